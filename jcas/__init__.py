@@ -1,0 +1,32 @@
+"""Simulate and compare trackers for OFDM joint communication and sensing.
+
+The names in `__all__` are the public API. They are imported on first use, which keeps the
+workflow's many short jobs quick to start.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_MODULES = {
+    "InputError": "errors",
+    "Radio": "radio",
+    "RangeDopplerMap": "rdm.whole_frame",
+    "czt_map": "rdm.whole_frame",
+    "fft_map": "rdm.whole_frame",
+    "open_dataset": "storage.datasets",
+    "open_rdm": "storage.datasets",
+    "zero_padded_map": "rdm.whole_frame",
+}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'jcas' has no attribute '{name}'")
+    return getattr(import_module(f"jcas.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Simulators that turn trajectories into frames."""

@@ -1,0 +1,1 @@
+"""Figures and tables, drawn from a study's results alone."""

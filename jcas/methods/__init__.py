@@ -1,0 +1,1 @@
+"""Estimators and trackers: frames in, states out."""

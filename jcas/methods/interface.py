@@ -1,0 +1,90 @@
+"""What a method is.
+
+A method is a module with a generator function
+
+    def track(frames, start, *, some_study_key): ...
+
+that yields one `Estimate` for each `Frame`, before it takes the next. `start` is the true first
+state (trajectory, 3) or, for an estimated start, None. Keyword-only arguments receive the study
+keys of the same names, and only those keys enter the method's cache key.
+
+A non-causal method adds `smooth(estimates)`, which gets all that `track` yielded as a list and
+returns the revised list.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from jcas.errors import InputError
+from jcas.rdm.frame import Frame
+from jcas.rdm.search import Peak
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A method's answer for one frame of each trajectory.
+
+    Attributes:
+        state: (trajectory, 3): range in m, velocity towards the receiver in m/s, angle in rad.
+        variance: (trajectory, 3), if the method has a view of its own error.
+        on_edge: (trajectory,), whether the peak lay on the edge of the method's search window.
+    """
+
+    state: np.ndarray
+    variance: np.ndarray | None = None
+    on_edge: np.ndarray | None = None
+
+
+def measurement(frame: Frame, peak: Peak) -> np.ndarray:
+    """The paper's z (trajectory, 3): a peak's range and velocity, and Bartlett's angle."""
+    return np.stack([peak.range_m, peak.velocity_mps, frame.beam_angle_rad], axis=-1)
+
+
+def run(
+    method: ModuleType,
+    frames: Iterable[Frame],
+    starts: Sequence[np.ndarray | None],
+    settings: Mapping[str, Any],
+) -> Iterator[Sequence[Estimate]]:
+    """For each frame, the method's estimate from each start. The frames are read once."""
+    forward = _run_forward(method, frames, starts, settings)
+    if not hasattr(method, "smooth"):
+        return forward
+    smoothed = [method.smooth(list(track)) for track in zip(*forward, strict=True)]
+    return zip(*smoothed, strict=True)
+
+
+def _run_forward(
+    method: ModuleType,
+    frames: Iterable[Frame],
+    starts: Sequence[np.ndarray | None],
+    settings: Mapping[str, Any],
+) -> Iterator[Sequence[Estimate]]:
+    waiting: list[Frame] = []
+
+    def feed() -> Iterator[Frame]:
+        while waiting:
+            yield waiting.pop()
+        raise _misbehaved(method, "took another frame before it yielded an estimate")
+
+    tracks = [iter(method.track(feed(), start, **settings)) for start in starts]
+    for frame in frames:
+        estimates = []
+        for track in tracks:
+            waiting[:] = [frame]
+            estimate = next(track, None)
+            if not isinstance(estimate, Estimate) or estimate.state.shape != (len(frame.rdm), 3):
+                raise _misbehaved(method, "did not yield an Estimate with a (trajectory, 3) state")
+            estimates.append(estimate)
+        yield estimates
+
+
+def _misbehaved(method: ModuleType, how: str) -> InputError:
+    return InputError(
+        f"{method.__file__}: track() {how}. Yield one Estimate for each frame as it arrives; "
+        "to use later frames, revise the estimates in smooth()."
+    )

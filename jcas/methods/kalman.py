@@ -1,0 +1,23 @@
+"""A Kalman filter on the peaks of the native RDM."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from jcas.methods.interface import Estimate, measurement
+from jcas.methods.kalman_filter import KalmanNoise, initialise, predict, update
+from jcas.rdm.frame import Frame
+from jcas.rdm.search import fft_peak
+
+
+def track(
+    frames: Iterator[Frame], start: np.ndarray | None, *, kalman: KalmanNoise
+) -> Iterator[Estimate]:
+    belief = initialise(next(frames), start)
+    yield belief.estimate()
+
+    variance = np.array(kalman.measurement_variance)
+    for frame in frames:
+        belief = predict(belief, frame.time_s, kalman)
+        belief = update(belief, measurement(frame, fft_peak(frame)), variance)
+        yield belief.estimate()

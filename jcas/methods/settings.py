@@ -1,0 +1,18 @@
+"""The study keys that configure the methods."""
+
+from pydantic import Field
+
+from jcas.methods.kalman_filter import KalmanNoise
+from jcas.parameters import Parameters
+
+
+class MethodSettings(Parameters):
+    """Each method takes the keys that it names as keyword arguments."""
+
+    n_czt: int = Field(2048, ge=2, le=2**20, description="Range bins of the CZT, N_CZT.")
+    czt_window_cells: float = Field(
+        128.0, ge=1e-3, le=65536, description="Window of `czt`, in native range cells."
+    )
+    czt_min_window_m: float = Field(0.01, ge=1e-6, description="Smallest window of `kalman_czt`.")
+    zero_padding: int = Field(16, ge=1, le=1024, description="N_pad / N of `zp`.")
+    kalman: KalmanNoise = KalmanNoise()

@@ -1,0 +1,35 @@
+"""A method's estimates, gathered over frames."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from jcas.methods.interface import Estimate
+
+STARTS = ("known", "estimated")
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    """The fields of `Estimate` as (start, frame, trajectory, ...)."""
+
+    state: np.ndarray
+    std: np.ndarray  # NaN where the method gives none
+    on_edge: np.ndarray
+
+    @classmethod
+    def gather(cls, estimates: Iterable[Sequence[Estimate]]) -> "Tracks":
+        """From each frame's estimates by start."""
+        # Copied as they come: a method may go on to overwrite its arrays.
+        rows = np.array([[_columns(estimate) for estimate in frame] for frame in estimates])
+        rows = rows.swapaxes(0, 1)
+        return cls(rows[..., :3], np.sqrt(rows[..., 3:6]), rows[..., 6] > 0)
+
+
+def _columns(estimate: Estimate) -> np.ndarray:
+    columns = np.empty((len(estimate.state), 7))
+    columns[:, :3] = estimate.state
+    columns[:, 3:6] = np.nan if estimate.variance is None else estimate.variance
+    columns[:, 6] = False if estimate.on_edge is None else estimate.on_edge
+    return columns

@@ -1,0 +1,24 @@
+"""How well one frame can locate a peak: the Cramér-Rao bounds, as variances."""
+
+import numpy as np
+
+from jcas.radio import Radio
+from jcas.rdm.kernel import curvature
+
+
+def peak_variance(peak_snr: np.ndarray | float, radio: Radio) -> np.ndarray:
+    """(..., 2): range in m² and velocity in m²/s², from the SNR at the peak of the RDM.
+
+    For a tone of unknown phase the variance is 1 / (2·SNR·|D''(0)|) cells².
+    """
+    range_m2 = radio.range_cell_m**2 / curvature(radio.subcarriers)
+    velocity_m2ps2 = radio.velocity_cell_mps**2 / curvature(radio.symbols)
+    return np.multiply.outer(0.5 / peak_snr, [range_m2, velocity_m2ps2])
+
+
+def angle_variance(
+    snr: np.ndarray | float, cos_squared: np.ndarray | float, antennas: int, snapshots: int
+) -> np.ndarray:
+    """In rad², from the SNR at one antenna: 6(1 + K·SNR) / (π²·cos²φ·N_win·SNR²·K²(K² − 1))."""
+    aperture = np.pi**2 * cos_squared * antennas**2 * (antennas**2 - 1)
+    return np.divide(6 * (1 + antennas * snr), aperture * snapshots * snr**2)

@@ -1,0 +1,73 @@
+"""Where the RDM is sampled: every half cell across the gate, plus a guard cell a side."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from jcas.radio import Gate, Radio
+
+SAMPLES_PER_CELL = 2
+GUARD_SAMPLES = 2
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One axis of the gated RDM."""
+
+    length: int  # of the transform along it: subcarriers or symbols
+    cell: float  # native resolution, in m or m/s
+    first: int  # position of the first sample, in half cells
+    count: int
+
+    @classmethod
+    def covering(cls, span: tuple[float, float], cell: float, length: int) -> "Axis":
+        first = math.floor(SAMPLES_PER_CELL * span[0] / cell) - GUARD_SAMPLES
+        last = math.ceil(SAMPLES_PER_CELL * span[1] / cell) + GUARD_SAMPLES
+        return cls(length, cell, first, last - first + 1)
+
+    @cached_property
+    def cells(self) -> np.ndarray:
+        """Sample positions in cells."""
+        return (self.first + np.arange(self.count)) / SAMPLES_PER_CELL
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        """Sample positions in m or m/s."""
+        return self.cells * self.cell
+
+    def index_of(self, value: np.ndarray) -> np.ndarray:
+        """The fractional sample index of a position in m or m/s."""
+        return SAMPLES_PER_CELL * value / self.cell - self.first
+
+    def value_at(self, index: np.ndarray) -> np.ndarray:
+        """The position in m or m/s of a fractional sample index."""
+        return (self.first + index) * self.cell / SAMPLES_PER_CELL
+
+    def bins(self, half_cell_offset: bool = False) -> slice:
+        """The samples on whole cells, or those half-way between.
+
+        Searches cover all but the outermost samples. They so reach half a cell past the gate,
+        where the bin nearest to a target on the gate's edge may lie.
+        """
+        return slice(1 + (self.first + 1 + half_cell_offset) % 2, self.count - 1, SAMPLES_PER_CELL)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Both axes of the gated RDM."""
+
+    range: Axis
+    velocity: Axis
+
+    @classmethod
+    def covering(cls, gate: Gate, radio: Radio) -> "Grid":
+        return cls(
+            Axis.covering(gate.range_m, radio.range_cell_m, radio.subcarriers),
+            Axis.covering(gate.velocity_mps, radio.velocity_cell_mps, radio.symbols),
+        )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.range.count, self.velocity.count

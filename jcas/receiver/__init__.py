@@ -1,0 +1,1 @@
+"""From antenna samples to a gated RDM."""

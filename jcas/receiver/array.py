@@ -1,0 +1,39 @@
+"""The uniform linear array: steering vectors and Bartlett's angle estimate."""
+
+from functools import cache
+
+import numpy as np
+
+
+def steering(angle_rad: np.ndarray | float, antennas: int) -> np.ndarray:
+    """(..., antenna): the phases exp(jπa·sin φ) of a wave from φ off broadside."""
+    return np.exp(1j * np.pi * np.multiply.outer(np.sin(angle_rad), np.arange(antennas)))
+
+
+def beam_weights(angle_rad: np.ndarray | float, antennas: int) -> np.ndarray:
+    """(..., antenna): weights with unit gain towards an angle."""
+    return steering(angle_rad, antennas).conj() / antennas
+
+
+def lag_sums(covariance: np.ndarray) -> np.ndarray:
+    """(..., lag): the sums c_d of the covariance's lower diagonals, for d = 1 … K − 1.
+
+    Bartlett's spectrum aᴴRa is trace(R) + 2·Re Σ c_d·exp(−jπd·sin φ).
+    """
+    lags = range(1, covariance.shape[-1])
+    return np.stack([np.trace(covariance, -lag, axis1=-2, axis2=-1) for lag in lags], axis=-1)
+
+
+def bartlett_angle(covariance: np.ndarray, step_deg: float) -> np.ndarray:
+    """The angle on a grid that receives most power, from covariances (..., antenna, antenna)."""
+    angles_rad, phases = _scan(covariance.shape[-1], step_deg)
+    lags = lag_sums(covariance).astype(np.complex128).view(np.float64)
+    return angles_rad[(lags[..., None, :] @ phases)[..., 0, :].argmax(axis=-1)]
+
+
+@cache
+def _scan(antennas: int, step_deg: float) -> tuple[np.ndarray, np.ndarray]:
+    steps = int(90 / step_deg)
+    angles_rad = np.radians(step_deg * np.arange(-steps, steps + 1))
+    phases = np.ascontiguousarray(steering(angles_rad, antennas)[:, 1:]).view(np.float64)
+    return angles_rad, np.ascontiguousarray(phases.T)

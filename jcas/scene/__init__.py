@@ -1,0 +1,1 @@
+"""What is out there: the target's path and its echo."""

@@ -71,7 +71,7 @@ def modulate(sent: np.ndarray, radio: Radio, delay_samples: float = 0.0) -> np.n
 
 
 def shift_doppler(samples: np.ndarray, doppler_hz: float, radio: Radio) -> None:
-    """Multiply samples (symbol, sample) by exp(j2π·f_D·t) in place; t is 0 at the frame's centre."""
+    """Multiply samples (symbol, sample) by exp(j2π·f_D·t) in place, with t = 0 mid-frame."""
     symbol_time_s = centred(radio.symbols)[:, None] * radio.symbol_interval_s
     sample_time_s = centred(radio.symbol_samples) / radio.bandwidth_hz
     for time_s in (symbol_time_s, sample_time_s):

@@ -1,6 +1,6 @@
 """What the receiver hands to a method."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, TypeVar
@@ -41,8 +41,8 @@ def once_per_frame(function: Callable[..., Result]) -> Callable[..., Result]:
     """Keep a function's result with its frame, so that both starts of a method share the work."""
 
     @wraps(function)
-    def remembering(frame: Frame, *arguments: Hashable) -> Result:
-        key = (function, arguments)
+    def remembering(frame: Frame, *arguments: np.ndarray | float) -> Result:
+        key = (function, *(np.asarray(argument).tobytes() for argument in arguments))
         if key not in frame._results:
             frame._results[key] = function(frame, *arguments)
         return frame._results[key]

@@ -25,18 +25,34 @@ class Interpolator:
     taps: np.ndarray  # (sample, tap): the samples that each polynomial is made from
     weights: np.ndarray  # (sample, power, tap): from those samples to its coefficients
 
+    def ceilings(self, rdm: np.ndarray, magnitude: np.ndarray) -> np.ndarray:
+        """Upper bounds on |RDM| between each range sample and the next, for (..., sample, column).
+
+        The chord between two samples is nowhere larger than both, and the map leaves its chord by
+        no more than the second differences around it allow.
+        """
+        by_bend, by_level = self._sag
+        ceilings = by_bend @ np.abs(np.diff(rdm, 2, axis=-2))
+        ceilings += np.maximum(magnitude[..., :-1, :], magnitude[..., 1:, :])
+        ceilings += by_level * magnitude.max(axis=(-2, -1), keepdims=True)
+        return ceilings
+
     @cached_property
-    def envelope(self) -> np.ndarray:
-        """(sample, sample): envelope @ |samples| bounds |RDM| within half a sample of each."""
-        count = len(self.taps)
-        offsets = np.linspace(-0.5, 0.5, 33)
-        weights = np.abs(polynomial.polyvander(offsets, DEGREE) @ self.weights)
-        positions = np.arange(count)[:, None] + offsets
-        weights[(positions < 1) | (positions > count - 2)] = 0  # never searched
-        envelope = np.zeros((count, count), np.float32)
-        # The margin covers the maxima between the offsets tried, and single precision.
-        np.put_along_axis(envelope, self.taps, 1.01 * weights.max(axis=1), axis=1)
-        return envelope
+    def _sag(self) -> tuple[np.ndarray, np.float32]:
+        """The most that each second difference, and the rest, can add in each interval."""
+        count, width = self.taps.shape
+        offsets = np.linspace(0, 1, 33)
+        bends = np.diff(np.eye(width), 2, axis=0)
+        by_bend, by_level = np.zeros((count - 1, count - 2), np.float32), 0.0
+        for sample in range(1, count - 2):  # the outermost intervals are never searched
+            taps = self.taps[sample]
+            chord = np.maximum(1 - np.abs(sample + offsets[:, None] - taps), 0)
+            sag = polynomial.polyvander(offsets, DEGREE) @ self.weights[sample] - chord
+            shares = np.linalg.solve(bends @ bends.T, bends @ sag.T).T
+            by_bend[sample, taps[:-2]] = np.abs(shares).max(axis=0)
+            by_level = max(by_level, np.abs(sag - shares @ bends).sum(axis=1).max())
+        # The margins cover the maxima between the offsets tried, and single precision.
+        return 1.01 * by_bend, np.float32(1.01 * by_level + 1e-6)
 
 
 @cache

@@ -43,6 +43,7 @@ def padded_peak(frame: Frame, zero_padding: int) -> Peak:
     return columns.peak(0.0, step_m, frame.radio.subcarriers * zero_padding)
 
 
+@once_per_frame
 def czt_peak(
     frame: Frame, start_m: np.ndarray | float, step_m: np.ndarray | float, bins: int
 ) -> Peak:
@@ -60,28 +61,28 @@ def _czt_columns(frame: Frame) -> "_Columns":
 class _Columns:
     """The Doppler columns of a transform, searched along range by branch and bound.
 
-    A *piece* is the stretch of one column within half a sample of a range sample. A piece whose
-    ceiling lies below a magnitude already found cannot hold the peak, and is skipped.
+    A *piece* is the stretch of one column from one row's sample to the next. A piece whose ceiling
+    lies below a magnitude already found cannot hold the peak, and is skipped.
     """
 
     rdm: np.ndarray  # (trajectory, range, column)
     ranges: Axis
     velocities_mps: np.ndarray  # (column,)
-    ceilings: np.ndarray  # (trajectory, range, column)
-    row_ceilings: np.ndarray  # (trajectory, range): the highest of each row
-    row_columns: np.ndarray  # (trajectory, range): the column of each row's strongest sample
-    row_samples: np.ndarray  # (trajectory, range): the magnitude of that sample
+    ceilings: np.ndarray  # (trajectory, row, column)
+    row_ceilings: np.ndarray  # (trajectory, row): the highest of each row
+    row_columns: np.ndarray  # (trajectory, row): the column of each row's strongest sample
+    row_samples: np.ndarray  # (trajectory, row): the magnitude of that sample
 
     @classmethod
     def of(cls, frame: Frame, half_cell_offset: bool) -> "_Columns":
         ranges, velocities = frame.grid.range, frame.grid.velocity
         columns = velocities.bins(half_cell_offset)
-        rdm = frame.rdm[:, :, columns]
+        rdm = np.ascontiguousarray(frame.rdm[:, :, columns])
         magnitude = np.abs(rdm)
-        ceilings = interpolator(ranges).envelope @ magnitude
+        ceilings = interpolator(ranges).ceilings(rdm, magnitude)
         _, row_ceilings = _row_maxima(ceilings)
-        velocities_mps = velocities.values[columns]
-        return cls(rdm, ranges, velocities_mps, ceilings, row_ceilings, *_row_maxima(magnitude))
+        strongest = _row_maxima(magnitude[:, :-1])
+        return cls(rdm, ranges, velocities.values[columns], ceilings, row_ceilings, *strongest)
 
     def peak(self, start_m: np.ndarray | float, step_m: np.ndarray | float, bins: int) -> Peak:
         every = np.arange(len(self.rdm))
@@ -123,7 +124,7 @@ class _Columns:
         start = start + np.clip(nearest, low, high) - nearest
 
         rounding = 1e-9
-        edges = np.clip(np.arange(self.ranges.count + 1) - 0.5, low - rounding, high + rounding)
+        edges = np.clip(np.arange(self.ranges.count), low - rounding, high + rounding)
         return start, step, np.clip(np.ceil((edges - start[:, None]) / step[:, None]), 0, bins)
 
     def _polynomials(self, item: np.ndarray, row: np.ndarray, column: np.ndarray) -> np.ndarray:

@@ -30,7 +30,9 @@ class Motion(Parameters):
         2.2, ge=0, le=1000, description="Standard deviation of the acceleration along each axis."
     )
     correlation_time_s: float = Field(1.0, gt=0, description="Memory of the acceleration.")
-    range_m: Span = Field((12.0, 72.0), description="Limits of range; the start is uniform in them.")
+    range_m: Span = Field(
+        (12.0, 72.0), description="Limits of range; the start is uniform in them."
+    )
     velocity_mps: Span = Field((-35.0, 35.0), description="Limits of radial velocity.")
     angle_deg: Span = Field((-60.0, 60.0), description="Limits of angle.")
 
@@ -55,7 +57,7 @@ def draw_trajectories(
     state = np.empty((len(time_s), len(generators), 3))
     pending = np.arange(len(generators))
     for _ in range(MAX_DRAWS):
-        paths = _Paths(motion, duration_s, [generators[index] for index in pending])
+        paths = _Paths(motion, duration_s, [generators[index] for index in pending.tolist()])
         fits = paths.fit()
         state[:, pending[fits]] = paths.at(time_s)[:, fits]
         pending = pending[~fits]

@@ -1,0 +1,5 @@
+# From below the detection threshold, through the angle threshold, up to the leakage floor.
+trajectories: 100
+keep_rdms: false
+sweep:
+  snr_db: [-50, -45, -40, -35, -30, -25, -20, -15, -10, -5, 0, 5, 10, 15, 20]

@@ -1,0 +1,92 @@
+"""Figures of one trajectory: the scenario, and an RDM beside its CZT zoom."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.figure import Figure
+
+from jcas.figures.catalogue import Drawing
+from jcas.figures.results import StudyResults
+from jcas.figures.style import PAGE_WIDTH_IN, method_styles, new_figure, shared_legend
+from jcas.rdm.interpolation import interpolation_matrix
+from jcas.scene.truth import position
+from jcas.storage.truth import STATE_NAMES
+
+CLOSE_UP_FRAMES = 9
+ZOOM_CELLS = (2.5, 5)  # shown either side of the peak, in range and in velocity
+FLOOR_DB = -40
+
+
+def scenario(results: StudyResults, drawing: Drawing) -> Figure:
+    example = results.example.sel(start=drawing.start)
+    truth = _positions(example, "true_")
+    first = max(0, (len(truth) - CLOSE_UP_FRAMES) // 2)
+    close = slice(first, first + CLOSE_UP_FRAMES)
+
+    figure = new_figure(PAGE_WIDTH_IN, 3.6)
+    whole, close_up = figure.subplots(1, 2)
+    whole.plot(0, 0, "k^", markersize=7, label="Base station")
+    for panel, frames in ((whole, slice(None)), (close_up, close)):
+        ticks = "" if panel is whole else "+"
+        panel.plot(*truth[frames].T, f"k-{ticks}", lw=0.7, mew=0.7, ms=7, zorder=3, label="Truth")
+        for name, style in method_styles(results.labels).items():
+            estimated = _positions(example.sel({"method": name}))[frames]
+            # The native RDM's few points would be buried under the others.
+            zorder = 4 if name == "rdm" else 2
+            size = style["markersize"] * (0.6 if panel is whole and name != "rdm" else 1.3)
+            panel.plot(*estimated.T, ls="", zorder=zorder, **style | {"markersize": size})
+        panel.set(xlabel="x (m)", ylabel="y (m)")
+        panel.set_aspect("equal", adjustable="datalim")
+    whole.set_title("The whole path")
+    close_up.set_title(f"Frames {first} to {first + len(truth[close]) - 1}")
+    shared_legend(figure, [whole, close_up])
+    return figure
+
+
+def rdm_zoom(results: StudyResults, _: Drawing) -> Figure:
+    study, rdm = results.study, results.example["rdm"].values
+    ranges, velocities = study.grid.range, study.grid.velocity
+    native = rdm[ranges.bins(), velocities.bins()]
+    native_m, native_mps = ranges.values[ranges.bins()], velocities.values[velocities.bins()]
+
+    row, column = np.unravel_index(np.abs(native).argmax(), native.shape)
+    step_cells = np.clip(study.czt_window_cells / study.n_czt, 1 / 128, 1)
+    steps = int(ZOOM_CELLS[0] / step_cells)
+    zoom_m = native_m[row] + np.arange(-steps, steps + 1) * step_cells * ranges.cell
+    zoom_m = zoom_m[(zoom_m >= ranges.values[1]) & (zoom_m <= ranges.values[-2])]
+    columns = np.arange(velocities.count)[velocities.bins(study.radio.symbols % 2 == 1)]
+    offsets = np.abs(velocities.values[columns] - native_mps[column])
+    columns = columns[offsets <= ZOOM_CELLS[1] * velocities.cell]
+    zoom = interpolation_matrix(ranges, zoom_m) @ rdm[:, columns]
+
+    figure = new_figure(PAGE_WIDTH_IN, 3.0)
+    panels = figure.subplots(1, 2)
+    peak = np.abs(rdm).max()
+    _draw_map(panels[0], native / peak, native_m, native_mps, "Native RDM")
+    mesh = _draw_map(panels[1], zoom / peak, zoom_m, velocities.values[columns], "CZT zoom")
+    first = results.example.isel(frame=0)
+    for panel in panels:
+        point = first["true_velocity_mps"], first["true_range_m"]
+        panel.plot(*point, "+", color="#d55e00", ms=7, mew=1.2, label="Truth")
+    figure.colorbar(mesh, ax=panels, label="Relative power (dB)")
+    shared_legend(figure, panels)
+    return figure
+
+
+def _positions(example: xr.Dataset, prefix: str = "") -> np.ndarray:
+    return position(np.stack([example[prefix + name] for name in STATE_NAMES], axis=-1))
+
+
+def _draw_map(
+    panel: Axes, values: np.ndarray, range_m: np.ndarray, velocity_mps: np.ndarray, title: str
+) -> QuadMesh:
+    power_db = 20 * np.log10(np.maximum(np.abs(values), 1e-9))
+    panel.grid(False)
+    mesh = panel.pcolormesh(velocity_mps, range_m, power_db, cmap="viridis", rasterized=True)
+    mesh.set_clim(FLOOR_DB, 0)
+    row, column = np.unravel_index(power_db.argmax(), power_db.shape)
+    peak = velocity_mps[column], range_m[row]
+    panel.plot(*peak, "ko", mfc="none", mew=0.8, ms=5, label="Strongest bin")
+    panel.set(xlabel="Velocity (m/s)", ylabel="Range (m)", title=title)
+    return mesh

@@ -1,0 +1,42 @@
+"""Study keys and their values, as a reader should see them."""
+
+from typing import Any
+
+NAMES = {"snr_db": "SNR", "n_czt": "N_CZT", "trajectory.model": "Trajectory"}
+# By a key's suffix: the unit shown, and its size in the key's own.
+UNITS = {
+    "hz": ("MHz", 1e6),
+    "db": ("dB", 1),
+    "m": ("m", 1),
+    "s": ("s", 1),
+    "mps": ("m/s", 1),
+    "mps2": ("m/s²", 1),
+    "deg": ("°", 1),
+}
+
+
+def key_unit(key: str) -> tuple[str, float]:
+    return UNITS.get(key.rpartition("_")[2], ("", 1))
+
+
+def key_name(key: str) -> str:
+    words = key.removeprefix("radio.")
+    if key_unit(key)[0]:
+        words = words.rpartition("_")[0]
+    return NAMES.get(key, words.replace("_", " ").replace(".", " ").capitalize())
+
+
+def key_label(key: str) -> str:
+    """'radio.bandwidth_hz' → 'Bandwidth (MHz)'."""
+    unit, _ = key_unit(key)
+    return f"{key_name(key)} ({unit})" if unit else key_name(key)
+
+
+def value_label(key: str, value: Any) -> str:
+    """A value in the unit of `key_label`."""
+    return value if isinstance(value, str) else f"{value / key_unit(key)[1]:.10g}"
+
+
+def setting_label(key: str, value: Any) -> str:
+    """'Bandwidth 25 MHz'."""
+    return f"{key_name(key)} {value_label(key, value)} {key_unit(key)[0]}".strip()

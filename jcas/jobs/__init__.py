@@ -1,0 +1,1 @@
+"""What each workflow rule runs: read files, call the library, write files."""

@@ -1,0 +1,38 @@
+"""Run one job of the workflow: python -m jcas.jobs NAME LOG ARGUMENT..."""
+
+import re
+import sys
+import time
+import traceback
+from importlib import import_module
+from pathlib import Path
+
+from jcas.errors import InputError
+
+
+def main(name: str, log_path: str, *arguments: str) -> int:
+    started = time.perf_counter()
+    with Path(log_path).open("w", buffering=1, encoding="utf-8") as log:
+        print(name, *arguments, sep="\n  ", file=log)
+        try:
+            import_module(f"jcas.jobs.{name}").main(*arguments)
+        except Exception as error:
+            message = f"Error: {error}" if isinstance(error, InputError) else traceback.format_exc()
+            for stream in (log, sys.stderr):
+                print(message, file=stream)
+            return 1
+        peak_mb = _peak_memory_mb()
+        wall_s, cpu_s = time.perf_counter() - started, time.process_time()
+        print(f"done: wall_s={wall_s:.3f} cpu_s={cpu_s:.3f} memory_mb={peak_mb:.0f}", file=log)
+    return 0
+
+
+def _peak_memory_mb() -> float:
+    """On Linux. getrusage would report Snakemake's own peak, which a child process inherits."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text() if status.exists() else "")
+    return int(peak[1]) * 1024 / 1e6 if peak else float("nan")
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

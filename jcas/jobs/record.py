@@ -1,0 +1,21 @@
+"""Record which cached files a study uses, in place of its earlier record."""
+
+import json
+from pathlib import Path
+
+from jcas.errors import InputError
+from jcas.storage.atomic import write_text
+from jcas.storage.layout import Results
+from jcas.storage.netcdf import FORMAT_VERSION
+from jcas.study.plan import Plan
+from jcas.study.schema import Sweep
+
+
+def main(sweep: str, root: str, output: str) -> None:
+    plan, path = Plan.of(Sweep.model_validate_json(sweep)), Path(output)
+    if plan.key != path.stem:
+        raise InputError(f"{plan.sweep.name}: the code changed during the run. Start it again.")
+    Results(Path(root)).metrics(plan.sweep.name).parent.mkdir(exist_ok=True)
+    for earlier in path.parent.glob("*.json"):
+        earlier.unlink()
+    write_text(path, json.dumps({"format_version": FORMAT_VERSION} | plan.record, indent=1))

@@ -1,0 +1,32 @@
+"""What limits the errors of a single frame."""
+
+import numpy as np
+
+from jcas.engines.setup import Setup
+from jcas.rdm.accuracy import angle_variance, peak_variance
+from jcas.rdm.leakage import doppler_leakage
+from jcas.scene.truth import ANGLE, VELOCITY
+
+
+def bound_variances(setup: Setup, state: np.ndarray) -> dict[str, np.ndarray | float]:
+    """The square of each bound, for true states (..., 3)."""
+    radio, snr = setup.radio, 1 / setup.noise_power
+    elements = radio.subcarriers * radio.symbols
+    array = (radio.antennas, setup.receiver.snapshots(radio))
+    degrees_squared = np.degrees(1) ** 2
+
+    crb = peak_variance(snr * radio.antennas * elements, radio)
+    leakage = doppler_leakage(state[..., VELOCITY], radio)
+    # Only noise in quadrature moves a peak, and white noise has half its power there.
+    floor = peak_variance(elements, radio) * (2 * leakage.phase_noise / leakage.kept**2)[..., None]
+    cos_squared = np.cos(state[..., ANGLE]) ** 2
+    return {
+        "range_crb_m": crb[..., 0],
+        "velocity_crb_mps": crb[..., 1],
+        "angle_crb_deg": angle_variance(snr, cos_squared, *array) * degrees_squared,
+        "angle_average_crb_deg": angle_variance(snr, 1 / 2, *array) * degrees_squared,
+        "range_leakage_m": floor[..., 0],
+        "velocity_leakage_mps": floor[..., 1],
+        "range_quantisation_m": radio.range_cell_m**2 / 12,
+        "velocity_quantisation_mps": radio.velocity_cell_mps**2 / 12,
+    }

@@ -1,0 +1,61 @@
+"""Stored results as xarray objects."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from jcas.errors import InputError
+from jcas.storage.layout import Results, batch_range
+from jcas.storage.netcdf import opened
+
+
+def open_dataset(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Open any netCDF file that jcas wrote, lazily, after checking that it is whole."""
+    with opened(Path(path)):
+        return xr.open_dataset(path, engine="netcdf4", auto_complex=True, decode_timedelta=False)
+
+
+def load_dataset(path: Path) -> xr.Dataset:
+    with open_dataset(path) as dataset:
+        return dataset.load()
+
+
+def open_rdm(
+    study_dir: str | os.PathLike[str], trajectory: int = 0, sweep: Mapping[str, Any] | None = None
+) -> xr.DataArray:
+    """The complex RDMs (frame, beam, range, velocity) of one trajectory of a finished study.
+
+    Args:
+        study_dir: The study's folder, such as "results/paper".
+        trajectory: Its index.
+        sweep: For a sweep, the value of each swept key, such as {"snr_db": -20}.
+    """
+    folder = Path(study_dir).absolute()
+    results = Results(folder.parent)
+    with opened(results.metrics(folder.name), "metrics") as metrics:
+        plan = results.plan(folder.name, metrics.plan)
+    if not plan.exists():
+        raise InputError(f"{study_dir}: its cache is gone or has moved on. Run the study again.")
+    points = json.loads(plan.read_text(encoding="utf-8"))["points"]
+
+    wanted = json.loads(json.dumps(dict(sweep or {}), default=float))
+    point = next((point for point in points if point["swept"] == wanted), None)
+    if point is None:
+        example = points[0]["swept"] or None
+        raise InputError(f"{study_dir}: has no point {wanted}. Pass, say, sweep={example}.")
+    batch = next((name for name in point["batches"] if trajectory in batch_range(name)), None)
+    if batch is None:
+        last = batch_range(point["batches"][-1])[-1]
+        raise InputError(f"{study_dir}: has no trajectory {trajectory}. Choose 0 to {last}.")
+    path = results.rdms(point["rdms"], batch)
+    if not path.exists():
+        raise InputError(
+            f"{study_dir}: this RDM was not kept. Set keep_rdms: true in the study, and run it "
+            f"with the target {path}."
+        )
+    with open_dataset(path) as dataset:
+        return dataset["rdm"].sel(trajectory=trajectory).load()

@@ -1,0 +1,61 @@
+"""Files of gated RDMs, written and read one frame at a time."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from netCDF4 import Dataset
+
+from jcas.radio import Gate, Radio
+from jcas.rdm.frame import Frame
+from jcas.rdm.grid import Grid
+from jcas.storage.netcdf import add, create, opened, parameters_of
+from jcas.storage.truth import add_index
+
+
+def write_frames(
+    path: Path,
+    frames: Iterable[Frame],
+    time_s: np.ndarray,
+    trajectories: range,
+    parameters: Mapping[str, Any],
+) -> None:
+    """Store a frame for each time. The parameters include the `radio` and the `gate`."""
+    with create(path, "rdms", parameters) as dataset:
+        add_index(dataset, time_s, trajectories)
+        for index, frame in enumerate(frames):
+            if index == 0:
+                _declare(dataset, frame)
+            dataset["rdm"][index] = frame.rdm[:, None]
+            dataset["beam_angle_rad"][index] = frame.beam_angle_rad[:, None]
+            dataset["covariance"][index] = frame.covariance
+
+
+def read_frames(path: Path) -> Iterator[Frame]:
+    with opened(path, "rdms") as dataset:
+        parameters = parameters_of(dataset)
+        radio = Radio(**parameters["radio"])
+        grid = Grid.covering(Gate(**parameters["gate"]), radio)
+        snapshots = int(dataset["covariance"].snapshots)
+        for index, time_s in enumerate(dataset["time_s"][:]):
+            rdm, covariance = dataset["rdm"][index][:, 0], dataset["covariance"][index]
+            angle_rad = dataset["beam_angle_rad"][index][:, 0]
+            yield Frame(radio, grid, time_s, rdm, covariance, snapshots, angle_rad)
+
+
+def _declare(dataset: Dataset, frame: Frame) -> None:
+    antennas = np.arange(frame.radio.antennas)
+    add(dataset, "beam", ("beam",), [0])
+    add(dataset, "range", ("range",), frame.grid.range.values, units="m")
+    add(dataset, "velocity", ("velocity",), frame.grid.velocity.values, units="m/s")
+    add(dataset, "antenna", ("antenna",), antennas)
+    add(dataset, "other_antenna", ("other_antenna",), antennas)
+    for name, kind, dimensions, units in (
+        ("rdm", np.complex64, ("beam", "range", "velocity"), "1"),
+        ("beam_angle_rad", np.float64, ("beam",), "rad"),
+        ("covariance", np.complex128, ("antenna", "other_antenna"), "1"),
+    ):
+        variable = dataset.createVariable(name, kind, ("frame", "trajectory", *dimensions))
+        variable.setncatts({"units": units, "coordinates": "time_s"})
+    dataset["covariance"].snapshots = frame.snapshots

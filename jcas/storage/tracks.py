@@ -1,0 +1,35 @@
+"""Files of one method's tracks."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jcas.methods.tracks import STARTS, Tracks
+from jcas.storage.netcdf import add, create, opened
+from jcas.storage.truth import STATE_NAMES, add_index, add_states, read_states
+
+STD_NAMES = ("range_std_m", "velocity_std_mps", "angle_std_rad")
+DIMENSIONS = ("start", "frame", "trajectory")
+
+
+def write_tracks(
+    path: Path,
+    tracks: Tracks,
+    time_s: np.ndarray,
+    trajectories: range,
+    parameters: Mapping[str, Any],
+) -> None:
+    with create(path, "tracks", parameters) as dataset:
+        add_index(dataset, time_s, trajectories)
+        add(dataset, "start", ("start",), STARTS)
+        add_states(dataset, STATE_NAMES, DIMENSIONS, tracks.state)
+        add_states(dataset, STD_NAMES, DIMENSIONS, tracks.std.astype(np.float32))
+        add(dataset, "on_edge", DIMENSIONS, tracks.on_edge.astype(np.int8), coordinates="time_s")
+
+
+def read_tracks(path: Path) -> Tracks:
+    with opened(path, "tracks") as dataset:
+        state, std = read_states(dataset, STATE_NAMES), read_states(dataset, STD_NAMES)
+        return Tracks(state, std.astype(float), dataset["on_edge"][:] > 0)

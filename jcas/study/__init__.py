@@ -1,0 +1,1 @@
+"""Study files, and the plan of cached tasks that a study needs."""

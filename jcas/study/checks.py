@@ -1,0 +1,74 @@
+"""Conditions between keys. Each failure names the key to change, and how."""
+
+import math
+from collections.abc import Iterator
+
+from jcas.radio import Gate, Radio
+from jcas.study.schema import Study
+
+MAX_GATE_CELLS = 1024
+MAX_DURATION_S = 120
+MAX_WAVEFORM_SAMPLES = 2**26
+
+Problem = tuple[str, str]
+
+
+def radio_problems(radio: Radio, gate: Gate) -> Iterator[Problem]:
+    """What is wrong with a radio and its gate, simulated or real."""
+    if radio.cyclic_prefix > radio.subcarriers and radio.symbol_period_s is None:
+        yield "radio.cyclic_prefix", f"is longer than a symbol. Use {radio.subcarriers} at most."
+    if radio.frame_interval_s < radio.frame_duration_s * (1 - 1e-6):
+        yield "radio.frame_period_s", f"a frame lasts {radio.frame_duration_s:.6g} s. Use no less."
+    if gate.range_m[0] < 0:
+        yield "gate.range_m", "a range cannot be negative. Start at 0 or beyond."
+    if gate.range_m[1] > (farthest_m := (radio.subcarriers - 1) * radio.range_cell_m):
+        yield (
+            "gate.range_m",
+            f"reaches {gate.range_m[1]:g} m, beyond the unambiguous {farthest_m:.4g} m. "
+            "Narrow the gate, or use more subcarriers.",
+        )
+    if (fastest_mps := max(map(abs, gate.velocity_mps))) > radio.unambiguous_velocity_mps:
+        yield (
+            "gate.velocity_mps",
+            f"reaches {fastest_mps:g} m/s, beyond the unambiguous velocity of "
+            f"±{radio.unambiguous_velocity_mps:.4g} m/s. Narrow the gate, or use shorter symbols "
+            "or a lower carrier.",
+        )
+    for key, cell in (("range_m", radio.range_cell_m), ("velocity_mps", radio.velocity_cell_mps)):
+        low, high = getattr(gate, key)
+        if (cells := (high - low) / cell) > MAX_GATE_CELLS:
+            yield f"gate.{key}", f"spans {cells:.0f} cells, over {MAX_GATE_CELLS}. Narrow it."
+
+
+def study_problems(study: Study) -> Iterator[Problem]:
+    """What is wrong with one point of a sweep."""
+    radio, gate = study.radio, study.gate
+    if gate.range_m[1] > radio.prefix_range_m:
+        yield (
+            "gate.range_m",
+            f"reaches {gate.range_m[1]:g} m, but the cyclic prefix covers only "
+            f"{radio.prefix_range_m:.4g} m. Narrow the gate, or raise radio.cyclic_prefix to "
+            f"{math.ceil(gate.range_m[1] / radio.range_cell_m)}.",
+        )
+    yield from radio_problems(radio, gate)
+    if radio.symbol_interval_s < (symbol_s := radio.symbol_samples / radio.bandwidth_hz) * 0.999999:
+        yield "radio.symbol_period_s", f"a symbol lasts {symbol_s:.6g} s. Use no less."
+    if radio.antennas < 2:
+        yield "radio.antennas", "a study estimates the angle. Use at least 2."
+    samples = radio.antennas * radio.symbols * radio.symbol_samples
+    if study.engine == "waveform" and samples > MAX_WAVEFORM_SAMPLES:
+        yield (
+            "engine",
+            f"a frame has {samples} samples, over the waveform engine's {MAX_WAVEFORM_SAMPLES}. "
+            "Use the fast engine, or a smaller radio.",
+        )
+    if study.settling >= study.frames:
+        yield "settling_frames", f"leaves none of the {study.frames} frames. Use fewer."
+    if study.duration_s > MAX_DURATION_S:
+        yield "frames", f"last {study.duration_s:.4g} s, over {MAX_DURATION_S} s. Use fewer."
+    if study.trajectory.speed_mps[0] < 0:
+        yield "trajectory.speed_mps", "a speed cannot be negative. Paths run both ways as it is."
+    if study.trajectory.range_m[0] <= 0:
+        yield "trajectory.range_m", "the target cannot sit on the array. Start beyond 0."
+    if max(map(abs, study.trajectory.angle_deg)) > 90:
+        yield "trajectory.angle_deg", "a linear array cannot tell front from back. Stay in ±90."

@@ -1,0 +1,114 @@
+"""Looking after a results folder: its size, its health, and what it no longer needs."""
+
+import json
+import shutil
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import Any
+
+from jcas.errors import InputError
+from jcas.storage.atomic import PARTIAL
+from jcas.storage.layout import batch_range
+from jcas.storage.netcdf import opened, parameters_of
+from jcas.study.run import Run
+from jcas.study.schema import Study, Sweep
+from jcas.study.sizing import TRACK_BYTES, frame_bytes
+
+HOW_TO_COMPUTE = {"keep_rdms", "batch_size"}
+
+
+def check_inputs(paths: Iterable[Path]) -> None:
+    """Refuse to start if a file that a job will read is damaged."""
+    for path in paths:
+        if path.suffix == ".nc" and path.exists():
+            with opened(path):
+                pass
+
+
+def check_space(run: Run, outputs: Collection[Path], transient_files: int) -> None:
+    """Refuse to start if the files to be written, so many transient ones at a time, cannot fit."""
+    lasting, transient = 0, []
+    for path in outputs:
+        if path.parent.name in run.tasks:
+            study = run.tasks[path.parent.name][1].study
+            is_rdm = path == run.results.rdms(path.parent.name, path.stem)
+            each = frame_bytes(study) if is_rdm else TRACK_BYTES
+            size = len(batch_range(path.stem)) * study.frames * each
+            if path.parent.name in run.transient:
+                transient.append(size)
+            else:
+                lasting += size
+    needed_gb = (lasting + sum(sorted(transient, reverse=True)[:transient_files])) / 1e9
+
+    root = run.results.root.absolute()
+    free_gb = shutil.disk_usage(next(filter(Path.exists, (root, *root.parents)))).free / 1e9
+    need = f"{run.results.root}: this run needs about {needed_gb:.3g} GB"
+    remedy = "Set keep_rdms: false or fewer trajectories in the study"
+    if needed_gb > free_gb:
+        raise InputError(
+            f"{need}, but only {free_gb:.3g} GB are free. {remedy}, choose another results_dir, "
+            "or clear the cache with the target 'clean'."
+        )
+    if needed_gb > run.max_disk_gb:
+        raise InputError(
+            f"{need}, over the limit of {run.max_disk_gb:g} GB. {remedy}, or raise the limit with "
+            f"--config max_disk_gb={needed_gb + 1:.0f}."
+        )
+
+
+def drawable(run: Run) -> tuple[list[Path], list[str]]:
+    """The study folders that can be redrawn, and a note on each result that is missing or old."""
+    folders, notes = [], []
+    for name, plan in run.plans.items():
+        path = run.results.metrics(name)
+        remedy = f"Run: {run.command(name)}"
+        if not path.exists():
+            notes.append(f"{path}: is missing. {remedy}")
+            continue
+        with opened(path, "metrics") as dataset:
+            stored, key = parameters_of(dataset), dataset.plan
+        if not _same_study(stored, plan.sweep):
+            notes.append(f"{path}: was made with other parameters, so it is not drawn. {remedy}")
+            continue
+        if key != plan.key:
+            notes.append(f"{path}: is drawn, but its code or inputs have changed since. {remedy}")
+        folders.append(path.parent)
+    if run.is_default:
+        found = sorted(path.parent for path in run.results.root.glob("*/metrics.nc"))
+        folders += [folder for folder in found if folder.name not in run.plans]
+    if not folders:
+        raise InputError("\n".join(notes))
+    return folders, notes
+
+
+def clean(run: Run) -> str:
+    """Delete the cached files that no chosen study, and no study with a folder, needs."""
+    results, records = run.results, run.records()
+    needed = set()
+    for record in (*records.values(), *(plan.record for plan in run.plans.values())):
+        needed |= {results.extra(key) for key in (record["timing"], record["example"]) if key}
+        for point in record["points"]:
+            for batch in point["batches"]:
+                needed.add(results.trajectories(point["trajectories"], batch))
+                needed |= {results.tracks(key, batch) for key in point["tracks"].values()}
+                if point["keep_rdms"]:
+                    needed.add(results.rdms(point["rdms"], batch))
+
+    unneeded = set(results.cache.glob("*/*/*-*.nc")) | set(results.cache.glob("extras/*.nc"))
+    unneeded = unneeded - needed | set(results.cache.rglob(f".*{PARTIAL}"))
+    plans = results.cache.glob("plans/*/*.json")
+    unneeded |= {path for path in plans if path.parent.name not in records}
+    freed_gb = sum(path.stat().st_size for path in unneeded) / 1e9
+    for path in unneeded:
+        path.unlink()
+    for folder in results.cache.glob("*/*/"):
+        if not any(folder.iterdir()):
+            folder.rmdir()
+    return f"Deleted {len(unneeded)} files ({freed_gb:.2f} GB) from {results.cache}."
+
+
+def _same_study(stored: dict[str, Any], sweep: Sweep) -> bool:
+    swept = stored.pop("sweep")
+    base = Study(**stored).model_dump(exclude=HOW_TO_COMPUTE)
+    current = json.loads(sweep.model_dump_json())["values"]
+    return base == sweep.base.model_dump(exclude=HOW_TO_COMPUTE) and swept == current

@@ -1,0 +1,33 @@
+"""The points of a sweep."""
+
+from itertools import product
+from typing import Any, NamedTuple
+
+from jcas.study.schema import Study, Sweep
+from jcas.text.keyed import nested
+
+
+class Point(NamedTuple):
+    swept: dict[str, Any]
+    study: Study
+
+
+def expand(sweep: Sweep) -> list[Point]:
+    """The product of the swept values, with the last key changing fastest."""
+    combinations = product(*sweep.values.values())
+    settings = [dict(zip(sweep.values, values, strict=True)) for values in combinations]
+    return [Point(swept, _apply(sweep.base, swept)) for swept in settings]
+
+
+def _apply(base: Study, swept: dict[str, Any]) -> Study:
+    holds = swept.get("bandwidth_sweep_holds", base.bandwidth_sweep_holds)
+    if "radio.bandwidth_hz" in swept and holds == "spacing":
+        scale = swept["radio.bandwidth_hz"] / base.radio.bandwidth_hz
+        swept = {
+            "radio.subcarriers": round(base.radio.subcarriers * scale),
+            "radio.cyclic_prefix": round(base.radio.cyclic_prefix * scale),
+        } | swept
+    values = base.model_dump()
+    for key, value in nested(swept).items():
+        values[key] = values[key] | value if isinstance(value, dict) else value
+    return Study.model_validate(values)

@@ -1,0 +1,144 @@
+"""One invocation of the workflow: the studies chosen, and the tasks that they need."""
+
+import json
+import shlex
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from jcas.errors import InputError, suggest
+from jcas.storage.layout import RESERVED_NAMES, Results
+from jcas.study.loading import load_study
+from jcas.study.plan import Plan, PointPlan, Task
+
+OPTIONS = ("study", "studies", "results_dir", "max_disk_gb")
+DEFAULT_RESULTS = Path("results")
+MAX_JOBS = 200_000
+
+
+@dataclass(frozen=True)
+class Run:
+    results: Results
+    plans: dict[str, Plan]
+    sources: dict[str, str]  # by study: how the user names it
+    is_default: bool
+    max_disk_gb: float
+
+    @classmethod
+    def configure(cls, options: Mapping[str, Any], shipped: Path) -> "Run":
+        """From the workflow's options, and the folder in which studies are found by name."""
+        for key in options:
+            if key not in OPTIONS:
+                raise InputError(
+                    f"--config {key}: unknown option. {suggest(key, OPTIONS)} "
+                    "Parameters belong in a study file."
+                )
+        plans, sources = {}, {}
+        for source in _split(options.get("study", options["studies"])):
+            path = find_study(source, shipped)
+            if path.stem in plans:
+                raise InputError(f"{path}: two studies are named '{path.stem}'. Rename one.")
+            plans[path.stem], sources[path.stem] = _plan(path), source
+        results = Results(_results_dir(options["results_dir"]))
+        return cls(results, plans, sources, "study" not in options, _limit(options["max_disk_gb"]))
+
+    @property
+    def points(self) -> Iterator[PointPlan]:
+        return (point for plan in self.plans.values() for point in plan.points)
+
+    @cached_property
+    def tasks(self) -> dict[str, tuple[Task, PointPlan]]:
+        """By key: each task, and one of the points that need it."""
+        tasks = {
+            task.key: (task, point)
+            for point in self.points
+            for task in (point.truth, point.frames, *point.tracks.values())
+        }
+        for plan in self.plans.values():
+            extras = (task for task in (plan.timing, plan.example) if task)
+            tasks |= {task.key: (task, plan.points[0]) for task in extras}
+        return tasks
+
+    @cached_property
+    def transient(self) -> set[str]:
+        """The keys of the RDMs to drop: those that no study, now or earlier, asked to keep."""
+        kept = {point.frames.key for point in self.points if point.study.keep_rdms}
+        for name, record in self.records().items():
+            if name not in self.plans:
+                kept |= {point["rdms"] for point in record["points"] if point["keep_rdms"]}
+        return {point.frames.key for point in self.points} - kept
+
+    def records(self) -> dict[str, dict[str, Any]]:
+        """The recorded plan of each study that has a folder in the results."""
+        records = {}
+        for path in self.results.cache.glob("plans/*/*.json"):
+            if (self.results.root / path.parent.name).is_dir():
+                try:
+                    records[path.parent.name] = json.loads(path.read_text(encoding="utf-8"))
+                except FileNotFoundError:
+                    continue  # a job is replacing it
+                except ValueError:
+                    raise InputError(
+                        f"{path}: is truncated or damaged. Delete it and run its study again."
+                    ) from None
+        return records
+
+    def command(self, study: str) -> str:
+        """The command that makes a study's results."""
+        options = [f"study={self.sources[study]}"]
+        if self.results.root != DEFAULT_RESULTS:
+            options.append(f"results_dir={self.results.root}")
+        return shlex.join(["snakemake", "--cores", "all", "--config", *options])
+
+
+def find_study(source: str, shipped: Path) -> Path:
+    """The file of a study that is given by its path or by its name."""
+    by_name = {path.stem: path for path in sorted(shipped.glob("*.yaml"))}
+    path = Path(source).expanduser()
+    if not path.is_file():
+        if source.lower() in by_name:
+            return by_name[source.lower()]
+        raise InputError(
+            f"study '{source}' is neither a file nor a study in {shipped}. "
+            + suggest(source, [*by_name, *map(str, path.parent.glob("*.y*ml"))])
+        )
+    if path.stem.lower() in RESERVED_NAMES or set(path.stem) & set("{}") or path.stem[0] == ".":
+        raise InputError(f"{path}: '{path.stem}' cannot name a results folder. Rename the file.")
+    return path
+
+
+def _split(studies: Any) -> list[str]:
+    if not isinstance(studies, list):
+        studies = [studies] if Path(str(studies)).is_file() else str(studies).split(",")
+    return list(dict.fromkeys(str(study).strip() for study in studies))
+
+
+def _plan(path: Path) -> Plan:
+    plan = Plan.of(load_study(path))
+    jobs = sum(len(point.batches) * (1 + len(point.tracks)) for point in plan.points)
+    if jobs > MAX_JOBS:
+        raise InputError(
+            f"{path}: needs {jobs} jobs, over the limit of {MAX_JOBS}. "
+            "Raise batch_size, or split the study."
+        )
+    return plan
+
+
+def _results_dir(value: Any) -> Path:
+    path = Path(str(value)).expanduser()
+    if value is None or set(str(path)) & set("{}"):
+        raise InputError(f"results_dir={value}: name a folder, without braces in its path.")
+    if any(folder.is_file() for folder in (path, *path.parents)):
+        raise InputError(f"results_dir={value}: is a file, or lies in one. Name a folder.")
+    return path
+
+
+def _limit(value: Any) -> float:
+    try:
+        if float(value) > 0:
+            return float(value)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"max_disk_gb={value}: give a positive number of gigabytes.")

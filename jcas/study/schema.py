@@ -1,0 +1,52 @@
+"""The keys of a study file. Every default is the paper's value."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from jcas.engines.setup import Setup
+from jcas.methods.registry import PUBLISHED
+from jcas.methods.settings import MethodSettings
+from jcas.parameters import Parameters
+from jcas.scene.motion import Motion
+
+
+class Study(MethodSettings, Setup):
+    """One point of a sweep: all that determines its results, and how to compute them."""
+
+    trajectory: Motion = Motion()
+    trajectories: int = Field(1000, ge=1, le=10**7, description="Independent trajectories.")
+    frames: int = Field(92, ge=1, le=100_000, description="Frames of each trajectory.")
+    seed: int = Field(1, ge=0, lt=2**63, description="Seed of the trajectories and the noise.")
+    engine: Literal["fast", "waveform"] = Field("fast", description="The simulator.")
+    methods: tuple[str, ...] = Field(
+        tuple(method.name for method in PUBLISHED), description="The methods to compare."
+    )
+    settling_frames: int | None = Field(
+        None, ge=0, description="Frames left out of the settled errors. Unset: the first quarter."
+    )
+    bandwidth_sweep_holds: Literal["spacing", "samples"] = Field(
+        "spacing",
+        description="What a sweep of the bandwidth keeps: the subcarrier spacing and the "
+        "prefix's duration, or the numbers of subcarriers and prefix samples.",
+    )
+    keep_rdms: bool = Field(True, description="Keep the RDMs once all methods have used them.")
+    batch_size: int | None = Field(
+        None, ge=1, le=10_000, description="Trajectories in a job. Unset: by the size of a frame."
+    )
+
+    @property
+    def settling(self) -> int:
+        return self.frames // 4 if self.settling_frames is None else self.settling_frames
+
+    @property
+    def duration_s(self) -> float:
+        return (self.frames - 1) * self.radio.frame_interval_s
+
+
+class Sweep(Parameters):
+    """A study file: a study, and the values that some of its keys run through."""
+
+    name: str
+    base: Study
+    values: dict[str, list[Any]] = Field(default_factory=dict)

@@ -1,0 +1,52 @@
+"""How a study is cut into jobs, and what a job needs of disk, memory and time."""
+
+import math
+
+from jcas.storage.layout import batch_name
+from jcas.study.schema import Study
+
+# Few sizes, so that studies of different lengths have batches in common.
+BATCH_SIZES = (250, 100, 50, 25, 10, 5, 2, 1)
+MAX_FILE_BYTES = 620e6
+MAX_FRAME_BYTES = 16e6  # one frame of a whole batch is in memory at a time
+MAX_WAVEFORM_SAMPLES = 2e9  # about a minute
+TRACK_BYTES = 2 * 50  # of one frame from both starts
+
+
+def frame_bytes(study: Study) -> int:
+    """The stored size of one frame of one trajectory."""
+    return 8 * math.prod(study.grid.shape) + 16 * study.radio.antennas**2 + 8
+
+
+def waveform_samples(study: Study) -> int:
+    """Antenna samples simulated for one frame."""
+    radio = study.radio
+    return radio.antennas * radio.symbols * radio.symbol_samples * (study.engine == "waveform")
+
+
+def batch_size(study: Study) -> int:
+    def fits(size: int) -> bool:
+        return (
+            size * frame_bytes(study) <= min(MAX_FRAME_BYTES, MAX_FILE_BYTES / study.frames)
+            and size * study.frames * waveform_samples(study) <= MAX_WAVEFORM_SAMPLES
+        )
+
+    return study.batch_size or next(filter(fits, BATCH_SIZES), 1)
+
+
+def batches(study: Study) -> list[str]:
+    size, total = batch_size(study), study.trajectories
+    return [batch_name(range(first, min(first + size, total))) for first in range(0, total, size)]
+
+
+def memory_mb(study: Study, trajectories: int) -> int:
+    """A request that covers simulating or tracking a batch, with Snakemake beside it."""
+    in_flight = 12 * trajectories * frame_bytes(study) + 24 * waveform_samples(study)
+    histories = trajectories * study.frames * (1000 + 80 * study.radio.antennas**2)
+    return math.ceil(400 + (in_flight + histories) / 1e6)
+
+
+def runtime_min(study: Study, trajectories: int, simulating: bool) -> int:
+    """A request about ten times what a current core needs, for slow nodes and file systems."""
+    seconds_a_frame = 30e-9 * frame_bytes(study) + simulating * 300e-9 * waveform_samples(study)
+    return math.ceil(2 + study.frames * (0.02 + trajectories * seconds_a_frame) / 60)

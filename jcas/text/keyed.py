@@ -1,0 +1,197 @@
+"""YAML files whose keys are the fields of a parameter model.
+
+PyYAML only finds the structure. Values are read here, by the type of their key, because YAML 1.1
+takes 25e6 for a string, 010 for 8 and `no` for false, and lets a repeated key win in silence.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+import yaml
+from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
+
+from jcas.errors import InputError, suggest
+from jcas.text.decoding import read_lines
+from jcas.text.quantities import parse_quantity
+
+MAX_BYTES = 100_000
+MAX_VALUES = 20_000
+EMPTY = ("", "~", "null", "none")
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+@cache
+def fields_of(model: type[BaseModel]) -> dict[str, FieldInfo]:
+    """A model's leaf fields by their dotted keys."""
+    fields: dict[str, FieldInfo] = {}
+    for name, info in model.model_fields.items():
+        if isinstance(info.annotation, type) and issubclass(info.annotation, BaseModel):
+            fields |= {f"{name}.{key}": leaf for key, leaf in fields_of(info.annotation).items()}
+        else:
+            fields[name] = info
+    return fields
+
+
+@dataclass
+class KeyedFile:
+    """A file's values as text (or lists of text) by dotted key, and the line of each."""
+
+    path: Path
+    values: dict[str, Any] = field(default_factory=dict)
+    lines: dict[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, path: Path, model: type[BaseModel]) -> "KeyedFile":
+        file = cls(path)
+        try:
+            root = yaml.compose(_tidy(read_lines(path, MAX_BYTES), model), yaml.BaseLoader)
+            if isinstance(root, yaml.MappingNode):
+                file._collect(root, "", iter(range(MAX_VALUES)))
+            elif root is not None and root.value:
+                raise InputError(f"{path}: holds no keys. Write each line as 'key: value'.")
+        except yaml.YAMLError as error:
+            mark = getattr(error, "context_mark", None) or getattr(error, "problem_mark", None)
+            where = f", line {mark.line + 1}" if mark else ""
+            raise InputError(
+                f"{path}{where}: is not valid YAML ({getattr(error, 'problem', 'bad character')}). "
+                "Write 'key: value', indent nested keys alike, and start comments with #."
+            ) from None
+        except (RecursionError, StopIteration):
+            raise InputError(f"{path}: expands to over {MAX_VALUES} values. Shorten it.") from None
+        return file
+
+    def error(self, key: str, problem: str) -> InputError:
+        where = f", line {self.lines[key]}" if key in self.lines else ""
+        return InputError(f"{self.path}{where}: {key}: {problem}")
+
+    def typed(self, model: type[BaseModel], key: str, text: Any, prefix: str = "") -> Any:
+        """The text of the file's `prefix + key`, read as a value of the model's `key`."""
+        fields = fields_of(model)
+        if key not in fields:
+            raise self.error(prefix + key, _unknown(key, list(fields)))
+        try:
+            return _convert(text, key, fields[key].annotation)
+        except ValueError as error:
+            raise self.error(prefix + key, f"{error}.") from None
+
+    def typed_values(self, model: type[BaseModel]) -> dict[str, Any]:
+        """All values, but for sections that were left empty."""
+        sections = set(model.model_fields) - set(fields_of(model))
+        return {
+            key: self.typed(model, key, text)
+            for key, text in self.values.items()
+            if not (key in sections and text == "")
+        }
+
+    def build(self, model: type[Model], values: Mapping[str, Any], prefix: str = "") -> Model:
+        """Validate values by dotted key. Errors point at the file's `prefix + key`."""
+        try:
+            return model.model_validate(nested(values))
+        except ValidationError as error:
+            first = error.errors()[0]
+            key = ".".join(part for part in first["loc"] if isinstance(part, str))
+            raise self.error(prefix + key, _explain(first, key, model, values.get(key))) from None
+
+    def _collect(self, mapping: yaml.MappingNode, prefix: str, budget: Iterator[int]) -> None:
+        for key_node, node in mapping.value:
+            next(budget)
+            name = key_node.value if isinstance(key_node.value, str) else "?"
+            key = prefix + re.sub(r"[- ]+", "_", name.strip().lower())
+            earlier, self.lines[key] = self.lines.get(key), key_node.start_mark.line + 1
+            if earlier:
+                raise self.error(key, f"is already set on line {earlier}. Keep one of the two.")
+            if isinstance(node, yaml.MappingNode):
+                self._collect(node, f"{key}.", budget)
+            else:
+                self.values[key] = self._text(key, node, budget)
+
+    def _text(self, key: str, node: yaml.Node, budget: Iterator[int]) -> Any:
+        next(budget)
+        if isinstance(node, yaml.MappingNode):
+            raise self.error(key, "a list holds values, not 'key: value' pairs. Remove the dashes.")
+        if isinstance(node, yaml.SequenceNode):
+            return [self._text(key, item, budget) for item in node.value]
+        return node.value.strip()
+
+
+def nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    """{'radio.symbols': 64} → {'radio': {'symbols': 64}}."""
+    tree: dict[str, Any] = {}
+    for key, value in values.items():
+        section, _, name = key.rpartition(".")
+        (tree.setdefault(section, {}) if section else tree)[name] = value
+    return tree
+
+
+def _tidy(lines: list[str], model: type[BaseModel]) -> str:
+    """Undo what editors and habit do to YAML, keeping the line numbers."""
+
+    def semicolon_list(match: re.Match[str]) -> str:
+        return "[" + ", ".join(f"'{item.strip()}'" for item in match[1].split(";")) + "]"
+
+    for number, line in enumerate(lines):
+        words = line.lower().split()
+        if words and not words[0].startswith("#"):
+            is_key = get_close_matches(words[0], model.model_fields, cutoff=0.8)
+            if is_key or re.search(r"[:=]|^\s*[-\[{]", line) or not any(lines[number + 1 :]):
+                break
+            lines[number] = ""  # a title
+    text = "\n".join(line.expandtabs(4) for line in lines)
+    return re.sub(r"\[([^\[\]\n;']*;[^\[\]\n']*)\]", semicolon_list, text)
+
+
+def _kinds(annotation: Any) -> set[Any]:
+    """Every type that an annotation is built from."""
+    if get_origin(annotation) is Literal:
+        return {Literal}
+    parts = [part for part in get_args(annotation) if isinstance(part, type) or get_origin(part)]
+    return {get_origin(annotation) or annotation}.union(*map(_kinds, parts))
+
+
+def _convert(text: Any, key: str, annotation: Any) -> Any:
+    kinds = _kinds(annotation)
+
+    def one(item: Any) -> Any:
+        if isinstance(item, list):
+            return [one(part) for part in item]
+        if Literal in kinds and item:
+            return item.lower()
+        if type(None) in kinds and item.lower() in EMPTY:
+            return None
+        if not item:
+            raise ValueError("has no value. Give one, or remove the key")
+        return parse_quantity(item, key) if kinds & {int, float} else item
+
+    if isinstance(text, str) and {tuple, str} <= kinds:  # names without the brackets
+        text = re.split(r"\s*[,;]\s*", text)
+    return one(text)
+
+
+def _unknown(key: str, keys: list[str]) -> str:
+    if inside := [name.removeprefix(f"{key}.") for name in keys if name.startswith(f"{key}.")]:
+        return f"is a section, not a value. Set its keys: {', '.join(inside)}."
+    # The right name in the wrong section, or without its unit.
+    name = key.rpartition(".")[2]
+    for known in keys:
+        if name in (leaf := known.rpartition(".")[2], leaf.rpartition("_")[0]):
+            return f"unknown key. Did you mean '{known}'?"
+    return f"unknown key. {suggest(key, keys)}"
+
+
+def _explain(error: Mapping[str, Any], key: str, model: type[BaseModel], value: Any) -> str:
+    info = fields_of(model)[key]
+    if error["type"] == "literal_error":
+        return f"'{value}' is not known. {suggest(str(value), get_args(info.annotation))}"
+    if error["type"] in ("tuple_type", "too_long", "missing") and isinstance(info.default, tuple):
+        return f"must be a list like {list(info.default)}, not {value}."
+    if error["type"] == "missing":
+        return "is missing. Add it."
+    rule = error["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+    return f"{value} is not possible: {rule}."

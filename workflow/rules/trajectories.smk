@@ -1,0 +1,17 @@
+rule draw_trajectories:
+    output:
+        truth=RESULTS.trajectories("{key}", "{batch}"),
+    log:
+        RESULTS.log("draw_trajectories", "{key}/{batch}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=batch_memory,
+        runtime=growing(5),
+    params:
+        task=task,
+    message:
+        "Drawing trajectories {wildcards.batch}"
+    shell:
+        '"$JCAS_PYTHON" -P -m jcas.jobs trajectories {log:q} {params.task:q} {wildcards.batch} '
+        "{output.truth:q}"

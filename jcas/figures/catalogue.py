@@ -1,6 +1,6 @@
 """Which figures and tables a study has. The workflow reads this, so it imports no plotting."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -27,19 +27,14 @@ class Drawing(NamedTuple):
 def drawings(swept: Sequence[str]) -> list[Drawing]:
     """The figures of a study that sweeps these keys."""
     figures = []
-    groups: Mapping[str, tuple[str, ...]]
     if not swept:
         figures += [Drawing("scenario", "scenario"), Drawing("rdm_zoom", "rdm_zoom")]
         figures += [Drawing(f"range_vs_frame_{start}", "frames", start) for start in STARTS]
-    for key, start in product(swept, STARTS):
+    for kind, quantities, starts in (("errors", ERRORS, STARTS), ("failures", SHARES, STARTS[1:])):
         # With one key the panels are the quantities. With more, they are the other keys' values.
-        groups = {"errors": ERRORS} if len(swept) == 1 else {name: (name,) for name in ERRORS}
-        for name, quantities in groups.items():
-            figures.append(Drawing(f"{name}_vs_{key}_{start}", "errors", start, key, quantities))
-    for key in swept:
-        groups = {"failures": SHARES} if len(swept) == 1 else {name: (name,) for name in SHARES}
-        for name, quantities in groups.items():
-            figures.append(Drawing(f"{name}_vs_{key}", "failures", "estimated", key, quantities))
+        groups = {kind: quantities} if len(swept) == 1 else {name: (name,) for name in quantities}
+        for key, start, (name, shown) in product(swept, starts, groups.items()):
+            figures.append(Drawing(f"{name}_vs_{key}_{start}", kind, start, key, shown))
     if not swept or COST_KEYS & set(swept):
         figures.append(Drawing("accuracy_vs_cost", "cost"))
     return figures

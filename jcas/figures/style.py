@@ -25,11 +25,11 @@ BOUND: dict[str, Any] = {"color": "black", "linewidth": 0.8, "zorder": 1.5}
 
 
 def use_theme() -> None:
-    sizes = dict.fromkeys(["axes.labelsize", "axes.titlesize", "figure.titlesize", "font.size"], 8)
-    sizes |= dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 7)
+    sizes = dict.fromkeys(["axes.labelsize", "axes.titlesize", "figure.titlesize", "font.size"], 9)
+    sizes |= dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 8)
     details = {
-        "figure.labelsize": 8,
-        "font.family": "DejaVu Sans",
+        "figure.labelsize": 9,
+        "font.family": ["STIXGeneral", "DejaVu Sans"],  # both come with Matplotlib
         "grid.color": "0.9",
         "legend.frameon": False,
         "lines.linewidth": 1.1,
@@ -80,7 +80,7 @@ def shared_legend(figure: Figure, panels: Iterable[Axes]) -> None:
     for panel in panels:
         handles, labels = panel.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    entry_in = 0.5 + 0.055 * max(map(len, entries))
+    entry_in = 0.5 + 0.05 * max(map(len, entries))
     columns = max(1, int(figure.get_figwidth() / entry_in))
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 

@@ -90,13 +90,13 @@ def drawn_files(study):
     paths = [str(catalogue.overview_path(folder))]
     for drawing in catalogue.drawings(swept):
         png, pdf = (catalogue.figure_path(folder, drawing.name, kind) for kind in ("png", "pdf"))
-        caption = f"../report/{drawing.kind}.rst"
+        caption = f"{CAPTIONS}/{drawing.kind}.rst"
         labels = {"figure": drawing.name}
         paths += [report(str(png), caption, study, "Figures", labels), str(pdf)]
     for name in catalogue.table_names(swept):
         for kind in catalogue.TABLE_FORMATS:
             path, labels = catalogue.table_path(folder, name, kind), {"table": name, "format": kind}
-            paths.append(report(str(path), "../report/table.rst", study, "Tables", labels))
+            paths.append(report(str(path), f"{CAPTIONS}/table.rst", study, "Tables", labels))
     return {f"file_{index}": path for index, path in enumerate(paths)}
 
 
@@ -158,6 +158,7 @@ with one_message():
     RUN = Run.configure(config, Path(workflow.basedir) / "config" / "studies")
     TRANSIENT = RUN.transient
 RESULTS = RUN.results
+CAPTIONS = f"{workflow.basedir}/workflow/report"
 ENVIRONMENT = f"{workflow.basedir}/envs/conda.yaml"
 
 # On one machine, simulate only a few batches ahead of the methods that let them be dropped.

@@ -1,0 +1,114 @@
+"""Time the pipeline beside the literal chain, stage by stage. Run it on an idle machine."""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+os.environ["OMP_NUM_THREADS"] = "1"  # as in the workflow's jobs; read when NumPy is imported
+
+from literal import cpu_seconds_by_stage
+from tabulate import tabulate
+
+ROOT = Path(__file__).resolve().parents[1]
+PAPER_FRAMES = 92_000
+
+
+@dataclass
+class Usage:
+    """What a whole Snakemake run used."""
+
+    wall_s: float = 0
+    cpu_s: float = 0
+    disk_gb: float = 0  # the most at any time
+    memory_mb: float = 0  # of the largest job
+    stages: Counter[str] = field(default_factory=Counter)
+
+    def __str__(self) -> str:
+        return (
+            f"{self.wall_s:.0f} s, {self.cpu_s:.1f} CPU s, {self.disk_gb:.2f} GB of disk, "
+            f"{self.memory_mb:.0f} MB in the largest job"
+        )
+
+
+def run(folder: Path, cores: int, *arguments: str) -> Usage:
+    snakemake = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+    usage, before = Usage(), os.times()
+    with (folder / "output.txt").open("w") as output:
+        command = [*snakemake, "--cores", str(cores), *arguments]
+        process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
+        while process.poll() is None:
+            usage.disk_gb = max(usage.disk_gb, size_gb(folder / "results"))
+            time.sleep(0.25)
+    if process.returncode:
+        sys.exit((folder / "output.txt").read_text())
+    after = os.times()
+    usage.wall_s = after.elapsed - before.elapsed
+    usage.cpu_s = sum(after[2:4]) - sum(before[2:4])  # of all child processes
+
+    for log in folder.glob("results/logs/*/**/*.log"):
+        rule, key = log.relative_to(folder / "results/logs").parts[:2]
+        cpu_s, memory_mb = re.findall(r"cpu_s=(\S+) memory_mb=(\S+)", log.read_text())[-1]
+        usage.stages[key.partition("-")[0] if rule == "track" else rule] += float(cpu_s)
+        usage.memory_mb = max(usage.memory_mb, float(memory_mb))
+    usage.stages["snakemake"] = usage.cpu_s - usage.stages.total()
+    return usage
+
+
+def size_gb(folder: Path) -> float:
+    total = 0
+    for path in folder.glob("cache/*/*/*"):
+        with suppress(FileNotFoundError):
+            total += path.stat().st_size
+    return total / 1e9
+
+
+def run_study(text: str, cores: int) -> Usage:
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "study.yaml").write_text(text)
+        return run(Path(folder), cores, "--config", "study=study.yaml")
+
+
+def stages(cores: int) -> None:
+    literal = cpu_seconds_by_stage(frames=15)
+    frame_s = sum(literal.values())
+    print(tabulate([(name, 1e3 * s) for name, s in literal.items()], ["Literal", "ms a frame"]))
+    print(f"In all {frame_s:.3f} CPU s a frame, {frame_s * PAPER_FRAMES / 3600:.1f} h a study\n")
+
+    paper = run_study("", cores)
+    rows = [(name, s, 1e6 * s / PAPER_FRAMES) for name, s in paper.stages.most_common()]
+    print(tabulate(rows, ["Pipeline", "CPU s", "µs a frame"], floatfmt=".1f"))
+    print(f"The paper's study: {paper}: 1/{frame_s * PAPER_FRAMES / paper.cpu_s:.0f} of literal\n")
+
+    waveform = run_study("engine: waveform\ntrajectories: 10", cores)
+    share = waveform.cpu_s / 920 / frame_s
+    print(f"Waveform engine, 920 frames, whole process: {waveform}: {share:.2f} of literal")
+
+
+def scaling(cores: int) -> None:
+    for trajectories in (1000, 10_000):
+        usage = run_study(f"trajectories: {trajectories}\nkeep_rdms: false", cores)
+        print(f"{trajectories} trajectories: {usage}")
+
+
+def default(cores: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        print(f"The default run: {run(Path(folder), cores)}")
+        print(f"A second run: {run(Path(folder), cores).wall_s:.1f} s")
+        print(f"Redrawing on one core: {run(Path(folder), 1, 'figures').wall_s:.1f} s")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (stages, scaling, default)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=parts, default="stages")
+    parser.add_argument("--cores", type=int, default=2)
+    options = parser.parse_args()
+    parts[options.part](options.cores)

@@ -1,0 +1,116 @@
+"""Small radios, hand-made frames, and a way to run the workflow."""
+
+import re
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from jcas.engines.setup import Setup
+from jcas.methods.interface import run
+from jcas.methods.registry import find_method
+from jcas.methods.tracks import Tracks
+from jcas.radio import Gate, Radio
+from jcas.rdm.frame import Frame
+from jcas.rdm.grid import Grid
+from jcas.receiver.chain import gated_rdm
+from jcas.scene.motion import draw_trajectories
+from jcas.scene.randomness import Stream, generators
+from jcas.scene.truth import Truth
+from jcas.study.schema import Study
+
+ROOT = Path(__file__).parents[1]
+
+# The high carrier gives these short symbols the paper's Doppler shift per subcarrier.
+SMALL = Radio(carrier_hz=80e9, subcarriers=128, cyclic_prefix=16, symbols=33)
+
+
+def point_channel(radio, range_m, velocity_mps):
+    """The channel matrix of one noiseless point target, straight from the definition."""
+    frequency_hz = np.arange(radio.subcarriers)[:, None] * radio.bandwidth_hz / radio.subcarriers
+    time_s = np.arange(radio.symbols) * radio.symbol_interval_s
+    cycles = 2 * (velocity_mps * radio.carrier_hz * time_s - range_m * frequency_hz) / 299792458
+    return np.exp(2j * np.pi * cycles)
+
+
+def frame_of(channels, radio, gate=None, time_s=0.0):
+    grid = Grid.covering(gate or Gate(), radio)
+    rdm = np.array([gated_rdm(channel, grid) for channel in channels])
+    covariance = np.ones((len(rdm), radio.antennas, radio.antennas), complex)
+    return Frame(radio, grid, time_s, rdm, covariance, 100, np.zeros(len(rdm)))
+
+
+def still(state, trajectories, frames=1):
+    return Truth(np.arange(frames) * 0.02, np.tile(state, (frames, trajectories, 1)))
+
+
+def simulate(engine, truth, setup=None, seed=1, first=0):
+    streams = generators(seed, Stream.SIGNAL, range(first, first + truth.state.shape[1]))
+    return import_module(f"jcas.engines.{engine}").simulate(truth, setup or Setup(), streams)
+
+
+def paths(study, first=0):
+    time_s = np.arange(study.frames) * study.radio.frame_interval_s
+    streams = generators(study.seed, Stream.MOTION, range(first, first + study.trajectories))
+    return draw_trajectories(study.trajectory, time_s[-1], time_s, streams)
+
+
+def track(name, frames, start=None, study=None):
+    """A method's tracks from one start."""
+    method, study = find_method(name), study or Study()
+    settings = {key: getattr(study, key) for key in method.keys}
+    tracks = Tracks.gather(run(import_module(method.module), frames, [start], settings))
+    return Tracks(**{name: values[0] for name, values in vars(tracks).items()})
+
+
+def rms(values, axis=None):
+    return np.sqrt(np.mean(np.square(values), axis=axis))
+
+
+class Project:
+    """A private copy of the product, whose code and studies a test may edit."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        for name in ("jcas", "workflow", "config", "profiles", "envs"):
+            shutil.copytree(ROOT / name, folder / name)
+        shutil.copy(ROOT / "Snakefile", folder)
+        self.results = folder / "results"
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text, encoding="utf-8")
+
+    def edit(self, name, old, new):
+        text = (self.folder / name).read_text(encoding="utf-8")
+        assert old in text
+        self.write(name, text.replace(old, new))
+
+    def command(self, *arguments, study="tiny.yaml", cores=2, config=()):
+        options = [f"study={study}"] * bool(study) + list(config)
+        snakemake = [sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)]
+        return snakemake + ["--config"] * bool(options) + options
+
+    def run(self, *arguments, fails=False, **options):
+        done = subprocess.run(
+            self.command(*arguments, **options), cwd=self.folder, capture_output=True, text=True
+        )
+        output = done.stdout + done.stderr
+        assert (done.returncode != 0) == fails, output
+        assert "Traceback" not in output, output
+        return output
+
+    def planned(self, **options):
+        """What a run would compute: 'paths', an engine's or a method's name, 'score' or 'draw'."""
+        output = self.run("--dry-run", **options)
+        jobs = re.findall(r"(?:Simulating|Tracking with) (\w+)-", output)
+        others = {"Drawing trajectories": "paths", "Scoring": "score", "Drawing the fig": "draw"}
+        return sorted(
+            jobs + [job for text, job in others.items() for _ in re.findall(text, output)]
+        )
+
+    def summary(self, study="tiny"):
+        return pd.read_csv(self.results / study / "summary.csv")

@@ -1,0 +1,131 @@
+"""The cache computes what is new, and nothing else."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+import xarray as xr
+
+import jcas
+
+
+def add(project, line):
+    project.edit("tiny.yaml", "frames: 8\n", f"frames: 8\n{line}\n")
+
+
+def metrics(project):
+    with jcas.open_dataset(project.results / "tiny/metrics.nc") as dataset:
+        return dataset.load()
+
+
+def test_a_second_run_and_a_twin_study_compute_no_tracks(finished):
+    assert "Nothing to be done" in finished.run()
+    shutil.copy(finished.folder / "tiny.yaml", finished.folder / "twin.yaml")
+    assert finished.planned(study="twin.yaml") == ["draw", "score"]
+
+
+def test_new_sweep_values_and_methods_compute_only_what_is_new(finished):
+    add(finished, "sweep: {n_czt: [64, 2048, 4096]}")
+    finished.edit("tiny.yaml", "[rdm, czt]", "[rdm, czt, ebm]")
+    assert finished.planned() == ["czt", "czt", "draw", "ebm", "score"]
+
+
+@pytest.mark.parametrize(
+    ("file", "renewed"),
+    [
+        ("figures/style.py", ["draw"]),
+        ("metrics/scores.py", ["draw", "score"]),
+        ("methods/czt.py", ["czt", "draw", "score"]),
+        ("rdm/search.py", ["czt", "draw", "rdm", "score"]),
+        ("engines/fast.py", ["czt", "draw", "fast", "rdm", "score"]),
+        ("engines/waveform.py", []),
+    ],
+)
+def test_edited_code_reruns_what_it_computes(finished, file, renewed):
+    with (finished.folder / "jcas" / file).open("a") as source:
+        source.write("EDITED = True\n")
+    assert finished.planned() == renewed
+
+
+def test_a_copied_folder_is_never_stale(finished):
+    before = finished.summary()
+    add(finished, "n_czt: 128")
+    shutil.rmtree(finished.folder / ".snakemake")
+    finished.run()
+    assert not finished.summary().equals(before)
+
+    finished.edit("tiny.yaml", "n_czt: 128\n", "")
+    shutil.rmtree(finished.folder / ".snakemake")
+    assert "Tracking" not in finished.run()
+    assert finished.summary().equals(before)
+
+
+def test_results_do_not_depend_on_cores_or_batches(finished):
+    finished.edit("tiny.yaml", "[rdm, czt]", "[czt, kalman_czt]")
+    finished.run("results/tiny/metrics.nc", cores=1)
+    before = metrics(finished)
+    add(finished, "batch_size: 5")
+    finished.run("results/tiny/metrics.nc", cores=16)
+    xr.testing.assert_equal(metrics(finished), before)
+
+
+def test_dropped_rdms_are_made_again_for_a_new_method_alone(fresh):
+    add(fresh, "keep_rdms: false")
+    fresh.run()
+    assert not list(fresh.results.glob("cache/rdms/*/*.nc"))
+    with pytest.raises(jcas.InputError, match="keep_rdms: true"):
+        jcas.open_rdm(fresh.results / "tiny")
+    assert fresh.planned() == []
+    fresh.edit("tiny.yaml", "[rdm, czt]", "[rdm, czt, ebm]")
+    assert fresh.planned() == ["draw", "ebm", "fast", "score"]
+
+
+def test_a_study_does_not_drop_the_rdms_that_another_keeps(finished):
+    text = (finished.folder / "tiny.yaml").read_text().replace("[rdm, czt]", "[ebm]")
+    finished.write("other.yaml", text + "keep_rdms: false\n")
+    finished.run("results/other/metrics.nc", study="other.yaml")
+    assert jcas.open_rdm(finished.results / "tiny").sizes["frame"] == 8
+
+
+def test_clean_deletes_what_no_study_needs(finished):
+    needed = set(finished.results.glob("cache/**/*.nc"))
+    finished.write("other.yaml", (finished.folder / "tiny.yaml").read_text() + "snr_db: 3\n")
+    finished.run("results/other/metrics.nc", study="other.yaml")
+    assert "Deleted 0 files" in finished.run("clean")
+    shutil.rmtree(finished.results / "other")
+    finished.run("clean")
+    assert set(finished.results.glob("cache/**/*.nc")) == needed
+
+
+def test_a_truncated_file_stops_the_run_and_its_remedy_works(finished):
+    (path,) = finished.results.glob("cache/rdms/*/*.nc")
+    os.truncate(path, path.stat().st_size // 2)
+    finished.edit("tiny.yaml", "[rdm, czt]", "[ebm]")
+    output = finished.run(fails=True)
+    assert f"{path.relative_to(finished.folder)}: is truncated" in output
+    assert "Tracking" not in output
+    path.unlink()
+    finished.run("results/tiny/metrics.nc")
+    assert set(finished.summary()["method"]) == {"ebm"}
+
+
+def test_resuming_after_a_kill_gives_the_results_of_an_unbroken_run(fresh):
+    fresh.write("tiny.yaml", "trajectories: 200\nbatch_size: 100\nframes: 30\nmethods: [kalman]\n")
+    target = "results/tiny/metrics.nc"
+    process = subprocess.Popen(
+        fresh.command(target), cwd=fresh.folder, start_new_session=True, stderr=subprocess.DEVNULL
+    )
+    while process.poll() is None and not list(fresh.results.glob("cache/rdms/*/.*.partial")):
+        time.sleep(0.005)
+    os.killpg(process.pid, signal.SIGKILL)
+    assert process.wait() == -signal.SIGKILL
+
+    fresh.run("--unlock")
+    fresh.run(target)
+    resumed = metrics(fresh)
+    shutil.rmtree(fresh.results)
+    fresh.run(target)
+    xr.testing.assert_identical(resumed, metrics(fresh))

@@ -114,3 +114,9 @@ class Project:
 
     def summary(self, study="tiny"):
         return pd.read_csv(self.results / study / "summary.csv")
+
+
+def examples(page, language="python"):
+    """The code blocks of a page of the docs."""
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)

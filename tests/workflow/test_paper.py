@@ -6,7 +6,7 @@ import shutil
 
 import numpy as np
 import pytest
-from support import Project
+from support import Project, examples
 
 import jcas
 
@@ -93,3 +93,9 @@ def test_a_stored_rdm_peaks_where_the_target_is(project):
         assert json.loads(truths.attrs["parameters"])["seed"] == 1
         assert abs(abs(rdm).max("velocity").idxmax("range") - truth["range_m"]) < 1.6
         assert abs(abs(rdm).max("range").idxmax("velocity") - truth["velocity_mps"]) < 0.4
+
+
+def test_the_docs_example_opens_and_plots_the_results(project, monkeypatch, capsys):
+    monkeypatch.chdir(project.folder)
+    exec(examples("docs/files.md")[0], {})
+    assert 0.002 < float(capsys.readouterr().out) < 0.005

@@ -1,5 +1,6 @@
 """Run one job of the workflow: python -m jcas.jobs NAME LOG ARGUMENT..."""
 
+import os
 import re
 import sys
 import time
@@ -16,6 +17,7 @@ def main(name: str, log_path: str, *arguments: str) -> int:
         print(name, *arguments, sep="\n  ", file=log)
         try:
             import_module(f"jcas.jobs.{name}").main(*arguments)
+            _check_code_is_as_planned()
         except Exception as error:
             message = f"Error: {error}" if isinstance(error, InputError) else traceback.format_exc()
             for stream in (log, sys.stderr):
@@ -25,6 +27,18 @@ def main(name: str, log_path: str, *arguments: str) -> int:
         wall_s, cpu_s = time.perf_counter() - started, time.process_time()
         print(f"done: wall_s={wall_s:.3f} cpu_s={cpu_s:.3f} memory_mb={peak_mb:.0f}", file=log)
     return 0
+
+
+def _check_code_is_as_planned() -> None:
+    """Code edited in mid-run would put its result under the old code's key.
+
+    Failing makes Snakemake delete that result.
+    """
+    planned_at = float(os.environ.get("JCAS_PLANNED_AT", "inf"))
+    for name, module in sys.modules.items():
+        file = getattr(module, "__file__", None) if name.startswith("jcas") else None
+        if file and planned_at < Path(file).stat().st_mtime <= time.time():
+            raise InputError(f"{file}: was edited during the run. Start the run again.")
 
 
 def _peak_memory_mb() -> float:

@@ -50,6 +50,13 @@ def test_edited_code_reruns_what_it_computes(finished, file, renewed):
     assert finished.planned() == renewed
 
 
+def test_a_result_of_code_edited_in_mid_run_is_not_kept(finished):
+    editing = "    __import__('os').utime(__file__)\n    for frame in frames:"
+    finished.edit("jcas/methods/rdm.py", "    for frame in frames:", editing)
+    assert "rdm.py: was edited during the run" in finished.run(fails=True)
+    assert len(list(finished.results.glob("cache/tracks/rdm-*/*.nc"))) == 1
+
+
 def test_a_copied_folder_is_never_stale(finished):
     before = finished.summary()
     add(finished, "n_czt: 128")

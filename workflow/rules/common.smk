@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -154,6 +155,7 @@ def print_results():
         print(*(f"Redrew {folder}/figures and tables" for folder in folders), *notes, sep="\n")
 
 
+PLANNED_AT = time.time()
 with one_message():
     RUN = Run.configure(config, Path(workflow.basedir) / "config" / "studies")
     TRANSIENT = RUN.transient
@@ -171,6 +173,7 @@ os.environ.update(
     # Jobs run this Python and this package, unless Snakemake deploys conda's Python for them.
     JCAS_PYTHON="python" if USES_CONDA else sys.executable,
     PYTHONPATH=os.pathsep.join(filter(None, [str(fingerprint.ROOT), os.getenv("PYTHONPATH")])),
+    JCAS_PLANNED_AT=str(PLANNED_AT),
     # Locking fails on some cluster file systems, and files are complete before they get their name.
     HDF5_USE_FILE_LOCKING="FALSE",
     # Otherwise glibc returns each frame's arrays to the kernel, and page-faults them in again.

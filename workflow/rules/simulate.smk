@@ -45,7 +45,7 @@ rule set_example_aside:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing(600),
+        mem_mb=growing(800),
         runtime=growing(5),
     params:
         task=task,

@@ -1,8 +1,9 @@
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
+CLUSTER := .venv/cluster
 
-.PHONY: run setup test lint pins
+.PHONY: run setup test test-cluster lint pins
 
 run: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -11,6 +12,11 @@ setup: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto
+
+# Needs root and Debian's Slurm: see docs/clusters.md.
+test-cluster: $(CLUSTER)/installed
+	tests/cluster/with_slurm.sh $(CLUSTER)/bin/python -m pytest \
+		--noconftest -o addopts= tests/cluster/check_profiles.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -24,6 +30,7 @@ COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.
 pins:
 	$(COMPILE) -o envs/requirements.txt
 	$(COMPILE) --extra dev -c envs/requirements.txt -o envs/requirements-dev.txt
+	echo pytest | $(COMPILE) - --extra slurm --extra cluster -c envs/requirements-dev.txt -o envs/requirements-cluster.txt
 
 .venv/installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "jcas needs Python 3.11 or later: run make PYTHON=/path/to/python")'
@@ -33,4 +40,11 @@ pins:
 
 .venv/installed-dev: envs/requirements-dev.txt .venv/installed
 	$(BIN)/pip install --quiet -r $<
+	touch $@
+
+# Apart from .venv, because beside an unconfigured Slurm client the plugin makes DNS look-ups.
+$(CLUSTER)/installed: envs/requirements-cluster.txt
+	@tests/cluster/with_slurm.sh true
+	test -x $(CLUSTER)/bin/pip || $(PYTHON) -m venv $(CLUSTER)
+	$(CLUSTER)/bin/pip install --quiet -r $<
 	touch $@

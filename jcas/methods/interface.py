@@ -32,11 +32,13 @@ class Estimate:
         state: (trajectory, 3): range in m, velocity towards the receiver in m/s, angle in rad.
         variance: (trajectory, 3), if the method has a view of its own error.
         on_edge: (trajectory,), whether the peak lay on the edge of the method's search window.
+        detected: (trajectory,), whether the method found the target in this frame, if it decides.
     """
 
     state: np.ndarray
     variance: np.ndarray | None = None
     on_edge: np.ndarray | None = None
+    detected: np.ndarray | None = None
 
 
 def measurement(frame: Frame, peak: Peak) -> np.ndarray:

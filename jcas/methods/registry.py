@@ -1,10 +1,18 @@
-"""The methods that a study can name."""
+"""The methods that a study can name: those built in, installed plug-ins, and Python files."""
 
 import inspect
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import import_module
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any
 
 from jcas.errors import InputError, suggest
+from jcas.methods.loading import load_method
+
+ENTRY_POINTS = "jcas.methods"
 
 
 @dataclass(frozen=True)
@@ -12,19 +20,44 @@ class Method:
     """Where a method's code is, and how tables and figures describe it."""
 
     name: str
-    label: str
-    transform: str | None  # the whole-frame transform that it stands for: fft, zp or czt
+    title: str = ""
+    transform: str = "gate"  # what it needs of a whole frame: fft, zp, czt, or the gated RDM
     extra_flops: float = 0  # on top of that transform, per frame
+    origin: str = ""  # a module's name or a file, unless it is built in
 
     @property
-    def module(self) -> str:
-        return f"jcas.methods.{self.name}"
+    def source(self) -> str:
+        return self.origin or f"jcas.methods.{self.name}"
 
     @property
-    def keys(self) -> list[str]:
-        """The study keys that it depends on."""
-        parameters = inspect.signature(import_module(self.module).track).parameters.values()
-        return [item.name for item in parameters if item.kind is item.KEYWORD_ONLY]
+    def module(self) -> ModuleType:
+        return load_method(self.source)
+
+    @property
+    def is_causal(self) -> bool:
+        return not hasattr(self.module, "smooth")
+
+    @property
+    def label(self) -> str:
+        title = self.title or str(getattr(self.module, "LABEL", self.name))
+        return title if self.is_causal else f"{title} (non-causal)"
+
+    @property
+    def keys(self) -> dict[str, bool]:
+        """The keys that it takes, and whether it requires them."""
+        parameters = inspect.signature(self.module.track).parameters.values()
+        return {p.name: p.default is p.empty for p in parameters if p.kind is p.KEYWORD_ONLY}
+
+    def settings(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """What it takes of a study's values, and of the `options` among them."""
+        available = {**values, **values.get("options", {})}
+        for key, is_required in self.keys.items():
+            if is_required and key not in available:
+                raise InputError(
+                    f"{self.source}: track() needs '{key}', which is no study key. Give it a "
+                    f"default, or set options.{key}."
+                )
+        return {key: available[key] for key in self.keys if key in available}
 
 
 PUBLISHED = (
@@ -35,12 +68,35 @@ PUBLISHED = (
     Method("czt", "CZT", "czt"),
     Method("kalman_czt", "KalmanCZT", "czt", extra_flops=50),
 )
-REGISTRY = {method.name: method for method in PUBLISHED}
+GRIDLESS = (
+    Method("gridless", "Gridless"),
+    Method("gridless_kalman", "Gridless Kalman"),
+    Method("gridless_smoother", "Gridless smoother"),
+)
+REGISTRY = {method.name: method for method in PUBLISHED + GRIDLESS}
 
 
 def find_method(name: str) -> Method:
-    """The method of a name, in any letter case."""
+    """The method of a name in any letter case, or in a Python file."""
+    if name.endswith(".py"):
+        if not Path(name).is_file():
+            raise InputError(f"there is no file {name}. Check its path.")
+        return _own(Path(name).stem, name)
     key = name.lower().replace("-", "_")
-    if key not in REGISTRY:
-        raise InputError(f"unknown method '{name}'. {suggest(key, REGISTRY)}")
-    return REGISTRY[key]
+    if key in REGISTRY:
+        return REGISTRY[key]
+    installed = {
+        point.name.lower().replace("-", "_"): point for point in entry_points(group=ENTRY_POINTS)
+    }
+    if key not in installed:
+        raise InputError(f"unknown method '{name}'. {suggest(key, [*REGISTRY, *installed])}")
+    return _own(key, installed[key].module)
+
+
+def _own(name: str, origin: str) -> Method:
+    if name in REGISTRY or not re.fullmatch(r"\w[\w -]*", name):
+        raise InputError(
+            f"{origin}: '{name}' cannot name a method. Use letters, digits and underscores, and "
+            "none of the built-in names."
+        )
+    return Method(name, origin=origin)

@@ -1,5 +1,7 @@
 """The study keys that configure the methods."""
 
+from typing import Any
+
 from pydantic import Field
 
 from jcas.methods.kalman_filter import KalmanNoise
@@ -15,4 +17,10 @@ class MethodSettings(Parameters):
     )
     czt_min_window_m: float = Field(0.01, ge=1e-6, description="Smallest window of `kalman_czt`.")
     zero_padding: int = Field(16, ge=1, le=1024, description="N_pad / N of `zp`.")
+    false_alarm_rate: float = Field(
+        1e-3, gt=0, le=0.1, description="Chance that a gridless method detects noise in a frame."
+    )
     kalman: KalmanNoise = KalmanNoise()
+    options: dict[str, Any] = Field(
+        {}, description="Further keyword arguments for your own methods, by name."
+    )

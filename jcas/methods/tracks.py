@@ -17,6 +17,7 @@ class Tracks:
     state: np.ndarray
     std: np.ndarray  # NaN where the method gives none
     on_edge: np.ndarray
+    detected: np.ndarray  # true where the method does not decide
 
     @classmethod
     def gather(cls, estimates: Iterable[Sequence[Estimate]]) -> "Tracks":
@@ -24,12 +25,13 @@ class Tracks:
         # Copied as they come: a method may go on to overwrite its arrays.
         rows = np.array([[_columns(estimate) for estimate in frame] for frame in estimates])
         rows = rows.swapaxes(0, 1)
-        return cls(rows[..., :3], np.sqrt(rows[..., 3:6]), rows[..., 6] > 0)
+        return cls(rows[..., :3], np.sqrt(rows[..., 3:6]), rows[..., 6] > 0, rows[..., 7] > 0)
 
 
 def _columns(estimate: Estimate) -> np.ndarray:
-    columns = np.empty((len(estimate.state), 7))
+    columns = np.empty((len(estimate.state), 8))
     columns[:, :3] = estimate.state
     columns[:, 3:6] = np.nan if estimate.variance is None else estimate.variance
     columns[:, 6] = False if estimate.on_edge is None else estimate.on_edge
+    columns[:, 7] = True if estimate.detected is None else estimate.detected
     return columns

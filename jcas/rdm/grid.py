@@ -1,7 +1,7 @@
 """Where the RDM is sampled: every half cell across the gate, plus a guard cell a side."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,12 +20,26 @@ class Axis:
     cell: float  # native resolution, in m or m/s
     first: int  # position of the first sample, in half cells
     count: int
+    taper: bytes = field(default=b"", repr=False)  # `weights`, as bytes so that axes can be hashed
+    removes_mean: bool = False  # whether what is constant along the transform's input is removed
 
     @classmethod
     def covering(cls, span: tuple[float, float], cell: float, length: int) -> "Axis":
         first = math.floor(SAMPLES_PER_CELL * span[0] / cell) - GUARD_SAMPLES
         last = math.ceil(SAMPLES_PER_CELL * span[1] / cell) + GUARD_SAMPLES
         return cls(length, cell, first, last - first + 1)
+
+    def weighted(self, weights: np.ndarray, removes_mean: bool = False) -> "Axis":
+        """This axis with a window, in which empty subcarriers or symbols have weight 0."""
+        is_uniform = np.ptp(weights) == 0
+        taper = b"" if is_uniform else np.asarray(weights, float).tobytes()
+        return replace(self, taper=taper, removes_mean=removes_mean)
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """(length,): the weight of each subcarrier or symbol in the map. They sum to 1."""
+        weights = np.frombuffer(self.taper) if self.taper else np.ones(self.length)
+        return weights / weights.sum()
 
     @cached_property
     def cells(self) -> np.ndarray:

@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SMALL, frame_of, point_channel
+from support import SMALL, frame_of, point_channel, sense
 
 from jcas import Radio, czt_map, fft_map, zero_padded_map
 from jcas.engines.setup import Setup
-from jcas.engines.waveform import sense
 from jcas.rdm.search import czt_peak, fft_peak, padded_peak
 
 radios = st.builds(
@@ -29,6 +28,15 @@ def waveform_frame(radio, range_m, velocity_mps, snr_db, seed):
 
 def assert_same_bin(peak, expected):
     np.testing.assert_allclose([peak.range_m[0], peak.velocity_mps[0]], expected, atol=1e-9)
+
+
+def assert_same_czt_bin(channel, frame, start_m, window_m, bins):
+    """Single-precision samples place a peak to 0.2 µm, so one that close to half-way is a tie."""
+    peak = czt_peak(frame, start_m, window_m / bins, bins)
+    nudges = [0, -5e-7, 5e-7]
+    picks = [czt_map(channel, frame.radio, start_m + x, window_m, bins).peak() for x in nudges]
+    picks = np.array(picks) - np.outer(nudges, [1, 0])
+    assert np.abs(picks - [peak.range_m[0], peak.velocity_mps[0]]).max(axis=1).min() < 1e-9
 
 
 def peak_in_gate(whole, grid):
@@ -57,8 +65,7 @@ def test_czt_search_picks_the_bin_of_the_whole_map(radio, range_m, speed, window
     channel, frame = waveform_frame(radio, range_m, speed, 20, seed)
     window_m, bins = window
     start_m = range_m - place * window_m
-    expected = czt_map(channel, radio, start_m, window_m, bins).peak()
-    assert_same_bin(czt_peak(frame, start_m, window_m / bins, bins), expected)
+    assert_same_czt_bin(channel, frame, start_m, window_m, bins)
 
 
 @given(radios, st.floats(-20, 60), st.sampled_from([16, 100, 1000]), seeds)
@@ -76,9 +83,7 @@ def test_in_noise_the_searches_pick_the_strongest_bin_in_the_gate(radio, start_m
 def test_the_papers_frame_in_steps_of_ten_micrometres(range_m, velocity_mps):
     radio = Radio()
     channel, frame = waveform_frame(radio, range_m, velocity_mps, 0, seed=3)
-    start_m = range_m - 0.007
-    expected = czt_map(channel, radio, start_m, 0.02, 2048).peak()
-    assert_same_bin(czt_peak(frame, start_m, 0.02 / 2048, 2048), expected)
+    assert_same_czt_bin(channel, frame, range_m - 0.007, 0.02, 2048)
 
 
 def test_each_trajectory_has_its_own_window_and_reports_its_edge():

@@ -1,0 +1,55 @@
+"""A Kalman filter on one coordinate, its rate and its acceleration, driven by white jerk.
+
+The state comes first in every array, (3, ...) and (3, 3, ...), so that each step is a few
+operations on long rows of models and trajectories, and rounds alike in any batch.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+VALUE, RATE = range(2)
+
+
+class Gaussian(NamedTuple):
+    mean: np.ndarray  # (3, ...)
+    covariance: np.ndarray  # (3, 3, ...)
+
+    def where(self, keep: np.ndarray, other: "Gaussian") -> "Gaussian":
+        return Gaussian(*(np.where(keep, *pair) for pair in zip(self, other, strict=True)))
+
+
+def advance(rows: np.ndarray, step_s: float) -> np.ndarray:
+    """F·rows, for constant acceleration."""
+    value, rate, acceleration = rows
+    gained = step_s * acceleration
+    return np.stack([value + step_s * (rate + gained / 2), rate + gained, acceleration])
+
+
+def predict(belief: Gaussian, step_s: float, jerk: np.ndarray, drift: np.ndarray) -> Gaussian:
+    """Move on in time. `jerk` is a power density, and `drift` a variance added to the value."""
+    covariance = advance(advance(belief.covariance, step_s).swapaxes(0, 1), step_s)
+    order = np.array([2, 1, 0])
+    powers, factorials = order[:, None] + order + 1, np.array([2, 1, 1])
+    covariance += np.multiply.outer(
+        step_s**powers / powers / np.outer(factorials, factorials), jerk
+    )
+    covariance[VALUE, VALUE] += drift
+    return Gaussian(advance(belief.mean, step_s), covariance)
+
+
+def correct(belief: Gaussian, part: int, measured: np.ndarray, variance: np.ndarray) -> Gaussian:
+    """Take in a measurement of the VALUE or the RATE. An infinite variance changes nothing."""
+    column = belief.covariance[part]
+    gain = column / (column[part] + variance)
+    covariance = belief.covariance - gain[:, None] * column
+    # Written out, because the subtraction cancels when the measurement is far the better.
+    finite = np.isfinite(variance)
+    covariance[part] = covariance[:, part] = np.where(
+        finite, gain * np.where(finite, variance, 0), column
+    )
+    return Gaussian(belief.mean + gain * (measured - belief.mean[part]), covariance)
+
+
+def outer(vector: np.ndarray) -> np.ndarray:
+    return vector[:, None] * vector

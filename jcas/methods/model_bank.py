@@ -1,0 +1,79 @@
+"""Interacting multiple models: a filter for each decade of process noise, in place of tuning."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from jcas.methods.kinematics import Gaussian, correct, outer, predict
+
+DECADES = np.arange(10)
+# From frame to frame a target changes by one decade with these odds, by two with their square, ...
+SWITCH_ODDS = 0.02
+_ODDS = SWITCH_ODDS ** np.abs(DECADES[:, None] - DECADES)
+SWITCH = _ODDS / _ODDS.sum(axis=1, keepdims=True)  # (from, to)
+OUTLIER_SIGMAS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Bank:
+    """The filters of one coordinate. Arrays end in (model, trajectory)."""
+
+    jerks: np.ndarray  # (model, 1)
+    belief: Gaussian
+    weights: np.ndarray
+
+    @classmethod
+    def starting(cls, least_jerk: float, prior: Gaussian) -> "Bank":
+        belief = Gaussian(*(np.repeat(part[..., None, :], len(DECADES), axis=-2) for part in prior))
+        weights = np.full(belief.mean.shape[1:], 1 / len(DECADES))
+        return cls(least_jerk * 10.0 ** DECADES[:, None], belief, weights)
+
+    def where(self, keep: np.ndarray, other: "Bank") -> "Bank":
+        weights = np.where(keep, self.weights, other.weights)
+        return Bank(self.jerks, self.belief.where(keep, other.belief), weights)
+
+    def merged(self) -> Gaussian:
+        """One Gaussian with the mean and covariance of the mixture."""
+        mean = total(self.weights * self.belief.mean)
+        spread = outer(self.belief.mean - mean[:, None])
+        return Gaussian(mean, total(self.weights * (self.belief.covariance + spread)))
+
+    def predicted(self, step_s: float, drift: np.ndarray) -> "Bank":
+        """Let the target switch models, then move each model on."""
+        centre = total(self.weights * self.belief.mean)[:, None]
+        offset = self.belief.mean - centre
+        weights = switched(self.weights)
+        mixed_offset = switched(self.weights * offset) / weights
+        moment = switched(self.weights * (self.belief.covariance + outer(offset))) / weights
+        mixed = Gaussian(centre + mixed_offset, moment - outer(mixed_offset))
+        return Bank(self.jerks, predict(mixed, step_s, self.jerks, drift), weights)
+
+    def corrected(
+        self, part: int, measured: np.ndarray, variance: np.ndarray
+    ) -> tuple["Bank", np.ndarray, np.ndarray]:
+        """Take in a measurement, unless no model can explain it.
+
+        Also returns the variance used, which is infinite for an outlier, and the normalised
+        squared innovation.
+        """
+        expected = self.belief.covariance[part, part] + variance
+        surprise = (measured - self.belief.mean[part]) ** 2 / expected
+        used = np.isfinite(variance) & (surprise.min(axis=0) < OUTLIER_SIGMAS**2)
+        variance = np.where(used, variance, np.inf)
+
+        misfit = np.where(used, surprise + np.log(expected), 0)
+        weights = self.weights * np.exp((misfit.min(axis=0) - misfit) / 2)
+        weights /= total(weights)
+        bank = Bank(self.jerks, correct(self.belief, part, measured, variance), weights)
+        return bank, variance, total(weights * surprise)
+
+
+def total(values: np.ndarray) -> np.ndarray:
+    """The sum over models, in an order that does not depend on the number of trajectories."""
+    return reduce(np.add, np.moveaxis(values, -2, 0))
+
+
+def switched(values: np.ndarray, switch: np.ndarray = SWITCH) -> np.ndarray:
+    """Σᵢ switch[i, j]·values[..., i, :], in a fixed order too."""
+    return reduce(np.add, (row[:, None] * values[..., i, None, :] for i, row in enumerate(switch)))

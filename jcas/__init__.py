@@ -10,11 +10,16 @@ from typing import Any
 __version__ = "0.1.0"
 
 _MODULES = {
+    "Estimate": "methods.interface",
+    "Frame": "rdm.frame",
     "InputError": "errors",
     "Radio": "radio",
     "RangeDopplerMap": "rdm.whole_frame",
     "czt_map": "rdm.whole_frame",
+    "czt_peak": "rdm.search",
     "fft_map": "rdm.whole_frame",
+    "fft_peak": "rdm.search",
+    "gridless_estimate": "methods.gridless",
     "open_dataset": "storage.datasets",
     "open_rdm": "storage.datasets",
     "zero_padded_map": "rdm.whole_frame",

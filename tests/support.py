@@ -1,5 +1,6 @@
 """Small radios, hand-made frames, and a way to run the workflow."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -9,17 +10,19 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from jcas.engines.setup import Setup
+from jcas.engines.waveform import Moment, capture
 from jcas.methods.interface import run
 from jcas.methods.registry import find_method
 from jcas.methods.tracks import Tracks
 from jcas.radio import Gate, Radio
 from jcas.rdm.frame import Frame
-from jcas.rdm.grid import Grid
-from jcas.receiver.chain import gated_rdm
-from jcas.scene.motion import draw_trajectories
+from jcas.receiver.chain import gated_rdm, receive
+from jcas.receiver.settings import Receiver
 from jcas.scene.randomness import Stream, generators
+from jcas.scene.trajectories import PathSource
 from jcas.scene.truth import Truth
 from jcas.study.schema import Study
 
@@ -37,11 +40,17 @@ def point_channel(radio, range_m, velocity_mps):
     return np.exp(2j * np.pi * cycles)
 
 
-def frame_of(channels, radio, gate=None, time_s=0.0):
-    grid = Grid.covering(gate or Gate(), radio)
+def frame_of(channels, radio, gate=None, time_s=0.0, receiver=None):
+    grid = (receiver or Receiver()).grid(radio, gate or Gate())
     rdm = np.array([gated_rdm(channel, grid) for channel in channels])
     covariance = np.ones((len(rdm), radio.antennas, radio.antennas), complex)
     return Frame(radio, grid, time_s, rdm, covariance, 100, np.zeros(len(rdm)))
+
+
+def sense(state, setup, generator, **moment):
+    """One frame through the waveform engine and the receiver."""
+    samples, sent = capture(Moment(state, **moment), setup, generator)
+    return receive(samples, sent, setup.radio, setup.receiver, setup.grid)
 
 
 def still(state, trajectories, frames=1):
@@ -53,17 +62,17 @@ def simulate(engine, truth, setup=None, seed=1, first=0):
     return import_module(f"jcas.engines.{engine}").simulate(truth, setup or Setup(), streams)
 
 
-def paths(study, first=0):
+def paths(study, first=0, table=()):
     time_s = np.arange(study.frames) * study.radio.frame_interval_s
     streams = generators(study.seed, Stream.MOTION, range(first, first + study.trajectories))
-    return draw_trajectories(study.trajectory, time_s[-1], time_s, streams)
+    return PathSource(study.trajectory, time_s[-1], table).draw(time_s, streams)
 
 
 def track(name, frames, start=None, study=None):
     """A method's tracks from one start."""
     method, study = find_method(name), study or Study()
     settings = {key: getattr(study, key) for key in method.keys}
-    tracks = Tracks.gather(run(import_module(method.module), frames, [start], settings))
+    tracks = Tracks.gather(run(method.module, frames, [start], settings))
     return Tracks(**{name: values[0] for name, values in vars(tracks).items()})
 
 
@@ -120,3 +129,11 @@ def examples(page, language="python"):
     """The code blocks of a page of the docs."""
     text = (ROOT / page).read_text(encoding="utf-8")
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def public_data(name):
+    """A file of the public data sets, which are not part of the project."""
+    path = Path(os.environ.get("JCAS_TEST_DATA", ROOT.parent / "shared/data")) / name
+    if not path.exists():
+        pytest.skip(f"needs the public data file {name}; set JCAS_TEST_DATA to its folder")
+    return path

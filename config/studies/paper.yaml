@@ -19,6 +19,7 @@ n_czt: 2048
 
 # The paper does not state its trajectories. This model is fitted to its three tracking results.
 trajectory:
+  model: paper
   speed_mps: [23, 30]
   start_angle_deg: [-45, 45]
   heading_deg: [-5, 5]

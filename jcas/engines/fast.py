@@ -16,6 +16,7 @@ from jcas.rdm.grid import Axis
 from jcas.rdm.kernel import curvature, dirichlet, modes, real_times_complex
 from jcas.rdm.leakage import doppler_leakage
 from jcas.receiver.array import bartlett_angle, beam_weights, steering
+from jcas.scene.modulation import division_noise
 from jcas.scene.randomness import complex_normal
 from jcas.scene.truth import ANGLE, RANGE, VELOCITY, Truth
 
@@ -27,7 +28,8 @@ def simulate(truth: Truth, setup: Setup, generators: Sequence[Generator]) -> Ite
     """The frames of a batch of trajectories, each with its own generator."""
     radio, grid = setup.radio, setup.grid
     snapshots = setup.receiver.snapshots(radio)
-    arrivals = steering(truth.state[..., ANGLE], radio.antennas)
+    amplitudes = setup.echo_amplitudes(truth.state, generators)
+    arrivals = amplitudes[..., None] * steering(truth.state[..., ANGLE], radio.antennas)
     covariances = np.stack(
         [
             draw_covariance(arrivals[:, index], setup.noise_power, snapshots, generator)
@@ -35,12 +37,11 @@ def simulate(truth: Truth, setup: Setup, generators: Sequence[Generator]) -> Ite
         ],
         axis=1,
     )
-    phases = np.exp(2j * np.pi * np.array([rng.random(len(arrivals)) for rng in generators]).T)
 
     for index, time_s in enumerate(truth.time_s):
         angle_rad = bartlett_angle(covariances[index], setup.receiver.angle_step_deg)
-        gain = (beam_weights(angle_rad, radio.antennas) * arrivals[index]).sum(axis=-1)
-        rdm = draw_rdm(truth.state[index], gain * phases[index], setup, generators)
+        in_beam = (beam_weights(angle_rad, radio.antennas) * arrivals[index]).sum(axis=-1)
+        rdm = draw_rdm(truth.state[index], in_beam, setup, generators)
         yield Frame(radio, grid, time_s, rdm, covariances[index], snapshots, angle_rad)
 
 
@@ -71,9 +72,9 @@ def draw_rdm(
     range_colouring, range_modes = _around(grid.range, state[:, RANGE])
     velocity_colouring, velocity_modes = _around(grid.velocity, state[:, VELOCITY])
 
-    leakage = doppler_leakage(state[:, VELOCITY], radio)
+    leakage = doppler_leakage(state[:, VELOCITY], radio, division_noise(setup.modulation))
     elements = radio.subcarriers * radio.symbols
-    white = setup.noise_power / radio.antennas / 2
+    white = setup.noise_power * division_noise(setup.modulation) / radio.antennas / 2
     in_phase, quadrature = (
         (white + np.abs(amplitude) ** 2 * leaked)[:, None, None] / elements
         for leaked in (leakage.amplitude_noise, leakage.phase_noise)

@@ -24,7 +24,7 @@ class Drawing(NamedTuple):
     quantities: tuple[str, ...] = ()
 
 
-def drawings(swept: Sequence[str]) -> list[Drawing]:
+def drawings(swept: Sequence[str], has_link: bool) -> list[Drawing]:
     """The figures of a study that sweeps these keys."""
     figures = []
     if not swept:
@@ -37,6 +37,8 @@ def drawings(swept: Sequence[str]) -> list[Drawing]:
             figures.append(Drawing(f"{name}_vs_{key}_{start}", kind, start, key, shown))
     if not swept or COST_KEYS & set(swept):
         figures.append(Drawing("accuracy_vs_cost", "cost"))
+    if swept and has_link:
+        figures.append(Drawing("link_tradeoff", "link", "estimated"))
     return figures
 
 

@@ -2,7 +2,13 @@
 
 from typing import Any
 
-NAMES = {"snr_db": "SNR", "n_czt": "N_CZT", "trajectory.model": "Trajectory"}
+NAMES = {
+    "snr_db": "SNR",
+    "n_czt": "N_CZT",
+    "trajectory.model": "Trajectory",
+    "link.snr_db": "Terminal SNR",
+    "beam.terminal_share": "Terminal's share of the beam",
+}
 # By a key's suffix: the unit shown, and its size in the key's own.
 UNITS = {
     "hz": ("MHz", 1e6),

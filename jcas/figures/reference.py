@@ -1,6 +1,7 @@
 """Table II of the paper. These are reference values to print beside results, and nothing else."""
 
 from jcas.metrics.scores import ERRORS
+from jcas.scene.motion import Motion
 from jcas.study.schema import Study
 
 PUBLISHED = {
@@ -27,4 +28,6 @@ def is_papers_scenario(study: Study) -> bool:
         "keep_rdms",
         "batch_size",
     }
-    return study.model_dump(exclude=free) == Study().model_dump(exclude=free)
+    free |= {"false_alarm_rate", "options", "link"}
+    paper = Study(trajectory=Motion().resolved())
+    return study.model_dump(exclude=free) == paper.model_dump(exclude=free)

@@ -32,11 +32,17 @@ class StudyResults:
 
     @cached_property
     def study(self) -> Study:
-        return Study(**{key: value for key, value in self.parameters.items() if key != "sweep"})
+        return Study(
+            **{key: value for key, value in self.parameters.items() if key in Study.model_fields}
+        )
 
     @property
     def swept(self) -> list[str]:
         return list(self.parameters["sweep"])
+
+    @property
+    def has_link(self) -> bool:
+        return "bit_error_rate" in self.metrics
 
     @cached_property
     def labels(self) -> dict[str, str]:

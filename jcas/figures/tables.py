@@ -45,6 +45,7 @@ def rmse(results: StudyResults, start: str) -> Table:
             texts = [PUBLISHED.get(name, {}).get(variable, "") for name in results.labels]
             columns.append(Column(f"paper_{variable}", "Paper", texts, texts))
     columns.append(measured("settled_range_rmse_m", "Settled range (m)"))
+    columns.append(measured("range_coverage", "Range coverage"))
     title = f"RMSE and mean position error, {start} start"
     return Table(title + "; 'Paper' is the published value" * has_reference, columns)
 
@@ -55,6 +56,14 @@ def range_by_point(results: StudyResults) -> Table:
     for name, label in results.labels.items():
         values = errors.sel({"method": name}).values.ravel()
         columns.append(Column(name, label, list(values), [significant(value) for value in values]))
+    if results.has_link:
+        for variable, heading in (
+            ("bit_error_rate", "BER"),
+            ("bit_error_rate_theory", "BER, theory"),
+        ):
+            rates = results.metrics[variable].values.ravel()
+            texts = [f"{rate:.2e}".replace("nan", "") for rate in rates]
+            columns.append(Column(variable, heading, list(rates), texts))
     return Table("Range RMSE in m after settling, known start", columns)
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from jcas.methods.registry import find_method
 from jcas.metrics.bounds import bound_variances
 from jcas.metrics.cost import Transform
+from jcas.metrics.link import theoretical_bit_error_rate
 from jcas.metrics.scores import Scoreboard, frame_mean
 from jcas.metrics.tally import Tally
 from jcas.storage.layout import Results
@@ -27,9 +27,17 @@ def main(plan_path: str, root: str) -> None:
     studies = [point.study for point in expand(sweep)]
     path = results.metrics(sweep.name)
 
-    rows = [_score(*pair, results) for pair in zip(studies, plan["points"], strict=True)]
+    transforms = [[Transform.of(kind, x.grid, x) for kind, _ in plan["costs"]] for x in studies]
+    extra_flops = np.array([flops for _, flops in plan["costs"]])
+    has_link = any(keys["link"] for keys in plan["points"])
+    rows = [
+        _score(study, keys, results)
+        | {"flops": extra_flops + [transform.flops for transform in costs]}
+        | (_score_link(study, keys, results) if has_link else {})
+        for study, keys, costs in zip(studies, plan["points"], transforms, strict=True)
+    ]
     write_summary(path.with_name("summary.csv"), plan, rows)
-    times_s = _times(studies, results.extra(plan["timing"]))
+    times_s = _times(transforms, results.extra(plan["timing"]))
     write_timings(path.with_name("timings.nc"), plan, times_s)
     if plan["example"]:
         write_example(path.with_name("example.nc"), plan, results)
@@ -37,7 +45,7 @@ def main(plan_path: str, root: str) -> None:
 
 
 def _score(study: Study, keys: dict[str, Any], results: Results) -> dict[str, np.ndarray]:
-    """One point's metrics (method, start[, frame]), FLOPs (method,) and bounds ()."""
+    """One point's metrics (method, start[, frame]) and bounds ()."""
     boards = {key: Scoreboard() for key in keys["tracks"].values()}
     bounds: dict[str, Tally] = defaultdict(Tally)
     for batch in keys["batches"]:
@@ -48,25 +56,26 @@ def _score(study: Study, keys: dict[str, Any], results: Results) -> dict[str, np
             bounds[name].add(frame_mean(np.broadcast_to(variance, truth.shape[:2])))
 
     by_method = [board.metrics() for board in boards.values()]
-    flops = [
-        transform.flops + find_method(name).extra_flops if transform else np.nan
-        for name, transform in zip(study.methods, _transforms(study), strict=True)
-    ]
-    return (
-        {name: np.array([metrics[name] for metrics in by_method]) for name in by_method[0]}
-        | {"flops": np.array(flops)}
-        | {name: np.sqrt(tally.interval()[0]) for name, tally in bounds.items()}
-    )
+    metrics = {name: np.array([each[name] for each in by_method]) for name in by_method[0]}
+    return metrics | {name: np.sqrt(tally.interval()[0]) for name, tally in bounds.items()}
 
 
-def _transforms(study: Study) -> list[Transform | None]:
-    kinds = [find_method(name).transform for name in study.methods]
-    return [Transform.of(kind, study.radio, study) if kind else None for kind in kinds]
+def _score_link(study: Study, keys: dict[str, Any], results: Results) -> dict[str, np.ndarray]:
+    names = [f"bit_error_rate{suffix}" for suffix in ("", "_low", "_high", "_theory")]
+    if not keys["link"]:
+        return dict.fromkeys(names, np.array(np.nan))
+    counted, expected = Tally(), Tally()
+    for batch in keys["batches"]:
+        with opened(results.link(keys["link"], batch), "link") as dataset:
+            counted.add(frame_mean(dataset["bit_error_rate"][:]))
+            snr = 10 ** (dataset["terminal_snr_db"][:] / 10)
+        expected.add(frame_mean(theoretical_bit_error_rate(snr, study.modulation)))
+    return dict(zip(names, (*counted.interval(), expected.interval()[0]), strict=True))
 
 
-def _times(studies: list[Study], path: Path) -> np.ndarray:
+def _times(transforms: list[list[Transform]], path: Path) -> np.ndarray:
     """(point, method)."""
     with opened(path, "transform_times") as dataset:
-        transforms = map(tuple, parameters_of(dataset)["transforms"])
-        timed: dict[Any, float] = dict(zip(transforms, dataset["cpu_time_s"][:], strict=True))
-    return np.array([[timed.get(item, np.nan) for item in _transforms(study)] for study in studies])
+        timed = map(tuple, parameters_of(dataset)["transforms"])
+        times_s = dict(zip(timed, dataset["cpu_time_s"][:], strict=True))
+    return np.array([[times_s[transform] for transform in row] for row in transforms])

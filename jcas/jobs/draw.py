@@ -4,7 +4,7 @@ import html
 import json
 from pathlib import Path
 
-from jcas.figures import cost, curves, example
+from jcas.figures import cost, curves, example, link
 from jcas.figures.catalogue import (
     FIGURE_FORMATS,
     TABLE_FORMATS,
@@ -25,6 +25,7 @@ PAINTERS = {
     "frames": curves.against_frame,
     "errors": curves.against_key,
     "failures": curves.against_key,
+    "link": link.tradeoff,
     "cost": cost.accuracy_against_cost,
 }
 
@@ -38,7 +39,7 @@ def main(*folders: str) -> None:
 
 def _write_figures(results: StudyResults) -> list[Path]:
     written = []
-    for drawing in drawings(results.swept):
+    for drawing in drawings(results.swept, results.has_link):
         paths = [figure_path(results.folder, drawing.name, kind) for kind in FIGURE_FORMATS]
         save(PAINTERS[drawing.kind](results, drawing), paths)
         written += paths

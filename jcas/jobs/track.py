@@ -1,13 +1,10 @@
 """Run one method over a batch of frames, from both starts."""
 
 import json
-from importlib import import_module
 from pathlib import Path
-from typing import get_type_hints
-
-from pydantic import TypeAdapter
 
 from jcas.methods.interface import run
+from jcas.methods.loading import load_method, typed_settings
 from jcas.methods.tracks import Tracks
 from jcas.storage.frames import read_frames
 from jcas.storage.layout import batch_range
@@ -15,14 +12,12 @@ from jcas.storage.tracks import write_tracks
 from jcas.storage.truth import read_truth
 
 
-def main(task: str, batch: str, truth_path: str, frames_path: str, output: str) -> None:
+def main(
+    task: str, batch: str, truth_path: str, frames_path: str, output: str, own_file: str = ""
+) -> None:
     parameters = json.loads(task)
-    method = import_module(parameters["method"])
-    types = get_type_hints(method.track)
-    settings = {
-        key: TypeAdapter(types[key]).validate_python(value) if isinstance(value, dict) else value
-        for key, value in parameters["settings"].items()
-    }
+    method = load_method(own_file or parameters["method"])
+    settings = typed_settings(method, parameters["settings"])
     truth = read_truth(Path(truth_path))
     starts = [truth.state[0].copy(), None]  # a copy, since a view would lead to the other frames
     tracks = Tracks.gather(run(method, read_frames(Path(frames_path)), starts, settings))

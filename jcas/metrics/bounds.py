@@ -5,18 +5,20 @@ import numpy as np
 from jcas.engines.setup import Setup
 from jcas.rdm.accuracy import angle_variance, peak_variance
 from jcas.rdm.leakage import doppler_leakage
+from jcas.scene.modulation import division_noise
 from jcas.scene.truth import ANGLE, VELOCITY
 
 
 def bound_variances(setup: Setup, state: np.ndarray) -> dict[str, np.ndarray | float]:
-    """The square of each bound, for true states (..., 3)."""
-    radio, snr = setup.radio, 1 / setup.noise_power
+    """The square of each bound, for true states (..., 3) and echoes of their mean power."""
+    radio, division = setup.radio, division_noise(setup.modulation)
+    snr = np.maximum(setup.echo_power(state), 1e-30) / setup.noise_power  # 0 in a beam's null
     elements = radio.subcarriers * radio.symbols
     array = (radio.antennas, setup.receiver.snapshots(radio))
     degrees_squared = np.degrees(1) ** 2
 
-    crb = peak_variance(snr * radio.antennas * elements, radio)
-    leakage = doppler_leakage(state[..., VELOCITY], radio)
+    crb = peak_variance(snr * radio.antennas * elements / division, radio)
+    leakage = doppler_leakage(state[..., VELOCITY], radio, division)
     # Only noise in quadrature moves a peak, and white noise has half its power there.
     floor = peak_variance(elements, radio) * (2 * leakage.phase_noise / leakage.kept**2)[..., None]
     cos_squared = np.cos(state[..., ANGLE]) ** 2

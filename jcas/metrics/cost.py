@@ -4,25 +4,34 @@ from math import log2
 from typing import NamedTuple
 
 from jcas.methods.settings import MethodSettings
-from jcas.radio import Radio
+from jcas.rdm.grid import Grid
 
 
 class Transform(NamedTuple):
     """A whole-frame transform of a given size."""
 
-    kind: str  # fft, zp or czt
+    kind: str  # fft, zp, czt, or gate: a direct DFT of the gate's samples alone
     subcarriers: int
     symbols: int
     range_bins: int
+    velocity_bins: int
 
     @classmethod
-    def of(cls, kind: str, radio: Radio, settings: MethodSettings) -> "Transform":
-        padded = radio.subcarriers * settings.zero_padding
-        bins = {"fft": radio.subcarriers, "zp": padded, "czt": settings.n_czt}[kind]
-        return cls(kind, radio.subcarriers, radio.symbols, bins)
+    def of(cls, kind: str, grid: Grid, settings: MethodSettings) -> "Transform":
+        subcarriers, symbols = grid.range.length, grid.velocity.length
+        if kind == "gate":
+            return cls(kind, subcarriers, symbols, *grid.shape)
+        bins = {
+            "fft": subcarriers,
+            "zp": subcarriers * settings.zero_padding,
+            "czt": settings.n_czt,
+        }
+        return cls(kind, subcarriers, symbols, bins[kind], symbols)
 
     @property
     def flops(self) -> float:
+        if self.kind == "gate":
+            return 8 * self.range_bins * self.symbols * (self.subcarriers + self.velocity_bins)
         doppler = 5 * self.subcarriers * self.symbols * log2(self.symbols)
         if self.kind == "czt":
             # The paper writes 2N, for N_CZT = N. Bluestein's convolution has length N + N_CZT.

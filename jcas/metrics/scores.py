@@ -38,6 +38,7 @@ def score(
     yield "outlier_share", frame_mean(outlier)
     yield "lost_share", frame_mean(outlier[:, -LAST_FRAMES:]) > 1 / 2
     yield "edge_share", frame_mean(tracks.on_edge)
+    yield "missed_share", frame_mean(~tracks.detected)
 
     # A known start is exact, with no variance, so it says nothing about consistency.
     claimed = tracks.std > 0

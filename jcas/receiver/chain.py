@@ -1,6 +1,6 @@
 """The paper's sensing receiver: Bartlett, beamforming, demodulation, division, and the gate."""
 
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,18 +18,34 @@ class Reception(NamedTuple):
 
     channel: np.ndarray  # (subcarrier, symbol): received over sent symbols
     covariance: np.ndarray  # (antenna, antenna)
+    snapshots: int
     beam_angle_rad: float
 
 
-def receive(samples: np.ndarray, sent: np.ndarray, radio: Radio, receiver: Receiver) -> Reception:
+def receive(
+    samples: np.ndarray, sent: np.ndarray, radio: Radio, receiver: Receiver, grid: Grid
+) -> Reception:
     """Process samples (antenna, symbol, sample) that carry the symbols (symbol, subcarrier)."""
-    streams = samples.reshape(radio.antennas, -1)
-    window = streams[:, -receiver.snapshots(radio) :].astype(np.complex128)
-    covariance = window @ window.conj().T / window.shape[1]
-    angle_rad = float(bartlett_angle(covariance, receiver.angle_step_deg))
-    beam = beam_weights(angle_rad, radio.antennas).astype(samples.dtype) @ streams
-    received = demodulate(beam.reshape(samples.shape[1:]), radio)
-    return Reception((received / sent).T, covariance, angle_rad)
+    if grid.velocity.removes_mean:
+        # Clutter would capture the beam, and it stands still only once the symbols are divided out.
+        return receive_channels(demodulate(samples, radio) / sent, receiver, grid)
+    window = samples.reshape(radio.antennas, -1)[:, -receiver.snapshots(radio) :]
+    covariance = _covariance(window.astype(np.complex128))
+    angle_rad, beam = _steer(samples, covariance, receiver)
+    return Reception((demodulate(beam, radio) / sent).T, covariance, window.shape[1], angle_rad)
+
+
+def receive_channels(channels: np.ndarray, receiver: Receiver, grid: Grid) -> Reception:
+    """Process each antenna's channel matrix (antenna, symbol, subcarrier)."""
+    symbols = np.flatnonzero(grid.velocity.weights)
+    window = channels[:, symbols[-max(1, round(receiver.angle_window * len(symbols))) :]]
+    if grid.velocity.removes_mean:
+        window -= (grid.velocity.weights.astype(channels.dtype) @ channels)[:, None]
+    snapshots = window.shape[1] * np.count_nonzero(grid.range.weights)
+    window = window.reshape(len(channels), -1)
+    covariance = _covariance(window) * (window.shape[1] / snapshots)  # empty subcarriers add 0
+    angle_rad, beam = _steer(channels, covariance, receiver)
+    return Reception(beam.T, covariance, snapshots, angle_rad)
 
 
 def demodulate(samples: np.ndarray, radio: Radio) -> np.ndarray:
@@ -39,12 +55,30 @@ def demodulate(samples: np.ndarray, radio: Radio) -> np.ndarray:
 
 def gated_rdm(channel: np.ndarray, grid: Grid) -> np.ndarray:
     """The RDM (range, velocity) of a channel matrix (subcarrier, symbol), in the gate alone."""
-    profiles = _transform(grid.range, channel.dtype) @ channel
-    rdm = profiles @ _transform(grid.velocity, np.dtype(np.complex128)).conj().T
-    return rdm.astype(np.complex64)
+    profiles = (_transform(grid.range, channel.dtype) @ channel).astype(np.complex128)
+    if grid.velocity.removes_mean:
+        profiles -= (profiles @ grid.velocity.weights)[:, None]
+    return (profiles @ _transform(grid.velocity, profiles.dtype).conj().T).astype(np.complex64)
 
 
-@cache
+def _covariance(snapshots: np.ndarray) -> np.ndarray:
+    # Entry by entry: a matrix product of a few long rows is slow, and would copy their conjugate.
+    sums = [[np.vdot(other, row) for other in snapshots] for row in snapshots]
+    return np.array(sums, np.complex128) / snapshots.shape[1]
+
+
+def _steer(
+    signals: np.ndarray, covariance: np.ndarray, receiver: Receiver
+) -> tuple[float, np.ndarray]:
+    """Bartlett's angle, and signals (antenna, ...) combined into a beam towards it."""
+    if len(signals) == 1:
+        return 0.0, signals[0]
+    angle_rad = float(bartlett_angle(covariance, receiver.angle_step_deg))
+    weights = beam_weights(angle_rad, len(signals)).astype(signals.dtype)
+    return angle_rad, (weights @ signals.reshape(len(signals), -1)).reshape(signals.shape[1:])
+
+
+@lru_cache(maxsize=4)
 def _transform(axis: Axis, dtype: np.dtype) -> np.ndarray:
     turns = np.outer(axis.cells, centred(axis.length)) / axis.length
-    return (np.exp(2j * np.pi * turns) / axis.length).astype(dtype)
+    return (np.exp(2j * np.pi * turns) * axis.weights).astype(dtype)

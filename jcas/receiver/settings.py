@@ -1,9 +1,15 @@
 """What can be chosen about the receiver."""
 
+from typing import Literal
+
+import numpy as np
 from pydantic import Field
 
 from jcas.parameters import Parameters
-from jcas.radio import Radio
+from jcas.radio import Gate, Radio
+from jcas.rdm.grid import Grid
+
+WINDOWS = {"none": np.ones, "hann": np.hanning, "hamming": np.hamming, "blackman": np.blackman}
 
 
 class Receiver(Parameters):
@@ -13,8 +19,31 @@ class Receiver(Parameters):
         0.1, gt=0, le=1, description="Share of the frame's samples, at its end, used for the angle."
     )
     angle_step_deg: float = Field(0.25, ge=0.01, le=30, description="Step of Bartlett's grid.")
+    clutter: Literal["none", "mean"] = Field(
+        "none", description="Clutter removal: `mean` subtracts each subcarrier's mean over a frame."
+    )
+    window: Literal["none", "hann", "hamming", "blackman"] = Field(
+        "none", description="Window over subcarriers and symbols, for lower sidelobes."
+    )
 
     def snapshots(self, radio: Radio) -> int:
         """The number of samples in the angle window, N_win."""
         samples = round(self.angle_window * radio.symbols * radio.symbol_samples)
         return max(samples, radio.antennas + 1)
+
+    def grid(self, radio: Radio, gate: Gate, used: np.ndarray | None = None) -> Grid:
+        """The gate's samples, and their windows. `used` marks the filled (symbol, subcarrier)."""
+        grid = Grid.covering(gate, radio)
+        symbols = np.ones(radio.symbols) if used is None else used.max(axis=1)
+        subcarriers = np.ones(radio.subcarriers) if used is None else used.max(axis=0)
+        return Grid(
+            grid.range.weighted(self._taper(subcarriers)),
+            grid.velocity.weighted(self._taper(symbols), removes_mean=self.clutter == "mean"),
+        )
+
+    def _taper(self, used: np.ndarray) -> np.ndarray:
+        """The window from the first used element to the last, with its zeros just outside."""
+        first, last = np.flatnonzero(used)[[0, -1]]
+        taper = np.zeros(len(used))
+        taper[first : last + 1] = WINDOWS[self.window](last - first + 3)[1:-1]  # type: ignore[operator]
+        return taper * used

@@ -10,6 +10,7 @@ from numpy.random import SFC64, Generator
 class Stream(IntEnum):
     MOTION = 0
     SIGNAL = 1
+    LINK = 2
 
 
 def generators(seed: int, stream: Stream, trajectories: Iterable[int]) -> list[Generator]:

@@ -36,7 +36,11 @@ def read_frames(path: Path) -> Iterator[Frame]:
     with opened(path, "rdms") as dataset:
         parameters = parameters_of(dataset)
         radio = Radio(**parameters["radio"])
-        grid = Grid.covering(Gate(**parameters["gate"]), radio)
+        plain = Grid.covering(Gate(**parameters["gate"]), radio)
+        grid = Grid(
+            plain.range.weighted(dataset["subcarrier_weight"][:]),
+            plain.velocity.weighted(dataset["symbol_weight"][:], bool(dataset["rdm"].mean_removed)),
+        )
         snapshots = int(dataset["covariance"].snapshots)
         for index, time_s in enumerate(dataset["time_s"][:]):
             rdm, covariance = dataset["rdm"][index][:, 0], dataset["covariance"][index]
@@ -51,6 +55,8 @@ def _declare(dataset: Dataset, frame: Frame) -> None:
     add(dataset, "velocity", ("velocity",), frame.grid.velocity.values, units="m/s")
     add(dataset, "antenna", ("antenna",), antennas)
     add(dataset, "other_antenna", ("other_antenna",), antennas)
+    add(dataset, "subcarrier_weight", ("subcarrier",), frame.grid.range.weights)
+    add(dataset, "symbol_weight", ("symbol",), frame.grid.velocity.weights)
     for name, kind, dimensions, units in (
         ("rdm", np.complex64, ("beam", "range", "velocity"), "1"),
         ("beam_angle_rad", np.float64, ("beam",), "rad"),
@@ -59,3 +65,4 @@ def _declare(dataset: Dataset, frame: Frame) -> None:
         variable = dataset.createVariable(name, kind, ("frame", "trajectory", *dimensions))
         variable.setncatts({"units": units, "coordinates": "time_s"})
     dataset["covariance"].snapshots = frame.snapshots
+    dataset["rdm"].mean_removed = int(frame.grid.velocity.removes_mean)

@@ -34,6 +34,9 @@ class Results:
     def tracks(self, key: str, batch: str) -> Path:
         return self.cache / "tracks" / key / f"{batch}.nc"
 
+    def link(self, key: str, batch: str) -> Path:
+        return self.cache / "links" / key / f"{batch}.nc"
+
     def extra(self, key: str) -> Path:
         """A timing, or an example frame."""
         return self.cache / "extras" / f"{key}.nc"

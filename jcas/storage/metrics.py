@@ -56,12 +56,13 @@ def write_summary(path: Path, plan: Mapping[str, Any], rows: Sequence[Row]) -> N
     names.sort(key=lambda name: name.endswith(("_low", "_high")))
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*swept, "method", "start", *names])
+    writer.writerow([*swept, "method", "start", *names, "causal"])
     for point, row in zip(product(*map(coordinate, swept.values())), rows, strict=True):
         for index in np.ndindex(len(plan["names"]), len(STARTS)):
             numbers = [row[name][index[: row[name].ndim]] for name in names]
             cells = ["" if np.isnan(number) else f"{number:.7g}" for number in numbers]
-            writer.writerow([*point, plan["names"][index[0]], STARTS[index[1]], *cells])
+            name, is_causal = plan["names"][index[0]], plan["causal"][index[0]]
+            writer.writerow([*point, name, STARTS[index[1]], *cells, is_causal])
     write_text(path, text.getvalue())
 
 
@@ -84,7 +85,10 @@ def write_example(path: Path, plan: Mapping[str, Any], results: Results) -> None
 
 
 def _parameters(plan: Mapping[str, Any]) -> dict[str, Any]:
-    return plan["sweep"]["base"] | {"sweep": plan["sweep"]["values"]}
+    return plan["sweep"]["base"] | {
+        "sweep": plan["sweep"]["values"],
+        "cases": plan["sweep"]["cases"],
+    }
 
 
 def _add_coordinates(dataset: Dataset, plan: Mapping[str, Any]) -> tuple[list[str], list[int]]:
@@ -93,6 +97,7 @@ def _add_coordinates(dataset: Dataset, plan: Mapping[str, Any]) -> tuple[list[st
         add(dataset, key, (key,), coordinate(values))
     add(dataset, "method", ("method",), plan["names"])
     add(dataset, "label", ("method",), plan["labels"])
+    add(dataset, "causal", ("method",), np.array(plan["causal"], np.int8))
     return list(swept), [len(values) for values in swept.values()]
 
 

@@ -11,6 +11,7 @@ from jcas.storage.netcdf import add, create, opened
 from jcas.storage.truth import STATE_NAMES, add_index, add_states, read_states
 
 STD_NAMES = ("range_std_m", "velocity_std_mps", "angle_std_rad")
+FLAGS = ("on_edge", "detected")
 DIMENSIONS = ("start", "frame", "trajectory")
 
 
@@ -26,10 +27,12 @@ def write_tracks(
         add(dataset, "start", ("start",), STARTS)
         add_states(dataset, STATE_NAMES, DIMENSIONS, tracks.state)
         add_states(dataset, STD_NAMES, DIMENSIONS, tracks.std.astype(np.float32))
-        add(dataset, "on_edge", DIMENSIONS, tracks.on_edge.astype(np.int8), coordinates="time_s")
+        for name in FLAGS:
+            flags = getattr(tracks, name).astype(np.int8)
+            add(dataset, name, DIMENSIONS, flags, coordinates="time_s")
 
 
 def read_tracks(path: Path) -> Tracks:
     with opened(path, "tracks") as dataset:
         state, std = read_states(dataset, STATE_NAMES), read_states(dataset, STD_NAMES)
-        return Tracks(state, std.astype(float), dataset["on_edge"][:] > 0)
+        return Tracks(state, std.astype(float), *(dataset[name][:] > 0 for name in FLAGS))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from jcas.radio import Gate, Radio
+from jcas.scene.motion import Motion
 from jcas.study.schema import Study
 
 MAX_GATE_CELLS = 1024
@@ -66,9 +67,24 @@ def study_problems(study: Study) -> Iterator[Problem]:
         yield "settling_frames", f"leaves none of the {study.frames} frames. Use fewer."
     if study.duration_s > MAX_DURATION_S:
         yield "frames", f"last {study.duration_s:.4g} s, over {MAX_DURATION_S} s. Use fewer."
-    if study.trajectory.speed_mps[0] < 0:
+    if study.engine == "fast":
+        for key in study.beyond_fast_engine():
+            yield key, "the fast engine cannot simulate this. Set engine: waveform."
+    share = study.target.blocked_share
+    if share / (1 - share) > study.target.blocked_frames:
+        yield (
+            "target.blocked_frames",
+            f"is too short for that share. Use {share / (1 - share):.3g} or more.",
+        )
+    yield from _motion_problems(study.trajectory.resolved())
+
+
+def _motion_problems(motion: Motion) -> Iterator[Problem]:
+    if motion.model == "file" and motion.file is None:
+        yield "trajectory.model", "'file' needs a table of paths. Name it in trajectory.file."
+    if motion.speed_mps and motion.speed_mps[0] < 0:
         yield "trajectory.speed_mps", "a speed cannot be negative. Paths run both ways as it is."
-    if study.trajectory.range_m[0] <= 0:
+    if motion["range_m"][0] <= 0:
         yield "trajectory.range_m", "the target cannot sit on the array. Start beyond 0."
-    if max(map(abs, study.trajectory.angle_deg)) > 90:
+    if max(map(abs, motion["angle_deg"])) > 90:
         yield "trajectory.angle_deg", "a linear array cannot tell front from back. Stay in ±90."

@@ -1,13 +1,17 @@
-"""Hashes of parameters and of code, from which cache keys are made."""
+"""Hashes of parameters, code and files, from which cache keys are made."""
 
 import ast
 import hashlib
 import json
 from functools import cache
+from importlib.util import decode_source
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+# What `import jcas` offers to a method.
+METHOD_API = ("jcas.methods.gridless", "jcas.rdm.search", "jcas.rdm.whole_frame")
 
 
 def digest(*values: Any) -> str:
@@ -16,26 +20,58 @@ def digest(*values: Any) -> str:
 
 
 @cache
-def code_of(*modules: str) -> str:
-    """A hash of these modules' source, and that of every jcas module that they import."""
-    sources: dict[str, str] = {}
-    pending = list(modules)
-    while pending:
-        module = pending.pop()
-        path = ROOT / f"{module.replace('.', '/')}.py"
-        if module.startswith("jcas.") and module not in sources and path.is_file():
-            sources[module], imports = _read(path)
-            pending += imports
-    return digest(sources)
+def content_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 
 
 @cache
-def _read(path: Path) -> tuple[str, list[str]]:
-    source = path.read_text(encoding="utf-8")
+def code_of(*modules: str) -> str:
+    """A hash of these modules' source, and that of every jcas module that they import."""
+    return digest(_sources(modules, ROOT, prefix="jcas.")[0])
+
+
+@cache
+def code_of_own(module: ModuleType) -> str:
+    """The same for a user's module, with the modules beside it that it imports."""
+    path = Path(str(module.__file__))
+    name = module.__name__ if module.__package__ else path.stem
+    root = path.parents[name.count(".") + (path.stem == "__init__")]
+    # Beside an installed module lie all other libraries, so only its own package counts.
+    is_installed = root.name in ("site-packages", "dist-packages")
+    sources, imported = _sources((name,), root, name.partition(".")[0] if is_installed else "")
+    return digest(sources, code_of(*METHOD_API, *sorted(imported)))
+
+
+def _sources(modules: tuple[str, ...], root: Path, prefix: str) -> tuple[dict[str, str], set[str]]:
+    """The source of the modules under a root that these import, and all names imported."""
+    sources: dict[str, str] = {}
+    pending, seen = list(modules), set()
+    while pending:
+        if (module := pending.pop()) in seen:
+            continue
+        seen.add(module)
+        if module.startswith(prefix) and (prefix or module.partition(".")[0] != "jcas"):
+            stem = root / module.replace(".", "/")
+            for path, package in (
+                (stem.with_name(f"{stem.name}.py"), module.rpartition(".")[0]),
+                (stem / "__init__.py", module),
+            ):
+                if path.is_file():
+                    sources[module], imports = _read(path, package)
+                    pending += imports
+    return sources, seen
+
+
+@cache
+def _read(path: Path, package: str) -> tuple[str, list[str]]:
+    source = decode_source(path.read_bytes())
     imports = []
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
             imports += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            imports += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+        elif isinstance(node, ast.ImportFrom):
+            anchor = package.rsplit(".", node.level - 1)[0] if node.level else None
+            module = ".".join(filter(None, (anchor, node.module)))
+            imports += [module, *(f"{module}.{alias.name}" for alias in node.names)]
     return source, imports

@@ -1,8 +1,8 @@
 """Looking after a results folder: its size, its health, and what it no longer needs."""
 
-import json
 import shutil
 from collections.abc import Collection, Iterable
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +44,8 @@ def check_space(run: Run, outputs: Collection[Path], transient_files: int) -> No
     free_gb = shutil.disk_usage(next(filter(Path.exists, (root, *root.parents)))).free / 1e9
     need = f"{run.results.root}: this run needs about {needed_gb:.3g} GB"
     remedy = "Set keep_rdms: false or fewer trajectories in the study"
+    if transient and needed_gb > 2 * lasting / 1e9:
+        remedy = "Use fewer --cores or --jobs, or a smaller batch_size"
     if needed_gb > free_gb:
         raise InputError(
             f"{need}, but only {free_gb:.3g} GB are free. {remedy}, choose another results_dir, "
@@ -91,6 +93,8 @@ def clean(run: Run) -> str:
             for batch in point["batches"]:
                 needed.add(results.trajectories(point["trajectories"], batch))
                 needed |= {results.tracks(key, batch) for key in point["tracks"].values()}
+                if point["link"]:
+                    needed.add(results.link(point["link"], batch))
                 if point["keep_rdms"]:
                     needed.add(results.rdms(point["rdms"], batch))
 
@@ -108,7 +112,7 @@ def clean(run: Run) -> str:
 
 
 def _same_study(stored: dict[str, Any], sweep: Sweep) -> bool:
-    swept = stored.pop("sweep")
+    swept = stored.pop("sweep"), stored.pop("cases")
     base = Study(**stored).model_dump(exclude=HOW_TO_COMPUTE)
-    current = json.loads(sweep.model_dump_json())["values"]
+    current = itemgetter("values", "cases")(sweep.model_dump(mode="json"))
     return base == sweep.base.model_dump(exclude=HOW_TO_COMPUTE) and swept == current

@@ -1,74 +1,108 @@
 """Read a study file, and refuse it before any job if it cannot run."""
 
 import math
-from operator import attrgetter
+import re
+from difflib import get_close_matches
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from jcas.errors import InputError
+from jcas.errors import InputError, suggest
 from jcas.methods.registry import find_method
-from jcas.scene.motion import check_fit
 from jcas.scene.randomness import Stream, generators
+from jcas.scene.trajectories import PathSource
 from jcas.study.checks import study_problems
 from jcas.study.plan import motions
 from jcas.study.points import Point, expand
 from jcas.study.schema import Study, Sweep
 from jcas.text.keyed import KeyedFile
+from jcas.text.paths import read_paths
 
 MAX_POINTS = 2000
+SECTIONS = {"sweep": "{snr_db: [-20, 0]}", "cases": "{loud: {snr_db: 20}, plain: {}}"}
 
 
 def load_study(path: Path) -> Sweep:
     """The study in a file, named after it."""
     file = KeyedFile.read(path, Study)
-    swept = {key: file.values.pop(key) for key in list(file.values) if key.startswith("sweep.")}
-    if file.values.pop("sweep", ""):
-        raise file.error("sweep", "takes keys with lists, like sweep: {snr_db: [-20, 0]}.")
-    if misspelt := [key for key in file.values if _looks_like_sweep(key)]:
-        raise file.error(misspelt[0].partition(".")[0], "unknown key. Did you mean 'sweep'?")
+    swept, in_cases = file.take("sweep"), file.take("cases")
+    for section, example in SECTIONS.items():
+        if file.values.pop(section, ""):
+            raise file.error(section, f"takes keys with values, like {section}: {example}.")
+    for section in {key.partition(".")[0] for key in file.values} - set(Study.model_fields):
+        if close := get_close_matches(section, SECTIONS, cutoff=0.7):
+            raise file.error(section, f"unknown key. Did you mean '{close[0]}'?")
 
-    values = file.typed_values(Study)
+    values = _with_files(file, file.typed_values(Study))
     if "methods" in values:
-        values["methods"] = _method_names(file, values["methods"])
-    sweep = Sweep(
-        name=path.stem,
-        base=file.build(Study, values),
-        values=dict(_swept(file, key, texts) for key, texts in swept.items()),
-    )
+        values["methods"] = _methods(file, values["methods"])
+    cases = _cases(file, in_cases)
+    lists = {"case": list(cases)} if cases else {}
+    lists |= {key: _swept(file, key, texts) for key, texts in swept.items()}
+    if "trajectory.file" in lists:
+        values.setdefault("trajectory.model", "file")
+    base = file.build(Study, values)
+    if not any("trajectory.model" in keys for keys in (lists, *cases.values())):
+        base = base.model_copy(update={"trajectory": base.trajectory.resolved()})
+
+    sweep = Sweep(name=path.stem, base=base, values=lists, cases=cases)
     _check(file, sweep)
     return sweep
 
 
-def _looks_like_sweep(key: str) -> bool:
-    section = key.partition(".")[0]
-    return section.startswith("sw") and section not in Study.model_fields
+def _with_files(file: KeyedFile, values: dict[str, Any]) -> dict[str, Any]:
+    if not isinstance(values.get("trajectory.file"), str):
+        return values
+    found = file.beside(values["trajectory.file"])
+    return {"trajectory.model": "file"} | values | {"trajectory.file": found}
 
 
-def _method_names(file: KeyedFile, names: list[Any]) -> list[str]:
+def _methods(file: KeyedFile, names: list[Any]) -> list[str]:
+    sources = [file.beside(name) if name.endswith(".py") else name for name in map(str, names)]
     try:
-        found = [find_method(str(name)).name for name in names]
+        methods = list(map(find_method, sources))
     except InputError as error:
         raise file.error("methods", str(error)) from None
-    if not found or len(set(found)) < len(found):
+    if not methods or len({method.name for method in methods}) < len(methods):
         raise file.error("methods", "name at least one method, and each once.")
-    return found
+    return [x.source if x.source.endswith(".py") else x.name for x in methods]
 
 
-def _swept(file: KeyedFile, full_key: str, texts: Any) -> tuple[str, list[Any]]:
-    key = full_key.removeprefix("sweep.")
+def _value(file: KeyedFile, prefix: str, key: str, text: Any) -> Any:
+    """One validated value of a key within `sweep` or `cases`."""
     if key == "methods":
-        raise file.error(full_key, "every point runs all methods. List them under methods.")
+        raise file.error(prefix + key, "every point runs all methods. List them under methods.")
+    values = _with_files(file, {key: file.typed(Study, key, text, prefix)})
+    return reduce(getitem, key.split("."), file.build(Study, values, prefix).model_dump())
+
+
+def _swept(file: KeyedFile, key: str, texts: Any) -> list[Any]:
     values: list[Any] = []
     for text in texts if isinstance(texts, list) else [texts]:
-        study = file.build(Study, {key: file.typed(Study, key, text, "sweep.")}, "sweep.")
-        if (value := attrgetter(key)(study)) in values:
-            raise file.error(full_key, f"lists {value} twice. Remove one.")
+        if (value := _value(file, "sweep.", key, text)) in values:
+            raise file.error(f"sweep.{key}", f"lists {value} twice. Remove one.")
         values.append(value)
     if not values:
-        raise file.error(full_key, "has no values. List some, or remove the key.")
-    return key, values
+        raise file.error(f"sweep.{key}", "has no values. List some, or remove the key.")
+    return values
+
+
+def _cases(file: KeyedFile, texts: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    names = [key.split(".")[1] for key in file.lines if key.startswith("cases.")]
+    cases: dict[str, dict[str, Any]] = {name: {} for name in names}
+    for name in cases:
+        if not re.fullmatch(r"\w+", name) or texts.pop(name, ""):
+            problem = f"give a case a plain name and keys, like cases: {SECTIONS['cases']}."
+            raise file.error(f"cases.{name}", problem)
+    for full_key, text in texts.items():
+        name, _, key = full_key.partition(".")
+        cases[name][key] = _value(file, f"cases.{name}.", key, text)
+        if key == "trajectory.file":
+            cases[name].setdefault("trajectory.model", "file")
+    return cases
 
 
 def _check(file: KeyedFile, sweep: Sweep) -> None:
@@ -83,13 +117,18 @@ def _check(file: KeyedFile, sweep: Sweep) -> None:
             f"holding the spacing makes radio.{first['loc'][-1]} {first['input']}, which is out of "
             "range. Drop that bandwidth, or set bandwidth_sweep_holds: samples.",
         ) from None
+    taken = {key for name in sweep.base.methods for key in find_method(name).keys}
     for point in points:
         for key, problem in study_problems(point.study):
             key = f"sweep.{key}" if key in point.swept else key
             raise file.error(key, _at(point) + problem)
+        for option in point.study.options.keys() - taken:
+            remedy = suggest(option, sorted(taken)) if taken else "Remove it."
+            raise file.error(f"options.{option}", f"none of the methods takes it. {remedy}")
     try:
         for motion, duration_s in dict.fromkeys(motions(points)):
-            check_fit(motion, duration_s, generators(0, Stream.MOTION, [0])[0])
+            table = read_paths(Path(str(motion.file))) if motion.model == "file" else []
+            PathSource(motion, duration_s, table).check(generators(0, Stream.MOTION, [0])[0])
     except InputError as error:
         raise InputError(f"{file.path}: {error}") from None
 

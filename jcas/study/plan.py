@@ -5,8 +5,10 @@ before it included. A file under that key is therefore never stale, and any stud
 """
 
 import json
+import re
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from jcas.engines.setup import Setup
@@ -14,7 +16,7 @@ from jcas.methods.registry import Method, find_method
 from jcas.metrics.cost import Transform
 from jcas.radio import Gate
 from jcas.scene.motion import Motion
-from jcas.study.fingerprint import code_of, digest
+from jcas.study.fingerprint import code_of, code_of_own, content_of, digest
 from jcas.study.points import Point, expand
 from jcas.study.schema import Study, Sweep
 from jcas.study.sizing import batches
@@ -27,18 +29,20 @@ class Task:
     name: str
     parameters: dict[str, Any]
     code: str
+    files: tuple[str, ...] = ()  # of the user's; their content is in `code`, their place is not
 
     @cached_property
     def key(self) -> str:
-        return f"{self.name}-{digest(self.parameters, self.code)}"
+        name = re.sub(r"\W", "_", self.name, flags=re.ASCII)
+        return f"{name}-{digest(self.parameters, self.code)}"
 
     @property
     def json(self) -> str:
         return json.dumps(self.parameters, sort_keys=True)
 
-    def then(self, name: str, parameters: dict[str, Any], code: str) -> "Task":
+    def then(self, name: str, parameters: dict[str, Any], code: str, *files: str) -> "Task":
         """A task that reads this one's result."""
-        return Task(name, self.parameters | parameters, digest(self.code, code))
+        return Task(name, self.parameters | parameters, digest(self.code, code), files)
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class PointPlan:
     truth: Task
     frames: Task
     tracks: dict[str, Task]
+    link: Task | None
 
 
 @dataclass(frozen=True)
@@ -75,10 +80,9 @@ class Plan:
     def timing(self) -> Task:
         """All of a study's transforms are timed together, so that their times compare."""
         transforms = {
-            Transform.of(method.transform, point.study.radio, point.study)
+            Transform.of(method.transform, point.study.grid, point.study)
             for point in self.points
             for method in self.methods
-            if method.transform
         }
         return Task("timing", {"transforms": sorted(transforms)}, code_of("jcas.jobs.timing"))
 
@@ -89,6 +93,10 @@ class Plan:
             return None
         return self.points[0].frames.then("example", {}, code_of("jcas.jobs.example"))
 
+    @property
+    def has_link(self) -> bool:
+        return any(point.link for point in self.points)
+
     @cached_property
     def record(self) -> dict[str, Any]:
         """What is stored of a plan: the study, and where in the cache its results are."""
@@ -96,6 +104,8 @@ class Plan:
             "sweep": self.sweep.model_dump(mode="json"),
             "names": [method.name for method in self.methods],
             "labels": [method.label for method in self.methods],
+            "causal": [method.is_causal for method in self.methods],
+            "costs": [(method.transform, method.extra_flops) for method in self.methods],
             "timing": self.timing.key,
             "example": self.example.key if self.example else None,
             "points": [
@@ -105,6 +115,7 @@ class Plan:
                     "batches": point.batches,
                     "trajectories": point.truth.key,
                     "rdms": point.frames.key,
+                    "link": point.link.key if point.link else None,
                     "tracks": {name: task.key for name, task in point.tracks.items()},
                 }
                 for point in self.points
@@ -141,22 +152,32 @@ def _plan_point(
         return {name: values[name] for name in names}
 
     clock = {"frame_interval_s": study.radio.frame_interval_s, "duration_s": duration_s}
+    tables = (str(motion.file),) if motion.model == "file" else ()
     truth = Task(
         "paths",
-        keys("seed", "frames") | clock | {"trajectory": motion.model_dump(mode="json")},
-        code_of("jcas.jobs.trajectories"),
+        keys("seed", "frames") | clock | {"trajectory": motion.model_dump(exclude={"file"})},
+        digest(code_of("jcas.jobs.trajectories"), *(content_of(Path(name)) for name in tables)),
+        tables,
     )
+    scene = keys("engine", *Setup.model_fields)
+    if study.engine == "fast" and study.beam.normalise_echo:
+        del scene["beam"]  # of which nothing reaches the receiver
     frames = truth.then(
-        study.engine,
-        keys("engine", *Setup.model_fields),
-        code_of("jcas.jobs.simulate", f"jcas.engines.{study.engine}"),
+        study.engine, scene, code_of("jcas.jobs.simulate", f"jcas.engines.{study.engine}")
     )
-    tracks = {
-        method.name: frames.then(
-            method.name,
-            {"method": method.module, "settings": keys(*method.keys)},
-            code_of("jcas.jobs.track", method.module),
-        )
-        for method in methods
+    tracks = {method.name: _track(frames, method, values) for method in methods}
+    link = None
+    if study.link.snr_db is not None:
+        settings = keys("link", "beam", "modulation", "radio")
+        link = truth.then("link", settings, code_of("jcas.jobs.link"))
+    return PointPlan(point.swept, study, batches(study), truth, frames, tracks, link)
+
+
+def _track(frames: Task, method: Method, values: dict[str, Any]) -> Task:
+    own = code_of_own(method.module) if method.origin else code_of(method.source)
+    files = [method.source] if method.source.endswith(".py") else []
+    parameters = {
+        "method": method.name if files else method.source,
+        "settings": method.settings(values),
     }
-    return PointPlan(point.swept, study, batches(study), truth, frames, tracks)
+    return frames.then(method.name, parameters, digest(code_of("jcas.jobs.track"), own), *files)

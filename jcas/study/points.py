@@ -16,10 +16,11 @@ def expand(sweep: Sweep) -> list[Point]:
     """The product of the swept values, with the last key changing fastest."""
     combinations = product(*sweep.values.values())
     settings = [dict(zip(sweep.values, values, strict=True)) for values in combinations]
-    return [Point(swept, _apply(sweep.base, swept)) for swept in settings]
+    return [Point(swept, _apply(sweep, dict(swept))) for swept in settings]
 
 
-def _apply(base: Study, swept: dict[str, Any]) -> Study:
+def _apply(sweep: Sweep, swept: dict[str, Any]) -> Study:
+    base = _changed(sweep.base, sweep.cases[swept.pop("case")]) if sweep.cases else sweep.base
     holds = swept.get("bandwidth_sweep_holds", base.bandwidth_sweep_holds)
     if "radio.bandwidth_hz" in swept and holds == "spacing":
         scale = swept["radio.bandwidth_hz"] / base.radio.bandwidth_hz
@@ -27,7 +28,11 @@ def _apply(base: Study, swept: dict[str, Any]) -> Study:
             "radio.subcarriers": round(base.radio.subcarriers * scale),
             "radio.cyclic_prefix": round(base.radio.cyclic_prefix * scale),
         } | swept
-    values = base.model_dump()
-    for key, value in nested(swept).items():
+    return _changed(base, swept)
+
+
+def _changed(study: Study, changes: dict[str, Any]) -> Study:
+    values = study.model_dump()
+    for key, value in nested(changes).items():
         values[key] = values[key] | value if isinstance(value, dict) else value
     return Study.model_validate(values)

@@ -54,7 +54,8 @@ class Run:
         tasks = {
             task.key: (task, point)
             for point in self.points
-            for task in (point.truth, point.frames, *point.tracks.values())
+            for task in (point.truth, point.frames, point.link, *point.tracks.values())
+            if task
         }
         for plan in self.plans.values():
             extras = (task for task in (plan.timing, plan.example) if task)

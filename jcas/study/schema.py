@@ -8,6 +8,7 @@ from jcas.engines.setup import Setup
 from jcas.methods.registry import PUBLISHED
 from jcas.methods.settings import MethodSettings
 from jcas.parameters import Parameters
+from jcas.scene.beam import Link
 from jcas.scene.motion import Motion
 
 
@@ -15,12 +16,13 @@ class Study(MethodSettings, Setup):
     """One point of a sweep: all that determines its results, and how to compute them."""
 
     trajectory: Motion = Motion()
+    link: Link = Link()
     trajectories: int = Field(1000, ge=1, le=10**7, description="Independent trajectories.")
     frames: int = Field(92, ge=1, le=100_000, description="Frames of each trajectory.")
     seed: int = Field(1, ge=0, lt=2**63, description="Seed of the trajectories and the noise.")
     engine: Literal["fast", "waveform"] = Field("fast", description="The simulator.")
     methods: tuple[str, ...] = Field(
-        tuple(method.name for method in PUBLISHED), description="The methods to compare."
+        tuple(method.name for method in PUBLISHED), description="Names, or paths of Python files."
     )
     settling_frames: int | None = Field(
         None, ge=0, description="Frames left out of the settled errors. Unset: the first quarter."
@@ -50,3 +52,4 @@ class Sweep(Parameters):
     name: str
     base: Study
     values: dict[str, list[Any]] = Field(default_factory=dict)
+    cases: dict[str, dict[str, Any]] = Field(default_factory=dict)  # the values of the key "case"

@@ -40,10 +40,10 @@ def batches(study: Study) -> list[str]:
 
 
 def memory_mb(study: Study, trajectories: int) -> int:
-    """A request that covers simulating or tracking a batch, with Snakemake beside it."""
+    """A request that covers simulating or tracking a batch, with Slurm's two Snakemakes."""
     in_flight = 12 * trajectories * frame_bytes(study) + 24 * waveform_samples(study)
     histories = trajectories * study.frames * (1000 + 80 * study.radio.antennas**2)
-    return math.ceil(400 + (in_flight + histories) / 1e6)
+    return math.ceil(800 + (in_flight + histories) / 1e6)
 
 
 def runtime_min(study: Study, trajectories: int, simulating: bool) -> int:

@@ -4,6 +4,7 @@ PyYAML only finds the structure. Values are read here, by the type of their key,
 takes 25e6 for a string, 010 for 8 and `no` for false, and lets a repeated key win in silence.
 """
 
+import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -74,6 +75,9 @@ class KeyedFile:
     def typed(self, model: type[BaseModel], key: str, text: Any, prefix: str = "") -> Any:
         """The text of the file's `prefix + key`, read as a value of the model's `key`."""
         fields = fields_of(model)
+        section = fields.get(key.rpartition(".")[0])
+        if section and get_origin(section.annotation) is dict:
+            return _guess(text, key)
         if key not in fields:
             raise self.error(prefix + key, _unknown(key, list(fields)))
         try:
@@ -83,7 +87,7 @@ class KeyedFile:
 
     def typed_values(self, model: type[BaseModel]) -> dict[str, Any]:
         """All values, but for sections that were left empty."""
-        sections = set(model.model_fields) - set(fields_of(model))
+        sections = {*model.model_fields} - {*fields_of(model)} | {"options"}
         return {
             key: self.typed(model, key, text)
             for key, text in self.values.items()
@@ -98,6 +102,17 @@ class KeyedFile:
             first = error.errors()[0]
             key = ".".join(part for part in first["loc"] if isinstance(part, str))
             raise self.error(prefix + key, _explain(first, key, model, values.get(key))) from None
+
+    def beside(self, name: str) -> str:
+        """A path that the file gives, relative to the file or else to the working directory."""
+        path = Path(name).expanduser()
+        is_in_working_directory = path.exists() and not (self.path.parent / path).exists()
+        return os.path.normpath(path if is_in_working_directory else self.path.parent / path)
+
+    def take(self, section: str) -> dict[str, Any]:
+        """Remove a section, and return its values by their keys within it."""
+        inside = [key for key in self.values if key.startswith(f"{section}.")]
+        return {key.removeprefix(f"{section}."): self.values.pop(key) for key in inside}
 
     def _collect(self, mapping: yaml.MappingNode, prefix: str, budget: Iterator[int]) -> None:
         for key_node, node in mapping.value:
@@ -174,6 +189,16 @@ def _convert(text: Any, key: str, annotation: Any) -> Any:
     return one(text)
 
 
+def _guess(text: Any, key: str) -> Any:
+    """The value of a key that has no declared type."""
+    if isinstance(text, list):
+        return [_guess(item, key) for item in text]
+    try:
+        return parse_quantity(text, key)
+    except ValueError:
+        return {"true": True, "false": False, "null": None}.get(text.lower(), text)
+
+
 def _unknown(key: str, keys: list[str]) -> str:
     if inside := [name.removeprefix(f"{key}.") for name in keys if name.startswith(f"{key}.")]:
         return f"is a section, not a value. Set its keys: {', '.join(inside)}."
@@ -189,8 +214,8 @@ def _explain(error: Mapping[str, Any], key: str, model: type[BaseModel], value: 
     info = fields_of(model)[key]
     if error["type"] == "literal_error":
         return f"'{value}' is not known. {suggest(str(value), get_args(info.annotation))}"
-    if error["type"] in ("tuple_type", "too_long", "missing") and isinstance(info.default, tuple):
-        return f"must be a list like {list(info.default)}, not {value}."
+    if error["type"] in ("tuple_type", "too_long", "missing") and value is not None:
+        return f"must be a list like {list(info.default or (1, 2))}, not {value}."
     if error["type"] == "missing":
         return "is missing. Add it."
     rule = error["msg"].removeprefix("Value error, ").replace("Input should", "it must")

@@ -1,25 +1,29 @@
 import numpy as np
 import pytest
-from support import SMALL, point_channel
+from support import SMALL, point_channel, sense
 
 from jcas import Radio
+from jcas.engines.ofdm import modulate
 from jcas.engines.setup import Setup
-from jcas.engines.waveform import QPSK, modulate, sense, split_beam
 from jcas.rdm.leakage import doppler_leakage
-from jcas.receiver.array import bartlett_angle, steering
+from jcas.receiver.array import bartlett_angle
+from jcas.scene.beam import Beam
+from jcas.scene.modulation import constellation
 
 
 @pytest.mark.parametrize("subcarriers", [8, 9])
 @pytest.mark.parametrize("delay", [0, 1.37, 3])
 def test_samples_are_the_continuous_signal_delayed(subcarriers, delay):
     radio = Radio(subcarriers=subcarriers, cyclic_prefix=3, symbols=4)
-    sent = np.random.default_rng(0).choice(QPSK, (4, subcarriers)).astype(complex)
+    sent = np.random.default_rng(0).choice(constellation("16qam"), (4, subcarriers))
     time = np.arange(4 * radio.symbol_samples) - 3 - delay
     expected = np.zeros(len(time), complex)
     for symbol, tone in np.ndindex(sent.shape):
         since = time - symbol * radio.symbol_samples
         wave = np.exp(2j * np.pi * (tone - subcarriers // 2) * since / subcarriers)
         expected += sent[symbol, tone] * wave * ((since >= -3) & (since < subcarriers))
+    # The band's centre lies half a tone below zero if their number is even, and keeps its phase.
+    expected *= np.exp(-1j * np.pi * delay / subcarriers * (subcarriers % 2 == 0))
     delayed = modulate(sent, radio, delay).ravel()
     np.testing.assert_allclose(delayed, expected / np.sqrt(subcarriers), atol=1e-12)
 
@@ -44,10 +48,10 @@ def test_noise_has_the_stated_power_and_beamforming_gains_the_antennas():
     assert reception.channel.var() == pytest.approx(10**0.3 / 4, rel=0.02)
 
 
-def test_the_split_beam_serves_target_and_terminal_alike():
-    weights = split_beam(0.0, np.radians(30), SMALL)
-    gains = np.abs(steering(np.radians([0, 30, -30]), 4) @ weights)
-    np.testing.assert_allclose(gains, [2, 2, 0], atol=1e-12)
+def test_the_split_beam_shares_the_power():
+    # Four antennas make the beams to 0° and 30° orthogonal, so the powers follow the shares.
+    gains = Beam(terminal_angle_deg=30, terminal_share=0.2).gains(np.array(0.0), antennas=4)
+    np.testing.assert_allclose(np.abs(gains) ** 2, [0.8, 0.2])
 
 
 def test_bartlett_picks_the_largest_quadratic_form():

@@ -19,7 +19,7 @@ def metrics_of(error, settling=0, std=np.nan):
     truth = np.broadcast_to([40.0, 20.0, 0.0], error.shape)
     state = (truth + error)[None]
     board = Scoreboard()
-    tracks = Tracks(state, np.full(state.shape, std), np.zeros(state.shape[:-1], bool))
+    tracks = Tracks(state, np.full(state.shape, std), *np.zeros((2, *state.shape[:-1]), bool))
     board.add(tracks, truth, Radio(), settling)
     return {name: values[0] for name, values in board.metrics().items()}
 
@@ -99,4 +99,4 @@ def test_flops_follow_the_papers_table():
         "czt": 75 * m * 2 * n * 12 + 5 * n * m * np.log2(m),
     }
     for kind, flops in expected.items():
-        assert Transform.of(kind, Radio(), MethodSettings()).flops == pytest.approx(flops)
+        assert Transform.of(kind, Setup().grid, MethodSettings()).flops == pytest.approx(flops)

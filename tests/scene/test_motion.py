@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 from support import paths
 
 from jcas import InputError
-from jcas.scene.motion import Motion, check_fit, draw_trajectories
+from jcas.scene.motion import Motion
 from jcas.scene.randomness import Stream, generators
+from jcas.scene.trajectories import PathSource
 from jcas.scene.truth import position
 from jcas.study.schema import Study
 
@@ -20,17 +21,20 @@ def test_paths_keep_their_limits(seed):
     assert (np.abs(state[0, :, 2]) <= np.radians(45)).all()
 
 
-def test_velocity_is_positive_towards_the_receiver():
-    truth = paths(Study(trajectories=50))
+@pytest.mark.parametrize("model", ["paper", "pedestrian", "vehicle", "drone"])
+def test_velocity_is_positive_towards_the_receiver(model):
+    truth = paths(Study(trajectories=50, trajectory={"model": model}))
     closing_mps = -np.gradient(truth.state[..., 0], truth.time_s, axis=0)
     np.testing.assert_allclose(closing_mps[1:-1], truth.state[1:-1, :, 1], atol=0.15)
-    assert 10 < (truth.state[0, :, 1] > 0).sum() < 40
+    assert (truth.state[..., 1] > 0).mean() == pytest.approx(0.5, abs=0.25)
 
 
-def test_acceleration_is_an_ornstein_uhlenbeck_process():
-    free = Motion(range_m=(1e4, 2e4), velocity_mps=(-99, 99))
+@pytest.mark.parametrize("model", ["paper", "drone"])
+def test_acceleration_has_the_stated_spread_and_memory(model):
+    wide = {"range_m": (1e4, 2e4), "velocity_mps": (-99, 99)}
+    free = Motion(model=model, acceleration_mps2=2.2, correlation_time_s=1, **wide)
     time_s = np.arange(101) * 0.02
-    truth = draw_trajectories(free, 2, time_s, generators(1, Stream.MOTION, range(1500)))
+    truth = PathSource(free, 2).draw(time_s, generators(1, Stream.MOTION, range(1500)))
     acceleration = np.diff(position(truth.state), 2, axis=0) / 0.02**2
     assert acceleration.std() == pytest.approx(2.2, rel=0.03)
     assert np.mean(acceleration[:-50] * acceleration[50:]) == pytest.approx(2.2**2 / np.e, rel=0.1)
@@ -43,4 +47,12 @@ def test_a_path_does_not_depend_on_its_batch():
 
 def test_a_model_that_cannot_fit_is_refused():
     with pytest.raises(InputError, match=r"Lower trajectory\.speed_mps"):
-        check_fit(Motion(range_m=(12, 30)), 2, np.random.default_rng(0))
+        PathSource(Motion(range_m=(12, 30)), 2).check(np.random.default_rng(0))
+
+
+def test_a_vehicle_passes_close_by_half_way():
+    state = paths(Study(trajectories=50, trajectory={"model": "vehicle"})).state
+    assert (state[..., 0].min(axis=0) < 10.01).all()
+    assert (state[0, :, 1] > 0).all()
+    assert (state[-1, :, 1] < 0).all()
+    assert (state[0, :, 2] * state[-1, :, 2] < 0).all()

@@ -5,6 +5,7 @@ from support import ROOT
 
 from jcas import InputError
 from jcas.study.loading import load_study
+from jcas.study.points import expand
 from jcas.study.schema import Study
 from jcas.text.quantities import parse_quantity
 
@@ -32,8 +33,9 @@ def load(tmp_path):
 
 
 def test_an_empty_file_and_the_shipped_paper_study_are_the_defaults(load):
-    assert load("# nothing\n").base == Study()
-    assert load_study(ROOT / "config/studies/paper.yaml").base == Study()
+    defaults = Study(trajectory=Study().trajectory.resolved())
+    assert load("# nothing\n").base == defaults
+    assert load_study(ROOT / "config/studies/paper.yaml").base == defaults
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("config/studies/*.yaml")), ids=lambda p: p.stem)
@@ -98,6 +100,13 @@ def test_numbers_survive_printing(number):
         ("radio: {carrier_hz: 5 m}", "'m' is not a unit of this value. Use Hz"),
         ("seed: 1\nSeed: 2", "line 2: seed: is already set on line 1"),
         ("gate: {range_m: 72}", "must be a list like [0.0, 72.0]"),
+        ("clutter: {power_db: 30}", "clutter.power_db: the fast engine cannot simulate this. Set"),
+        ("cases: {a: {target.moves_in_frame: true}}", "with case = a: the fast engine cannot"),
+        ("cases: {a: {snr: 3}}", "cases.a.snr: unknown key. Did you mean 'snr_db'?"),
+        ("options: {gain: 3}", "options.gain: none of the methods takes it"),
+        ("methods: [mine.py]", "there is no file"),
+        ("trajectory: {model: file}", "Name it in trajectory.file"),
+        ("trajectory: {file: gone.csv}", "gone.csv: cannot be read"),
         ("gate: {range_m: [72, 0]}", "the lower limit must come first"),
         ("gate: {range_m: [0, 200]}", "the cyclic prefix covers only 179.9 m"),
         ("gate: {velocity_mps: [-200, 0]}", "beyond the unambiguous velocity of ±180.3 m/s"),
@@ -106,7 +115,7 @@ def test_numbers_survive_printing(number):
         ("sweep: {n_czt: [64, 0]}", "sweep.n_czt: 0 is not possible"),
         ("sweep: {n_czt: [64, 64]}", "lists 64 twice"),
         ("sweep: {radio.cyclic_prefix: [30, 5]}", "with radio.cyclic_prefix = 5: reaches 72 m"),
-        ("sweep: [snr_db]", "takes keys with lists"),
+        ("sweep: [snr_db]", "takes keys with values"),
         ("frames: 5\nsettling_frames: 5", "leaves none of the 5 frames"),
         ("frames: [1", "is not valid YAML"),
         ("a: &a [*a]", "expands to over"),
@@ -121,3 +130,12 @@ def test_mistakes_get_one_clear_message(load, text, message):
     assert "study.yaml" in str(error.value)
     assert message in str(error.value)
     assert "\n" not in str(error.value)
+
+
+def test_cases_are_one_more_swept_key(load):
+    sweep = load(
+        "cases:\n  plain: {}\n  walk: {trajectory.model: pedestrian}\nsweep: {seed: [1, 2]}"
+    )
+    points = expand(sweep)
+    assert [tuple(point.swept.values()) for point in points[1:3]] == [("plain", 2), ("walk", 1)]
+    assert [point.study.trajectory.resolved().speed_mps[0] for point in points[1:3]] == [23, 0.8]

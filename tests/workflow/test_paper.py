@@ -25,6 +25,7 @@ pytestmark = pytest.mark.xdist_group("paper")
 def project(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("paper"))
     project.output = project.run(study="paper")
+    project.bound_output = project.run(study="bound")
     yield project
     shutil.rmtree(project.results)
 
@@ -99,3 +100,19 @@ def test_the_docs_example_opens_and_plots_the_results(project, monkeypatch, caps
     monkeypatch.chdir(project.folder)
     exec(examples("docs/files.md")[0], {})
     assert 0.002 < float(capsys.readouterr().out) < 0.005
+
+
+def test_the_bound_study_reuses_the_papers_frames_and_meets_its_targets(project):
+    assert "Simulating" not in project.bound_output
+    assert "Gridless smoother (non-causal)" in project.bound_output
+    rows = project.summary("bound").query("start == 'estimated'").set_index("method")
+    tracker, smoother = rows.loc["gridless_kalman"], rows.loc["gridless_smoother"]
+    assert tracker.range_rmse_m <= 0.5e-3
+    assert tracker.velocity_rmse_mps <= 1e-3
+    assert tracker.position_error_m <= 0.015
+    assert smoother.range_rmse_m <= 0.3e-3
+    assert smoother.position_error_m <= 0.01
+    coverage = rows.filter(like="gridless", axis=0).filter(regex="coverage$")
+    assert coverage.shape == (3, 3)
+    assert ((coverage >= 0.90) & (coverage <= 0.98)).all(axis=None)
+    assert rows.loc["kalman_czt"].range_coverage < 0.1

@@ -39,6 +39,10 @@ def point(wildcards):
     return RUN.tasks[wildcards.key][1]
 
 
+def own_files(wildcards):
+    return [ancient(path) for path in RUN.tasks[wildcards.key][0].files]
+
+
 def truth_file(wildcards):
     # Ancient, like all of the cache: a file's name says whether it is current, not its age.
     return ancient(RESULTS.trajectories(point(wildcards).truth.key, wildcards.batch))
@@ -50,7 +54,8 @@ def frames_file(output, key, batch):
     Otherwise simulating them again for one new method would rerun all the others.
     """
     path = RESULTS.rdms(key, batch)
-    is_forced = workflow.dag_settings.forceall or workflow.dag_settings.forcerun
+    forcing = workflow.dag_settings
+    is_forced = workflow.remote_exec or forcing.forceall or forcing.forcerun
     return [] if output.exists() and not (path.exists() or is_forced) else ancient(path)
 
 
@@ -76,6 +81,7 @@ def cached_files(study):
         for batch in each.batches:
             paths.append(RESULTS.trajectories(each.truth.key, batch))
             paths += [RESULTS.tracks(track.key, batch) for track in each.tracks.values()]
+            paths += [RESULTS.link(each.link.key, batch)] if each.link else []
     return [ancient(path) for path in dict.fromkeys(paths)]
 
 
@@ -89,7 +95,7 @@ def drawn_files(study):
     """A study's figures and tables, marked for the report."""
     folder, swept = RESULTS.root / study, list(RUN.plans[study].sweep.values)
     paths = [str(catalogue.overview_path(folder))]
-    for drawing in catalogue.drawings(swept):
+    for drawing in catalogue.drawings(swept, RUN.plans[study].has_link):
         png, pdf = (catalogue.figure_path(folder, drawing.name, kind) for kind in ("png", "pdf"))
         caption = f"{CAPTIONS}/{drawing.kind}.rst"
         labels = {"figure": drawing.name}
@@ -165,7 +171,7 @@ ENVIRONMENT = f"{workflow.basedir}/envs/conda.yaml"
 
 # On one machine, simulate only a few batches ahead of the methods that let them be dropped.
 TRANSIENT_SLOTS = 4
-if "transient_slots" not in workflow.global_resources and not workflow.non_local_exec:
+if "transient_slots" not in workflow.global_resources:
     workflow.register_resource("transient_slots", TRANSIENT_SLOTS)
 
 USES_CONDA = "CONDA" in [method.name for method in workflow.deployment_settings.deployment_method]

@@ -2,6 +2,7 @@ rule track:
     input:
         truth=truth_file,
         rdms=track_input,
+        method=own_files,
     output:
         tracks=RESULTS.tracks("{key}", "{batch}"),
     log:
@@ -19,4 +20,4 @@ rule track:
         "Tracking with {wildcards.key}, trajectories {wildcards.batch}"
     shell:
         '"$JCAS_PYTHON" -P -m jcas.jobs track {log:q} {params.task:q} {wildcards.batch} '
-        "{input.truth:q} {input.rdms:q} {output.tracks:q}"
+        "{input.truth:q} {input.rdms:q} {output.tracks:q} {input.method:q}"

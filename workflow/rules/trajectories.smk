@@ -1,8 +1,12 @@
 rule draw_trajectories:
+    input:
+        table=own_files,
     output:
         truth=RESULTS.trajectories("{key}", "{batch}"),
     log:
         RESULTS.log("draw_trajectories", "{key}/{batch}"),
+    # It takes a second, and every simulation waits for it.
+    localrule: True
     conda:
         ENVIRONMENT
     resources:
@@ -14,4 +18,4 @@ rule draw_trajectories:
         "Drawing trajectories {wildcards.batch}"
     shell:
         '"$JCAS_PYTHON" -P -m jcas.jobs trajectories {log:q} {params.task:q} {wildcards.batch} '
-        "{output.truth:q}"
+        "{output.truth:q} {input.table:q}"

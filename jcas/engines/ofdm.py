@@ -1,0 +1,47 @@
+"""The transmitted waveform, and what delay and Doppler do to it."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy import fft
+
+from jcas.radio import Radio
+from jcas.rdm.kernel import centred
+from jcas.scene.modulation import Modulation, constellation
+
+
+def draw_symbols(
+    modulation: Modulation, shape: tuple[int, int], generator: Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Random indices into the constellation, and their symbols."""
+    points = constellation(modulation).astype(np.complex64)
+    indices = generator.integers(len(points), size=shape, dtype=np.uint8)
+    return indices, points[indices]
+
+
+def modulate(sent: np.ndarray, radio: Radio, delay_samples: np.ndarray | float = 0.0) -> np.ndarray:
+    """Samples (symbol, sample) of s(t − τ), for symbols (symbol, subcarrier).
+
+    Within a symbol s(t) is a sum of tones, so a phase on each delays it exactly; τ may be one for
+    each symbol. The first ⌈τ⌉ samples of a slot still belong to the symbol before, which the
+    cyclic prefix absorbs. The phase of the band's centre is left as it is.
+    """
+    turns = np.multiply.outer(delay_samples, centred(radio.subcarriers) / radio.subcarriers)
+    ramp = np.exp(-2j * np.pi * turns).astype(sent.dtype)
+    periods = fft.ifft(fft.ifftshift(sent * ramp, axes=-1), norm="ortho", overwrite_x=True)
+    samples = periods.take(np.arange(-radio.cyclic_prefix, radio.subcarriers), axis=1, mode="wrap")
+    late = int(np.clip(np.ceil(np.mean(delay_samples)), 0, radio.cyclic_prefix))
+    samples[0, :late] = 0
+    samples[1:, :late] = periods[:-1, :late]
+    return samples
+
+
+def shift_doppler(
+    samples: np.ndarray, radio: Radio, approached_m: np.ndarray, velocity_mps: np.ndarray | float
+) -> None:
+    """Turn samples (symbol, sample) by the carrier phase of a moving target, in place.
+
+    By the middle of each symbol the target has come `approached_m` closer, and has that velocity.
+    """
+    sample_time_s = centred(radio.symbol_samples) / radio.bandwidth_hz
+    for distance_m in (approached_m[:, None], np.multiply.outer(velocity_mps, sample_time_s)):
+        samples *= np.exp(4j * np.pi * distance_m / radio.wavelength_m).astype(samples.dtype)

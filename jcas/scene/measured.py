@@ -1,0 +1,84 @@
+"""Paths from a user's table: random stretches of them, placed in front of the base station."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from jcas.errors import InputError
+from jcas.scene.motion import Motion
+from jcas.scene.truth import direction
+
+GAP_STEPS = 10  # a pause this many times the usual step ends a path
+MIN_ROWS = 5
+
+
+class PathLibrary:
+    """Cubic splines through paths given as rows of time, x and y, ascending in time."""
+
+    def __init__(self, paths: Sequence[np.ndarray], motion: Motion, duration_s: float) -> None:
+        self.motion, self.duration_s = motion, duration_s
+        pieces = [piece for path in paths if len(path) >= MIN_ROWS for piece in _unbroken(path)]
+        pieces = [piece - (piece[0, 0], 0, 0) for piece in pieces if len(piece) >= MIN_ROWS]
+        longest_s = max((piece[-1, 0] for piece in pieces), default=0)
+        pieces = [piece for piece in pieces if piece[-1, 0] >= duration_s - 1e-9]
+        if not pieces:
+            raise InputError(
+                f"{motion.file}: no path has {MIN_ROWS} rows and lasts the run's {duration_s:.3g} "
+                f"s; the longest lasts {longest_s:.3g} s. Use fewer frames, or longer paths."
+            )
+        self.splines = [_spline(piece, motion.smoothing_s) for piece in pieces]
+        self.spare_s = np.array([piece[-1, 0] - duration_s for piece in pieces]).clip(1e-9)
+
+    def draw(self, generators: Sequence[Generator]) -> "MeasuredPaths":
+        return MeasuredPaths([self._stretch(generator) for generator in generators])
+
+    def _stretch(self, generator: Generator) -> tuple[Any, float, np.ndarray, np.ndarray]:
+        """A spline, a time on it, and the rotation and shift into the base station's frame."""
+        motion = self.motion
+        index = generator.choice(len(self.splines), p=self.spare_s / self.spare_s.sum())
+        spline, start_s = self.splines[index], generator.uniform(0, self.spare_s[index])
+        if motion.base_station_m is not None:
+            rotation = _rotation(np.radians(motion.facing_deg))
+            return spline, start_s, rotation, -np.array(motion.base_station_m) @ rotation
+        rotation = _rotation(generator.uniform(0, 2 * np.pi))
+        range_m = generator.uniform(*(motion.start_range_m or motion["range_m"]))
+        place = range_m * direction(np.radians(generator.uniform(*motion["start_angle_deg"])))
+        return spline, start_s, rotation, place - spline(start_s) @ rotation
+
+
+class MeasuredPaths:
+    def __init__(self, stretches: list[tuple[Any, float, np.ndarray, np.ndarray]]) -> None:
+        self.stretches = stretches
+
+    def at(self, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Position and velocity, (time, path, 2)."""
+        position, velocity = np.empty((2, len(time_s), len(self.stretches), 2))
+        for index, (spline, start_s, rotation, shift) in enumerate(self.stretches):
+            position[:, index] = spline(start_s + time_s) @ rotation + shift
+            velocity[:, index] = spline(start_s + time_s, 1) @ rotation
+        return position, velocity
+
+
+def _unbroken(path: np.ndarray) -> list[np.ndarray]:
+    steps_s = np.diff(path[:, 0])
+    return np.split(path, 1 + np.flatnonzero(steps_s > GAP_STEPS * np.median(steps_s)))
+
+
+def _spline(path: np.ndarray, smoothing_s: float) -> Any:
+    # Here, since only studies with a table should pay for the import.
+    from scipy.interpolate import make_interp_spline, make_smoothing_spline
+
+    time_s, points = path[:, 0], path[:, 1:]
+    if smoothing_s:
+        # The spline then passes a frequency ω with the gain 1 / (1 + (ω·smoothing)⁴).
+        stiffness = smoothing_s**4 / np.mean(np.diff(time_s))
+        fits = [make_smoothing_spline(time_s, x - x[0], lam=stiffness) for x in points.T]
+        points = points[0] + np.stack([fit(time_s) for fit in fits], axis=1)
+    return make_interp_spline(time_s, points)
+
+
+def _rotation(facing_rad: float) -> np.ndarray:
+    """Rows times this have the direction `facing_rad` as their y axis."""
+    return direction(np.array([facing_rad + np.pi / 2, facing_rad])).T

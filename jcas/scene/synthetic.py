@@ -1,0 +1,77 @@
+"""Random paths: a straight run, bent by random acceleration."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from jcas.scene.motion import Motion
+from jcas.scene.truth import direction
+
+# Paths have a clock of their own, so that radios with different frame rates see the same ones.
+STEP_S = 0.01
+GAIT_HZ, GAIT_SURGE_MPS = 1.8, 0.12  # a walker's speed rises and falls with each step
+
+
+class SyntheticPaths:
+    """Candidate paths, held as (step, path, 2) with constant acceleration during a step."""
+
+    def __init__(self, motion: Motion, duration_s: float, generators: Sequence[Generator]) -> None:
+        steps = math.ceil(duration_s / STEP_S) + 1
+        spans = [motion.start_range_m or motion.range_m, motion.start_angle_deg]
+        low, high = np.transpose([*spans, motion.speed_mps, motion.heading_deg, (0, 1)])
+        draws = low + (high - low) * np.array([rng.random(len(low)) for rng in generators])
+        range_m, angle_deg, speed_mps, heading_deg, coin = draws.T
+        course = direction(np.radians(angle_deg + heading_deg + 180 * (coin < 0.5)))
+
+        shocks = np.stack([rng.standard_normal((steps, 2)) for rng in generators], axis=1)
+        memory = math.exp(-STEP_S / motion["correlation_time_s"])
+        if motion.model == "drone":
+            process = _manoeuvres(shocks, memory, generators)
+        else:
+            process = _ornstein_uhlenbeck(shocks, memory)
+        self.acceleration = motion["acceleration_mps2"] * process
+        if motion.model == "pedestrian":
+            self.acceleration += _gait(steps, generators)[..., None] * course
+
+        # A vehicle's "start" is its closest pass, half-way through the run.
+        anchor = steps // 2 if motion.model == "vehicle" else 0
+        gained = _integrate(self.acceleration)
+        self.velocity = speed_mps[:, None] * course + gained - gained[anchor]
+        travelled = _integrate(self.velocity + self.acceleration * STEP_S / 2)
+        start = range_m[:, None] * direction(np.radians(angle_deg))
+        self.position = start + travelled - travelled[anchor]
+
+    def at(self, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Position and velocity, (time, path, 2)."""
+        step = (time_s // STEP_S).astype(int)
+        since = (time_s - step * STEP_S)[:, None, None]
+        gained = self.acceleration[step] * since
+        position = self.position[step] + (self.velocity[step] + gained / 2) * since
+        return position, self.velocity[step] + gained
+
+
+def _ornstein_uhlenbeck(shocks: np.ndarray, memory: float) -> np.ndarray:
+    shocks[1:] *= math.sqrt(1 - memory**2)
+    for step in range(1, len(shocks)):
+        shocks[step] += memory * shocks[step - 1]
+    return shocks
+
+
+def _manoeuvres(shocks: np.ndarray, memory: float, generators: Sequence[Generator]) -> np.ndarray:
+    """Hold each acceleration for a random time, then jump: the same correlation, but abrupt."""
+    jumps = np.stack([rng.random(len(shocks)) > memory for rng in generators], axis=1)
+    last_jump = np.maximum.accumulate(jumps * np.arange(len(shocks))[:, None])
+    return np.take_along_axis(shocks, last_jump[..., None], axis=0)
+
+
+def _gait(steps: int, generators: Sequence[Generator]) -> np.ndarray:
+    """(step, path): acceleration along the course."""
+    turns = GAIT_HZ * STEP_S * np.arange(steps)[:, None] + [rng.random() for rng in generators]
+    return 2 * np.pi * GAIT_HZ * GAIT_SURGE_MPS * np.cos(2 * np.pi * turns)
+
+
+def _integrate(rate: np.ndarray) -> np.ndarray:
+    """The integral up to the beginning of each step."""
+    return (np.cumsum(rate, axis=0) - rate) * STEP_S

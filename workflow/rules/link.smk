@@ -1,0 +1,19 @@
+rule simulate_link:
+    input:
+        truth=truth_file,
+    output:
+        link=RESULTS.link("{key}", "{batch}"),
+    log:
+        RESULTS.log("simulate_link", "{key}/{batch}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=batch_memory,
+        runtime=batch_runtime(simulating=True),
+    params:
+        task=task,
+    message:
+        "Simulating {wildcards.key}, trajectories {wildcards.batch}"
+    shell:
+        '"$JCAS_PYTHON" -P -m jcas.jobs link {log:q} {params.task:q} {wildcards.batch} '
+        "{input.truth:q} {output.link:q}"

@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 CLUSTER := .venv/cluster
 
-.PHONY: run setup test test-cluster lint pins
+.PHONY: run setup test test-cluster test-install lint pins
 
 run: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -17,6 +17,10 @@ test: .venv/installed-dev
 test-cluster: $(CLUSTER)/installed
 	tests/cluster/with_slurm.sh $(CLUSTER)/bin/python -m pytest \
 		--noconftest -o addopts= tests/cluster/check_profiles.py
+
+# Installs a wheel, and then the last commit by its git URL, into a clean environment.
+test-install: .venv/installed-dev
+	$(BIN)/pytest tests/install/check_installed.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

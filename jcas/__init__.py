@@ -15,6 +15,7 @@ _MODULES = {
     "InputError": "errors",
     "Radio": "radio",
     "RangeDopplerMap": "rdm.whole_frame",
+    "Simulation": "api",
     "czt_map": "rdm.whole_frame",
     "czt_peak": "rdm.search",
     "fft_map": "rdm.whole_frame",
@@ -22,6 +23,9 @@ _MODULES = {
     "gridless_estimate": "methods.gridless",
     "open_dataset": "storage.datasets",
     "open_rdm": "storage.datasets",
+    "plot_track": "figures.track",
+    "simulate": "api",
+    "track": "api",
     "zero_padded_map": "rdm.whole_frame",
 }
 __all__ = list(_MODULES)

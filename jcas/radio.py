@@ -1,10 +1,15 @@
 """The radio's numerology, and the gate in which it looks for a target."""
 
+from collections.abc import Iterator
+
 from pydantic import Field
 
 from jcas.parameters import Parameters, Span
 
 SPEED_OF_LIGHT_MPS = 299_792_458.0
+MAX_GATE_CELLS = 1024
+
+Problem = tuple[str, str]  # a key, and what is wrong with it and how to mend it
 
 
 class Radio(Parameters):
@@ -72,3 +77,32 @@ class Gate(Parameters):
     velocity_mps: Span = Field(
         (-35.0, 35.0), description="Velocities searched; positive is towards the receiver."
     )
+
+
+def radio_problems(
+    radio: Radio, gate: Gate, subcarrier_step: int = 1, symbol_step: int = 1
+) -> Iterator[Problem]:
+    """What is wrong with a radio and its gate. The steps are those of a pilot comb."""
+    if radio.frame_interval_s < radio.frame_duration_s * (1 - 1e-6):
+        yield "radio.frame_period_s", f"a frame lasts {radio.frame_duration_s:.6g} s. Use no less."
+    if gate.range_m[0] < 0:
+        yield "gate.range_m", "a range cannot be negative. Start at 0 or beyond."
+    farthest_m = radio.subcarriers / subcarrier_step * radio.range_cell_m
+    unambiguous_mps = radio.unambiguous_velocity_mps / symbol_step
+    if gate.range_m[1] > farthest_m:
+        yield (
+            "gate.range_m",
+            f"reaches {gate.range_m[1]:g} m, beyond the unambiguous {farthest_m:.4g} m. "
+            "Narrow the gate, or use more subcarriers.",
+        )
+    if (fastest_mps := max(map(abs, gate.velocity_mps))) > unambiguous_mps:
+        yield (
+            "gate.velocity_mps",
+            f"reaches {fastest_mps:g} m/s, beyond the unambiguous velocity of "
+            f"±{unambiguous_mps:.4g} m/s. Narrow the gate, or use shorter symbols "
+            "or a lower carrier.",
+        )
+    for key, cell in (("range_m", radio.range_cell_m), ("velocity_mps", radio.velocity_cell_mps)):
+        low, high = getattr(gate, key)
+        if (cells := (high - low) / cell) > MAX_GATE_CELLS:
+            yield f"gate.{key}", f"spans {cells:.0f} cells, over {MAX_GATE_CELLS}. Narrow it."

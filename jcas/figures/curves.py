@@ -60,7 +60,8 @@ def against_frame(results: StudyResults, drawing: Drawing) -> Figure:
     figure = new_figure(COLUMN_WIDTH_IN * 1.3, 3.4 + 0.05 * len(results.labels))
     panel = figure.subplots()
     _draw_methods(panel, frames, metrics, "frame_range_rmse_m", results, max(1, len(frames) // 8))
-    panel.axhline(float(metrics["range_crb_m"]), label="Cramér-Rao bound", **BOUND)
+    if np.isfinite(bound_m := float(metrics["range_crb_m"])):
+        panel.axhline(bound_m, label="Cramér-Rao bound", **BOUND)
     log_scale(panel.yaxis)
     title = f"{drawing.start.capitalize()} start"
     panel.set(xlabel="Frame", ylabel=QUANTITIES["range"].label, title=title)
@@ -124,6 +125,8 @@ def _draw_quantity(
         bound = np.where(
             (bound > 0) & ((bound < 90) | (variable != "angle_crb_deg")), bound, np.nan
         )
+        if np.isnan(bound).all():
+            continue
         if is_number and len(x) > 1:
             panel.plot(x, bound, dashes, label=label, **BOUND)
         else:

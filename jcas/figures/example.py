@@ -12,6 +12,7 @@ from jcas.figures.style import PAGE_WIDTH_IN, method_styles, new_figure, shared_
 from jcas.rdm.interpolation import interpolation_matrix
 from jcas.scene.truth import position
 from jcas.storage.truth import STATE_NAMES
+from jcas.study.schema import Study
 
 CLOSE_UP_FRAMES = 9
 ZOOM_CELLS = (2.5, 5)  # shown either side of the peak, in range and in velocity
@@ -26,7 +27,9 @@ def scenario(results: StudyResults, drawing: Drawing) -> Figure:
 
     figure = new_figure(PAGE_WIDTH_IN, 3.6)
     whole, close_up = figure.subplots(1, 2)
-    whole.plot(0, 0, "k^", markersize=7, label="Base station")
+    has_angle = example["true_angle_rad"].notnull().all()
+    if has_angle:
+        whole.plot(0, 0, "k^", markersize=7, label="Base station")
     for panel, frames in ((whole, slice(None)), (close_up, close)):
         ticks = "" if panel is whole else "+"
         panel.plot(*truth[frames].T, f"k-{ticks}", lw=0.7, mew=0.7, ms=7, zorder=3, label="Truth")
@@ -36,8 +39,9 @@ def scenario(results: StudyResults, drawing: Drawing) -> Figure:
             zorder = 4 if name == "rdm" else 2
             size = style["markersize"] * (0.6 if panel is whole and name != "rdm" else 1.3)
             panel.plot(*estimated.T, ls="", zorder=zorder, **style | {"markersize": size})
-        panel.set(xlabel="x (m)", ylabel="y (m)")
-        panel.set_aspect("equal", adjustable="datalim")
+        panel.set(xlabel="Time (s)", ylabel="Range (m)")
+        if has_angle:
+            panel.set(xlabel="x (m)", ylabel="y (m)", aspect="equal", adjustable="datalim")
     whole.set_title("The whole path")
     close_up.set_title(f"Frames {first} to {first + len(truth[close]) - 1}")
     shared_legend(figure, [whole, close_up])
@@ -45,7 +49,8 @@ def scenario(results: StudyResults, drawing: Drawing) -> Figure:
 
 
 def rdm_zoom(results: StudyResults, _: Drawing) -> Figure:
-    study, rdm = results.study, results.example["rdm"].values
+    study = Study.model_validate_json(results.example.attrs["parameters"])
+    rdm = results.example["rdm"].values
     ranges, velocities = study.grid.range, study.grid.velocity
     native = rdm[ranges.bins(), velocities.bins()]
     native_m, native_mps = ranges.values[ranges.bins()], velocities.values[velocities.bins()]
@@ -75,7 +80,10 @@ def rdm_zoom(results: StudyResults, _: Drawing) -> Figure:
 
 
 def _positions(example: xr.Dataset, prefix: str = "") -> np.ndarray:
-    return position(np.stack([example[prefix + name] for name in STATE_NAMES], axis=-1))
+    state = np.stack([example[prefix + name] for name in STATE_NAMES], axis=-1)
+    if example["true_angle_rad"].isnull().any():  # a recording without angles
+        return np.column_stack([example["time_s"], state[:, 0]])
+    return position(state)
 
 
 def _draw_map(

@@ -16,11 +16,15 @@ from jcas.storage.atomic import atomic
 PAGE_WIDTH_IN = 7.16
 COLUMN_WIDTH_IN = 3.5
 PNG_DPI = 200
+SAVE_OPTIONS: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "pdf": {"metadata": {"CreationDate": None}},  # so that a redrawn figure is the same file
+}
 PALETTE = sns.color_palette("colorblind")
-# Indices into the palette, in the registry's order. Its yellow is too faint on white.
-COLOURS = (7, 0, 9, 1, 5, 3, 4, 2, 6)
+# In the registry's order. The palette's yellow and pink are too faint on white.
+COLOURS = (*(PALETTE[index] for index in (7, 0, 9, 1, 5, 3, 4, 2)), "#332288")
 MARKERS = "os^vD*PXh<>p"
-OWN_COLOURS = ("#332288", "#882255", "#117733", "#000000")
+OWN_COLOURS = ("#882255", "#999933", "#117733", "#000000")
 BOUND: dict[str, Any] = {"color": "black", "linewidth": 0.8, "zorder": 1.5}
 
 
@@ -51,7 +55,7 @@ def method_styles(labels: dict[str, str]) -> dict[str, dict[str, Any]]:
         marker = MARKERS[index % len(MARKERS)]
         styles[name] = {
             "label": label,
-            "color": PALETTE[COLOURS[index]] if name in REGISTRY else own,
+            "color": COLOURS[index] if name in REGISTRY else own,
             "marker": marker,
             "markersize": 5.5 if marker == "*" else 3.5,
         }
@@ -91,11 +95,9 @@ def save(figure: Figure, paths: Iterable[Path]) -> None:
         engine.execute(figure)
     figure.set_layout_engine(None)
     for path in paths:
-        options: dict[str, Any] = {"metadata": {"CreationDate": None}}
-        if path.suffix == ".png":
-            options = {"pil_kwargs": {"compress_level": 3}}
+        kind = path.suffix[1:].lower()
         with atomic(path) as partial:
-            figure.savefig(partial, format=path.suffix[1:], dpi=PNG_DPI, **options)
+            figure.savefig(partial, format=kind, dpi=PNG_DPI, **SAVE_OPTIONS.get(kind, {}))
 
 
 def _plain(value: float, _: int) -> str:

@@ -45,7 +45,8 @@ def rmse(results: StudyResults, start: str) -> Table:
             texts = [PUBLISHED.get(name, {}).get(variable, "") for name in results.labels]
             columns.append(Column(f"paper_{variable}", "Paper", texts, texts))
     columns.append(measured("settled_range_rmse_m", "Settled range (m)"))
-    columns.append(measured("range_coverage", "Range coverage"))
+    if start == "estimated":
+        columns.append(measured("range_coverage", "Range coverage"))
     title = f"RMSE and mean position error, {start} start"
     return Table(title + "; 'Paper' is the published value" * has_reference, columns)
 
@@ -87,4 +88,5 @@ def _index(results: StudyResults, by_method: bool) -> Iterator[Column]:
             labels = [results.labels[name] for name in values]
             yield Column(key, "Method", list(values), labels, is_number=False)
         else:
-            yield Column(key, key_label(key), list(values), [value_label(key, x) for x in values])
+            texts = [value_label(key, value) for value in values]
+            yield Column(key, key_label(key), list(values), texts, not isinstance(values[0], str))

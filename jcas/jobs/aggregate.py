@@ -17,15 +17,13 @@ from jcas.storage.metrics import write_example, write_metrics, write_summary, wr
 from jcas.storage.netcdf import opened, parameters_of
 from jcas.storage.tracks import read_tracks
 from jcas.storage.truth import read_truth
-from jcas.study.points import expand
-from jcas.study.schema import Study, Sweep
+from jcas.study.schema import Study
 
 
 def main(plan_path: str, root: str) -> None:
     plan, results = json.loads(Path(plan_path).read_text(encoding="utf-8")), Results(Path(root))
-    sweep = Sweep.model_validate(plan["sweep"])
-    studies = [point.study for point in expand(sweep)]
-    path = results.metrics(sweep.name)
+    studies = [Study(**point["study"]) for point in plan["points"]]
+    path = results.metrics(plan["sweep"]["name"])
 
     transforms = [[Transform.of(kind, x.grid, x) for kind, _ in plan["costs"]] for x in studies]
     extra_flops = np.array([flops for _, flops in plan["costs"]])
@@ -53,6 +51,8 @@ def _score(study: Study, keys: dict[str, Any], results: Results) -> dict[str, np
         for key, board in boards.items():
             board.add(read_tracks(results.tracks(key, batch)), truth, study.radio, study.settling)
         for name, variance in bound_variances(study, truth).items():
+            if study.recording.file and "quantisation" not in name:
+                variance = np.nan  # a recording's SNR is not given
             bounds[name].add(frame_mean(np.broadcast_to(variance, truth.shape[:2])))
 
     by_method = [board.metrics() for board in boards.values()]

@@ -3,6 +3,8 @@
 import json
 from pathlib import Path
 
+import numpy as np
+
 from jcas.methods.interface import run
 from jcas.methods.loading import load_method, typed_settings
 from jcas.methods.tracks import Tracks
@@ -19,6 +21,7 @@ def main(
     method = load_method(own_file or parameters["method"])
     settings = typed_settings(method, parameters["settings"])
     truth = read_truth(Path(truth_path))
-    starts = [truth.state[0].copy(), None]  # a copy, since a view would lead to the other frames
+    # A copy, since a view would lead to the other frames. A recording may have no angle.
+    starts = [np.nan_to_num(truth.state[0], copy=True), None]
     tracks = Tracks.gather(run(method, read_frames(Path(frames_path)), starts, settings))
     write_tracks(Path(output), tracks, truth.time_s, batch_range(batch), parameters)

@@ -20,6 +20,7 @@ WANDER = 0.02
 class Kind(NamedTuple):
     least_jerk: float  # power density of the calmest model; the others follow in decades
     prior_std: tuple[float, float, float]  # of value, rate and acceleration, before any frame
+    rate_is_measured: bool
 
 
 class Reading(NamedTuple):
@@ -53,11 +54,11 @@ class Coordinate:
     def predicted(self, step_s: float) -> "Coordinate":
         return replace(self, bank=self.bank.predicted(step_s, self.drift))
 
-    def corrected(self, reading: Reading) -> "Coordinate":
+    def corrected(self, reading: Reading, kind: Kind) -> "Coordinate":
         measured, (reported, rate_variance) = reading
         bank, seen = self.bank, np.isfinite(reported)
         # The rate first: it shows a manoeuvre at once, and the value is then judged in its light.
-        if np.isfinite(rate_variance).any():
+        if kind.rate_is_measured:
             bank, rate_variance, _ = bank.corrected(RATE, measured[RATE], rate_variance)
         bank, variance, surprise = bank.corrected(VALUE, measured[VALUE], self.distrust * reported)
 

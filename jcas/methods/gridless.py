@@ -8,6 +8,7 @@ from jcas.methods.interface import Estimate
 from jcas.rdm.accuracy import angle_variance
 from jcas.rdm.detection import false_alarm_probability
 from jcas.rdm.frame import Frame, once_per_frame
+from jcas.rdm.grid import Grid
 from jcas.rdm.refinement import Echo, strongest_echo
 from jcas.receiver.array import lag_sums
 
@@ -28,9 +29,13 @@ def gridless_estimate(frame: Frame, false_alarm_rate: float = 1e-3) -> Estimate:
     echo = strongest_echo(frame)
     detected = false_alarm_probability(echo.contrast, frame.grid) < false_alarm_rate
     # An undetected peak may be noise, and then says no more than the gate does.
-    gate = [np.ptp(axis.values) ** 2 / 12 for axis in (frame.grid.range, frame.grid.velocity)]
-    variance = np.where(detected[:, None], echo.variance, gate)
+    variance = np.where(detected[:, None], echo.variance, blind_variance(frame.grid))
     return with_angle(frame, echo._replace(variance=variance), detected)
+
+
+def blind_variance(grid: Grid) -> np.ndarray:
+    """Of a range and a velocity that could be anywhere in the gate."""
+    return np.array([np.ptp(axis.values) ** 2 / 12 for axis in (grid.range, grid.velocity)])
 
 
 def with_angle(frame: Frame, echo: Echo, detected: np.ndarray) -> Estimate:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jcas.methods.coordinate import Coordinate, Kind, Reading
-from jcas.methods.gridless import gridless_estimate, with_angle
+from jcas.methods.gridless import blind_variance, gridless_estimate, with_angle
 from jcas.methods.interface import Estimate
 from jcas.methods.kinematics import RATE, VALUE, Gaussian
 from jcas.rdm.detection import false_alarm_probability
@@ -19,7 +19,10 @@ from jcas.rdm.frame import Frame
 from jcas.rdm.refinement import Echo, echo_near, strongest_echo
 
 # The banks reach from a drifting boat to a car that passes a few metres from the array.
-KINDS = (Kind(1e-3, (1e3, 100, 30)), Kind(1e-5, (1, 1, 1)))  # range in m, angle in rad
+KINDS = (
+    Kind(1e-3, (1e3, 100, 30), rate_is_measured=True),  # range, in m
+    Kind(1e-5, (1, 1, 1), rate_is_measured=False),  # angle, in rad
+)
 REACH_CELLS, REACH_SIGMAS = 1.5, 4
 # A peak this far below the strongest may be its sidelobe, which the first is at 0.047.
 MIN_SHARE = 0.1
@@ -34,7 +37,8 @@ class Step(Estimate):
     readings: list[Reading]  # of range and angle, as they were used
     weights: list[np.ndarray]  # of their models
     drifts: list[np.ndarray]
-    restarted: np.ndarray
+    restarted: np.ndarray  # a track begins in this frame
+    tracked: np.ndarray  # there is one
 
 
 def track(
@@ -46,27 +50,29 @@ def track(
         first = Estimate(start, np.zeros(start.shape), detected=np.ones(len(start), bool))
     coordinates, is_tracked = _starting(first), _is_detected(first)
     strays = np.zeros(len(is_tracked), int)
-    step = _step(frame, coordinates, is_tracked, is_tracked)
+    step = _step(frame, coordinates, is_tracked, is_tracked, is_tracked)
     yield step
 
     for frame in frames:
         coordinates = [each.predicted(frame.time_s - step.time_s) for each in coordinates]
-        nearby = _measure_near(frame, coordinates[0].bank.merged(), false_alarm_rate)
-        coordinates = list(map(Coordinate.corrected, coordinates, _readings(nearby)))
+        expected = coordinates[0].bank.merged()
+        nearby = _measure_near(frame, expected, false_alarm_rate)
+        coordinates = list(map(Coordinate.corrected, coordinates, _readings(nearby), KINDS))
 
         # Coast through frames without an echo, but follow one that keeps turning up elsewhere.
         anywhere = gridless_estimate(frame, false_alarm_rate)
         is_hit = is_tracked & np.isfinite(coordinates[0].used.variance[RATE])
-        strays = np.where(is_hit, 0, strays + _is_detected(anywhere))
-        restart = ~is_tracked | (strays >= STRAYS_TO_RESTART)
+        strays = (strays + 1) * (_is_detected(anywhere) & ~is_hit)
+        has_faded = expected.covariance[VALUE, VALUE] > blind_variance(frame.grid)[0]
+        restart = ~is_tracked | (strays >= STRAYS_TO_RESTART) | (has_faded & ~is_hit)
         if restart.any():
             fresh = _starting(anywhere)
             coordinates = [
                 new.where(restart, old) for new, old in zip(fresh, coordinates, strict=True)
             ]
         restarted = restart & _is_detected(anywhere)
-        is_tracked, strays = is_tracked | restarted, np.where(restart, 0, strays)
-        step = _step(frame, coordinates, is_hit | restarted, restarted)
+        is_tracked, strays = ~restart | restarted, np.where(restart, 0, strays)
+        step = _step(frame, coordinates, is_hit | restarted, restarted, is_tracked)
         yield step
 
 
@@ -119,7 +125,11 @@ def _is_detected(estimate: Estimate) -> np.ndarray:
 
 
 def _step(
-    frame: Frame, coordinates: list[Coordinate], detected: np.ndarray, restarted: np.ndarray
+    frame: Frame,
+    coordinates: list[Coordinate],
+    detected: np.ndarray,
+    restarted: np.ndarray,
+    tracked: np.ndarray,
 ) -> Step:
     return Step(
         *state_of(*(each.bank.merged() for each in coordinates)),
@@ -129,4 +139,5 @@ def _step(
         weights=[each.bank.weights for each in coordinates],
         drifts=[each.drift for each in coordinates],
         restarted=restarted,
+        tracked=tracked,
     )

@@ -32,21 +32,21 @@ def _smoothed(steps: list[Step], index: int, kind: Kind) -> list[Gaussian]:
         belief = predict(filtered[-1], step.time_s - before.time_s, jerk, before.drifts[index])
         predicted.append(belief)
         reading: Reading = step.readings[index]
+        is_fresh = step.restarted | ~step.tracked
         for part in (RATE, VALUE):
-            variance = np.where(step.restarted, np.inf, reading.variance[part])
+            variance = np.where(is_fresh, np.inf, reading.variance[part])
             belief = correct(belief, part, reading.measured[part], variance)
-        filtered.append(prior(kind, reading).where(step.restarted, belief))
+        filtered.append(prior(kind, reading).where(is_fresh, belief))
 
-    was_tracked = np.logical_or.accumulate([step.restarted for step in steps])
     smoothed = [filtered[-1]]
     for k in reversed(range(len(predicted))):
         step_s = steps[k + 1].time_s - steps[k].time_s
         belief = look_back(filtered[k], predicted[k], smoothed[-1], step_s)
-        # A restart begins another track, and before the first there is only what comes later.
-        belief = filtered[k].where(steps[k + 1].restarted, belief)
+        # A track learns nothing from the next one. Before a track there is only what comes later.
+        belief = filtered[k].where(steps[k + 1].restarted | ~steps[k + 1].tracked, belief)
         no_drift = np.zeros(len(jerks[k]))
         smoothed.append(
-            belief.where(was_tracked[k], predict(smoothed[-1], -step_s, -jerks[k + 1], no_drift))
+            belief.where(steps[k].tracked, predict(smoothed[-1], -step_s, -jerks[k + 1], no_drift))
         )
     return smoothed[::-1]
 

@@ -35,7 +35,8 @@ class Bank:
 
     def merged(self) -> Gaussian:
         """One Gaussian with the mean and covariance of the mixture."""
-        mean = total(self.weights * self.belief.mean)
+        first = self.belief.mean[:, 0]  # as the origin, so that a known start stays exact
+        mean = first + total(self.weights * (self.belief.mean - first[:, None]))
         spread = outer(self.belief.mean - mean[:, None])
         return Gaussian(mean, total(self.weights * (self.belief.covariance + spread)))
 

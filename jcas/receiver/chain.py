@@ -75,7 +75,9 @@ def _steer(
         return 0.0, signals[0]
     angle_rad = float(bartlett_angle(covariance, receiver.angle_step_deg))
     weights = beam_weights(angle_rad, len(signals)).astype(signals.dtype)
-    return angle_rad, (weights @ signals.reshape(len(signals), -1)).reshape(signals.shape[1:])
+    if signals[0].flags.f_contiguous and not signals.flags.c_contiguous:
+        return angle_rad, np.tensordot(weights, signals.mT, 1).T  # spares a transposed copy
+    return angle_rad, np.tensordot(weights, signals, 1)
 
 
 @lru_cache(maxsize=4)

@@ -32,3 +32,10 @@ def write_text(path: Path, text: str) -> None:
 
 def cannot_write(path: Path, reason: object) -> InputError:
     return InputError(f"{path}: cannot be written ({reason}). Check the folder and its free space.")
+
+
+def refuse_to_replace(*paths: Path) -> None:
+    """For files that a user may have made or edited."""
+    for path in paths:
+        if path.exists():
+            raise InputError(f"{path}: exists already. Delete it, or choose another name.")

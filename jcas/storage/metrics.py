@@ -73,7 +73,7 @@ def write_example(path: Path, plan: Mapping[str, Any], results: Results) -> None
     truth = read_truth(results.trajectories(keys["trajectories"], batch))
     tracks = [read_tracks(results.tracks(key, batch)).state for key in keys["tracks"].values()]
     frame = next(read_frames(results.extra(plan["example"])))
-    with create(path, "example", _parameters(plan)) as dataset:
+    with create(path, "example", keys["study"]) as dataset:
         _add_coordinates(dataset, plan)
         add(dataset, "start", ("start",), STARTS)
         add(dataset, "time_s", ("frame",), truth.time_s)

@@ -3,47 +3,29 @@
 import math
 from collections.abc import Iterator
 
-from jcas.radio import Gate, Radio
+from jcas.radio import Problem, radio_problems
 from jcas.scene.motion import Motion
 from jcas.study.schema import Study
 
-MAX_GATE_CELLS = 1024
 MAX_DURATION_S = 120
+MAX_FRAMES = 100_000
 MAX_WAVEFORM_SAMPLES = 2**26
-
-Problem = tuple[str, str]
-
-
-def radio_problems(radio: Radio, gate: Gate) -> Iterator[Problem]:
-    """What is wrong with a radio and its gate, simulated or real."""
-    if radio.cyclic_prefix > radio.subcarriers and radio.symbol_period_s is None:
-        yield "radio.cyclic_prefix", f"is longer than a symbol. Use {radio.subcarriers} at most."
-    if radio.frame_interval_s < radio.frame_duration_s * (1 - 1e-6):
-        yield "radio.frame_period_s", f"a frame lasts {radio.frame_duration_s:.6g} s. Use no less."
-    if gate.range_m[0] < 0:
-        yield "gate.range_m", "a range cannot be negative. Start at 0 or beyond."
-    if gate.range_m[1] > (farthest_m := (radio.subcarriers - 1) * radio.range_cell_m):
-        yield (
-            "gate.range_m",
-            f"reaches {gate.range_m[1]:g} m, beyond the unambiguous {farthest_m:.4g} m. "
-            "Narrow the gate, or use more subcarriers.",
-        )
-    if (fastest_mps := max(map(abs, gate.velocity_mps))) > radio.unambiguous_velocity_mps:
-        yield (
-            "gate.velocity_mps",
-            f"reaches {fastest_mps:g} m/s, beyond the unambiguous velocity of "
-            f"±{radio.unambiguous_velocity_mps:.4g} m/s. Narrow the gate, or use shorter symbols "
-            "or a lower carrier.",
-        )
-    for key, cell in (("range_m", radio.range_cell_m), ("velocity_mps", radio.velocity_cell_mps)):
-        low, high = getattr(gate, key)
-        if (cells := (high - low) / cell) > MAX_GATE_CELLS:
-            yield f"gate.{key}", f"spans {cells:.0f} cells, over {MAX_GATE_CELLS}. Narrow it."
 
 
 def study_problems(study: Study) -> Iterator[Problem]:
     """What is wrong with one point of a sweep."""
+    if study.settling >= study.frames:
+        yield "settling_frames", f"leaves none of the {study.frames} frames. Use fewer."
+    if study.recording.file is None:
+        yield from _simulation_problems(study)
+    elif study.link.snr_db is not None:
+        yield "link.snr_db", "a link is simulated, and a recording is not. Remove one of them."
+
+
+def _simulation_problems(study: Study) -> Iterator[Problem]:
     radio, gate = study.radio, study.gate
+    if radio.cyclic_prefix > radio.subcarriers:
+        yield "radio.cyclic_prefix", f"is longer than a symbol. Use {radio.subcarriers} at most."
     if gate.range_m[1] > radio.prefix_range_m:
         yield (
             "gate.range_m",
@@ -63,10 +45,9 @@ def study_problems(study: Study) -> Iterator[Problem]:
             f"a frame has {samples} samples, over the waveform engine's {MAX_WAVEFORM_SAMPLES}. "
             "Use the fast engine, or a smaller radio.",
         )
-    if study.settling >= study.frames:
-        yield "settling_frames", f"leaves none of the {study.frames} frames. Use fewer."
-    if study.duration_s > MAX_DURATION_S:
-        yield "frames", f"last {study.duration_s:.4g} s, over {MAX_DURATION_S} s. Use fewer."
+    if study.duration_s > MAX_DURATION_S or study.frames > MAX_FRAMES:
+        limits = f"{MAX_FRAMES} frames and {MAX_DURATION_S} s"
+        yield "frames", f"last {study.duration_s:.4g} s, and the limits are {limits}. Use fewer."
     if study.engine == "fast":
         for key in study.beyond_fast_engine():
             yield key, "the fast engine cannot simulate this. Set engine: waveform."

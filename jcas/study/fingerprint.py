@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+MAX_HASHED_BYTES = 2**28
 # What `import jcas` offers to a method.
 METHOD_API = ("jcas.methods.gridless", "jcas.rdm.search", "jcas.rdm.whole_frame")
 
@@ -21,6 +22,9 @@ def digest(*values: Any) -> str:
 
 @cache
 def content_of(path: Path) -> str:
+    """A hash of a file. A large one is known by its size and age, which is far quicker."""
+    if (status := path.stat()).st_size > MAX_HASHED_BYTES:
+        return digest(status.st_size, status.st_mtime_ns)
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 

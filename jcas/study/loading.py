@@ -12,6 +12,8 @@ from pydantic import ValidationError
 
 from jcas.errors import InputError, suggest
 from jcas.methods.registry import find_method
+from jcas.recording.settings import DEFAULTS as RECORDING_DEFAULTS
+from jcas.recording.settings import FILE_KEYS
 from jcas.scene.randomness import Stream, generators
 from jcas.scene.trajectories import PathSource
 from jcas.study.checks import study_problems
@@ -27,7 +29,10 @@ SECTIONS = {"sweep": "{snr_db: [-20, 0]}", "cases": "{loud: {snr_db: 20}, plain:
 
 def load_study(path: Path) -> Sweep:
     """The study in a file, named after it."""
-    file = KeyedFile.read(path, Study)
+    return study_from_keys(KeyedFile.read(path, Study))
+
+
+def study_from_keys(file: KeyedFile) -> Sweep:
     swept, in_cases = file.take("sweep"), file.take("cases")
     for section, example in SECTIONS.items():
         if file.values.pop(section, ""):
@@ -44,20 +49,23 @@ def load_study(path: Path) -> Sweep:
     lists |= {key: _swept(file, key, texts) for key, texts in swept.items()}
     if "trajectory.file" in lists:
         values.setdefault("trajectory.model", "file")
+    if any("recording.file" in keys for keys in (values, lists)):
+        values = RECORDING_DEFAULTS | values
+    for keys in cases.values():
+        if "recording.file" in keys:
+            keys |= {key: x for key, x in RECORDING_DEFAULTS.items() if key not in keys | values}
     base = file.build(Study, values)
     if not any("trajectory.model" in keys for keys in (lists, *cases.values())):
         base = base.model_copy(update={"trajectory": base.trajectory.resolved()})
 
-    sweep = Sweep(name=path.stem, base=base, values=lists, cases=cases)
+    sweep = Sweep(name=file.path.stem, base=base, values=lists, cases=cases)
     _check(file, sweep)
     return sweep
 
 
 def _with_files(file: KeyedFile, values: dict[str, Any]) -> dict[str, Any]:
-    if not isinstance(values.get("trajectory.file"), str):
-        return values
-    found = file.beside(values["trajectory.file"])
-    return {"trajectory.model": "file"} | values | {"trajectory.file": found}
+    values = file.with_paths(values, ("trajectory.file", *FILE_KEYS))
+    return {"trajectory.model": "file"} | values if values.get("trajectory.file") else values
 
 
 def _methods(file: KeyedFile, names: list[Any]) -> list[str]:
@@ -126,7 +134,7 @@ def _check(file: KeyedFile, sweep: Sweep) -> None:
             remedy = suggest(option, sorted(taken)) if taken else "Remove it."
             raise file.error(f"options.{option}", f"none of the methods takes it. {remedy}")
     try:
-        for motion, duration_s in dict.fromkeys(motions(points)):
+        for motion, duration_s in dict.fromkeys(motions(points).values()):
             table = read_paths(Path(str(motion.file))) if motion.model == "file" else []
             PathSource(motion, duration_s, table).check(generators(0, Stream.MOTION, [0])[0])
     except InputError as error:

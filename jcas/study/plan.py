@@ -7,14 +7,14 @@ before it included. A file under that key is therefore never stale, and any stud
 import json
 import re
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
 
 from jcas.engines.setup import Setup
 from jcas.methods.registry import Method, find_method
 from jcas.metrics.cost import Transform
-from jcas.radio import Gate
+from jcas.recording.settings import Recorded
 from jcas.scene.motion import Motion
 from jcas.study.fingerprint import code_of, code_of_own, content_of, digest
 from jcas.study.points import Point, expand
@@ -57,6 +57,11 @@ class PointPlan:
     tracks: dict[str, Task]
     link: Task | None
 
+    @property
+    def keeps_rdms(self) -> bool:
+        """A recording's always are: they are far smaller than the recording."""
+        return self.study.keep_rdms or self.study.recording.file is not None
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -70,9 +75,9 @@ class Plan:
     def of(cls, sweep: Sweep) -> "Plan":
         points = expand(sweep)
         methods = [find_method(name) for name in sweep.base.methods]
+        paths = motions(points)
         plans = [
-            _plan_point(point, *motion, methods)
-            for point, motion in zip(points, motions(points), strict=True)
+            _plan_point(point, paths.get(index), methods) for index, point in enumerate(points)
         ]
         return cls(sweep, plans, methods)
 
@@ -111,7 +116,8 @@ class Plan:
             "points": [
                 {
                     "swept": point.swept,
-                    "keep_rdms": point.study.keep_rdms,
+                    "study": point.study.model_dump(mode="json"),
+                    "keep_rdms": point.keeps_rdms,
                     "batches": point.batches,
                     "trajectories": point.truth.key,
                     "rdms": point.frames.key,
@@ -127,50 +133,61 @@ class Plan:
         return digest(self.record, code_of("jcas.jobs.aggregate"))
 
 
-def motions(points: list[Point]) -> list[tuple[Motion, float]]:
-    """Each point's motion model, and for how long its paths keep their limits.
+def motions(points: list[Point]) -> dict[int, tuple[Motion, float]]:
+    """By simulated point: its motion model, and for how long its paths keep their limits.
 
     Paths are drawn to suit the narrowest gate and the longest run, so that all points share them.
     """
-    gates: list[Gate] = list(dict.fromkeys(point.study.gate for point in points))
-    duration_s = max(point.study.duration_s for point in points)
-    narrowed = {}
-    for model in {point.study.trajectory for point in points}:
-        narrowed[model] = model
-        for gate in gates:
-            narrowed[model] = narrowed[model].within(gate)
-    return [(narrowed[point.study.trajectory], duration_s) for point in points]
+    studies = {i: point.study for i, point in enumerate(points) if not point.study.recording.file}
+    gates = list(dict.fromkeys(study.gate for study in studies.values()))
+    duration_s = max((study.duration_s for study in studies.values()), default=0)
+    models = {study.trajectory for study in studies.values()}
+    narrowed = {model: reduce(Motion.within, gates, model) for model in models}
+    return {index: (narrowed[study.trajectory], duration_s) for index, study in studies.items()}
 
 
 def _plan_point(
-    point: Point, motion: Motion, duration_s: float, methods: list[Method]
+    point: Point, paths: tuple[Motion, float] | None, methods: list[Method]
 ) -> PointPlan:
     study = point.study
     values = study.model_dump(mode="json")
-
-    def keys(*names: str) -> dict[str, Any]:
-        return {name: values[name] for name in names}
-
-    clock = {"frame_interval_s": study.radio.frame_interval_s, "duration_s": duration_s}
-    tables = (str(motion.file),) if motion.model == "file" else ()
-    truth = Task(
-        "paths",
-        keys("seed", "frames") | clock | {"trajectory": motion.model_dump(exclude={"file"})},
-        digest(code_of("jcas.jobs.trajectories"), *(content_of(Path(name)) for name in tables)),
-        tables,
-    )
-    scene = keys("engine", *Setup.model_fields)
-    if study.engine == "fast" and study.beam.normalise_echo:
-        del scene["beam"]  # of which nothing reaches the receiver
-    frames = truth.then(
-        study.engine, scene, code_of("jcas.jobs.simulate", f"jcas.engines.{study.engine}")
-    )
+    truth, frames = _simulated(study, values, *paths) if paths else _recorded(point.recorded)
     tracks = {method.name: _track(frames, method, values) for method in methods}
     link = None
     if study.link.snr_db is not None:
-        settings = keys("link", "beam", "modulation", "radio")
+        settings = {key: values[key] for key in ("link", "beam", "modulation", "radio")}
         link = truth.then("link", settings, code_of("jcas.jobs.link"))
     return PointPlan(point.swept, study, batches(study), truth, frames, tracks, link)
+
+
+def _simulated(
+    study: Study, values: dict[str, Any], motion: Motion, duration_s: float
+) -> tuple[Task, Task]:
+    """The tasks that make the truth and the frames."""
+    tables = (str(motion.file),) if motion.model == "file" else ()
+    parameters = {
+        "seed": study.seed,
+        "frames": study.frames,
+        "frame_interval_s": study.radio.frame_interval_s,
+        "duration_s": duration_s,
+        "trajectory": motion.model_dump(exclude={"file"}),
+    }
+    code = digest(code_of("jcas.jobs.trajectories"), *(content_of(Path(name)) for name in tables))
+    truth = Task("paths", parameters, code, tables)
+
+    scene = {key: values[key] for key in ("engine", *Setup.model_fields)}
+    if study.engine == "fast" and study.beam.normalise_echo:
+        del scene["beam"]  # of which nothing reaches the receiver
+    code = code_of("jcas.jobs.simulate", f"jcas.engines.{study.engine}")
+    return truth, truth.then(study.engine, scene, code)
+
+
+def _recorded(settings: Recorded | None) -> tuple[Task, Task]:
+    assert settings
+    paths = settings.recording.paths()
+    code = digest(code_of("jcas.jobs.recording"), *map(content_of, paths))
+    parameters, files = settings.model_dump(mode="json"), tuple(map(str, paths))
+    return Task("truth", parameters, code, files), Task("recording", parameters, code, files)
 
 
 def _track(frames: Task, method: Method, values: dict[str, Any]) -> Task:

@@ -3,6 +3,8 @@
 from itertools import product
 from typing import Any, NamedTuple
 
+from jcas.recording.settings import Recorded
+from jcas.study.recorded import recorded_settings, sizes_found
 from jcas.study.schema import Study, Sweep
 from jcas.text.keyed import nested
 
@@ -10,13 +12,21 @@ from jcas.text.keyed import nested
 class Point(NamedTuple):
     swept: dict[str, Any]
     study: Study
+    recorded: Recorded | None = None  # how to read its recording, if it has one
 
 
 def expand(sweep: Sweep) -> list[Point]:
     """The product of the swept values, with the last key changing fastest."""
     combinations = product(*sweep.values.values())
     settings = [dict(zip(sweep.values, values, strict=True)) for values in combinations]
-    return [Point(swept, _apply(sweep, dict(swept))) for swept in settings]
+    return [_point(swept, _apply(sweep, dict(swept))) for swept in settings]
+
+
+def _point(swept: dict[str, Any], study: Study) -> Point:
+    if study.recording.file is None:
+        return Point(swept, study)
+    settings = recorded_settings(study)
+    return Point(swept, study.model_copy(update=sizes_found(settings)), settings)
 
 
 def _apply(sweep: Sweep, swept: dict[str, Any]) -> Study:

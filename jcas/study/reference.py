@@ -1,4 +1,7 @@
-"""The table of study keys in docs/studies.md. Print it with: python -m jcas.study.reference"""
+"""The study keys, written out from their schema.
+
+Print the table of docs/studies.md with: python -m jcas.study.reference
+"""
 
 from typing import Literal, get_args, get_origin
 
@@ -8,17 +11,45 @@ from pydantic.fields import FieldInfo
 from jcas.study.schema import Study
 from jcas.text.keyed import fields_of
 
+TEMPLATE_START = """\
+# A jcas study. Every key is optional, and defaults to the value of the KalmanCZT paper.
+# To set one, remove the # before it. Numbers may carry units, as in 25 MHz.
+
+trajectories: 100  # The paper has 1000.
+
+# The product of all these lists is run. Any key may be swept; write radio.antennas with a dot.
+sweep:
+  # snr_db: [-20, -10, 0]
+"""
 SIGNS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
 
 def key_table() -> str:
     """Every key as a row of Markdown, those outside sections first."""
-    fields = sorted(fields_of(Study).items(), key=lambda item: item[0].rpartition(".")[0])
     rows = [
         f"| `{key}` | {default_text(info)} | {_allowed(info)} | {info.description} |"
-        for key, info in fields
+        for key, info in _fields()
     ]
     return "\n".join(["| Key | Default | Allowed | Meaning |", "| --- | --- | --- | --- |", *rows])
+
+
+def template() -> str:
+    """A study file that runs as it is, with every other key commented out at its default."""
+    lines, last_section = [TEMPLATE_START], ""
+    for key, info in _fields():
+        section, _, name = key.rpartition(".")
+        if section != last_section:
+            lines.append(f"\n{section}:")
+        last_section = section
+        choices = f" One of {_allowed(info)}." if get_origin(info.annotation) is Literal else ""
+        setting = f"{'  ' * bool(section)}# {name}: {default_text(info)}"
+        if key not in ("trajectories", "options"):
+            lines.append(f"{setting:<34}  # {info.description}{choices}")
+    return "\n".join(lines) + "\n"
+
+
+def _fields() -> list[tuple[str, FieldInfo]]:
+    return sorted(fields_of(Study).items(), key=lambda item: item[0].rpartition(".")[0])
 
 
 def default_text(info: FieldInfo) -> str:

@@ -1,6 +1,7 @@
 """One invocation of the workflow: the studies chosen, and the tasks that they need."""
 
 import json
+import os
 import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -65,7 +66,7 @@ class Run:
     @cached_property
     def transient(self) -> set[str]:
         """The keys of the RDMs to drop: those that no study, now or earlier, asked to keep."""
-        kept = {point.frames.key for point in self.points if point.study.keep_rdms}
+        kept = {point.frames.key for point in self.points if point.keeps_rdms}
         for name, record in self.records().items():
             if name not in self.plans:
                 kept |= {point["rdms"] for point in record["points"] if point["keep_rdms"]}
@@ -88,8 +89,12 @@ class Run:
 
     def command(self, study: str) -> str:
         """The command that makes a study's results."""
+        is_elsewhere = self.results.root != DEFAULT_RESULTS
+        if os.environ.get("JCAS_COMMAND") == "run":
+            options = ["--results-dir", str(self.results.root)] * is_elsewhere
+            return shlex.join(["jcas", "run", self.sources[study], *options])
         options = [f"study={self.sources[study]}"]
-        if self.results.root != DEFAULT_RESULTS:
+        if is_elsewhere:
             options.append(f"results_dir={self.results.root}")
         return shlex.join(["snakemake", "--cores", "all", "--config", *options])
 

@@ -8,6 +8,7 @@ from jcas.engines.setup import Setup
 from jcas.methods.registry import PUBLISHED
 from jcas.methods.settings import MethodSettings
 from jcas.parameters import Parameters
+from jcas.recording.settings import Layout
 from jcas.scene.beam import Link
 from jcas.scene.motion import Motion
 
@@ -17,8 +18,9 @@ class Study(MethodSettings, Setup):
 
     trajectory: Motion = Motion()
     link: Link = Link()
+    recording: Layout = Layout()
     trajectories: int = Field(1000, ge=1, le=10**7, description="Independent trajectories.")
-    frames: int = Field(92, ge=1, le=100_000, description="Frames of each trajectory.")
+    frames: int = Field(92, ge=1, le=10**7, description="Frames of each trajectory.")
     seed: int = Field(1, ge=0, lt=2**63, description="Seed of the trajectories and the noise.")
     engine: Literal["fast", "waveform"] = Field("fast", description="The simulator.")
     methods: tuple[str, ...] = Field(

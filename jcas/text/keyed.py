@@ -6,7 +6,7 @@ takes 25e6 for a string, 010 for 8 and `no` for false, and lets a repeated key w
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cache
@@ -68,6 +68,20 @@ class KeyedFile:
             raise InputError(f"{path}: expands to over {MAX_VALUES} values. Shorten it.") from None
         return file
 
+    @classmethod
+    def of(cls, origin: str, keys: Mapping[str, Any]) -> "KeyedFile":
+        """From Python values, so that arguments are checked as a file's keys are."""
+        file = cls(Path(origin))
+        pending = list(keys.items())
+        for key, value in pending:
+            if isinstance(value, BaseModel):
+                value = value.model_dump()
+            if isinstance(value, Mapping):
+                pending += [(f"{key}.{name}", item) for name, item in value.items()]
+            else:
+                file.values[key] = _as_text(value)
+        return file
+
     def error(self, key: str, problem: str) -> InputError:
         where = f", line {self.lines[key]}" if key in self.lines else ""
         return InputError(f"{self.path}{where}: {key}: {problem}")
@@ -109,6 +123,18 @@ class KeyedFile:
         is_in_working_directory = path.exists() and not (self.path.parent / path).exists()
         return os.path.normpath(path if is_in_working_directory else self.path.parent / path)
 
+    def with_paths(self, values: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+        """The values, with the files that these keys name found. FILE:VARIABLE names one too."""
+        found = {}
+        for key in keys:
+            if isinstance(name := values.get(key), str):
+                file, colon, variable = name.rpartition(":")
+                if Path(self.beside(name)).exists() or key.endswith((".file", ".truth")):
+                    found[key] = self.beside(name)
+                elif colon:
+                    found[key] = f"{self.beside(file)}:{variable}"
+        return values | found
+
     def take(self, section: str) -> dict[str, Any]:
         """Remove a section, and return its values by their keys within it."""
         inside = [key for key in self.values if key.startswith(f"{section}.")]
@@ -143,6 +169,11 @@ def nested(values: Mapping[str, Any]) -> dict[str, Any]:
         section, _, name = key.rpartition(".")
         (tree.setdefault(section, {}) if section else tree)[name] = value
     return tree
+
+
+def _as_text(value: Any) -> Any:
+    is_list = isinstance(value, Iterable) and not isinstance(value, str)
+    return [_as_text(item) for item in value] if is_list else str(value)
 
 
 def _tidy(lines: list[str], model: type[BaseModel]) -> str:
@@ -184,7 +215,8 @@ def _convert(text: Any, key: str, annotation: Any) -> Any:
             raise ValueError("has no value. Give one, or remove the key")
         return parse_quantity(item, key) if kinds & {int, float} else item
 
-    if isinstance(text, str) and {tuple, str} <= kinds:  # names without the brackets
+    is_bare_list = isinstance(text, str) and {tuple, str} <= kinds and text.lower() not in EMPTY
+    if is_bare_list:
         text = re.split(r"\s*[,;]\s*", text)
     return one(text)
 

@@ -106,6 +106,9 @@ def test_the_bound_study_reuses_the_papers_frames_and_meets_its_targets(project)
     assert "Simulating" not in project.bound_output
     assert "Gridless smoother (non-causal)" in project.bound_output
     rows = project.summary("bound").query("start == 'estimated'").set_index("method")
+    with jcas.open_dataset(project.results / "bound/metrics.nc") as metrics:
+        first = metrics["frame_range_rmse_m"].sel(start="known", frame=0)
+        assert (first.sel({"method": ["gridless_kalman", "gridless_smoother"]}) == 0).all()
     tracker, smoother = rows.loc["gridless_kalman"], rows.loc["gridless_smoother"]
     assert tracker.range_rmse_m <= 0.5e-3
     assert tracker.velocity_rmse_mps <= 1e-3

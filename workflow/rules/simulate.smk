@@ -6,7 +6,7 @@ rule simulate_frames:
     log:
         RESULTS.log("simulate_frames", "{key}/{batch}"),
     wildcard_constraints:
-        key=any_of({each.frames.key for each in RUN.points} - TRANSIENT),
+        key=any_of({each.frames.key for each in RUN.points if not each.frames.files} - TRANSIENT),
     conda:
         ENVIRONMENT
     resources:

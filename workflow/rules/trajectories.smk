@@ -6,6 +6,8 @@ rule draw_trajectories:
     log:
         RESULTS.log("draw_trajectories", "{key}/{batch}"),
     # It takes a second, and every simulation waits for it.
+    wildcard_constraints:
+        key=r"paths-\w+",
     localrule: True
     conda:
         ENVIRONMENT

@@ -1,0 +1,5 @@
+import sys
+
+from jcas.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,86 @@
+"""Track the target in a recording."""
+
+import sys
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from pathlib import Path
+from typing import Any
+
+from jcas.errors import InputError
+
+# Each flag sets a key of the radio file: its key, the name of its value, and its help.
+FLAGS = {
+    "--truth": ("recording.truth", "CSV", "print the errors against this table"),
+    "--variable": ("recording.variable", "NAME", "the array to read, if the file has several"),
+    "--axes": ("recording.axes", "A,B,…", "its axes, as in frame,antenna,symbol,subcarrier"),
+    "--sent": ("recording.sent", "WHERE", "sent symbols to divide by: NAME, FILE or FILE:NAME"),
+    "--times": ("recording.times", "WHERE", "time stamps in s, by frame or by symbol"),
+    "--first-time": ("recording.first_time_s", "S", "without stamps, the first frame's centre"),
+    "--order": ("recording.order", "ascending|fft", "the order of the subcarriers"),
+    "--every": ("recording.every", "N", "only every N-th of the radio's symbols was kept"),
+    "--start-offset": (
+        "recording.start_offset",
+        "N",
+        "samples of a capture before its first prefix",
+    ),
+    "--range-offset": ("recording.range_offset_m", "M", "the radio's own delay, as a range"),
+    "--clutter": ("receiver.clutter", "mean|none", "remove what is static (default: mean)"),
+    "--window": ("receiver.window", "NAME", "none (default), hann, hamming or blackman"),
+    "--false-alarm-rate": ("false_alarm_rate", "P", "in a frame of noise (default: 0.001)"),
+}
+
+
+def declare(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help=".npy, .npz, MATLAB, HDF5, netCDF or SigMF")
+    parser.add_argument("--radio", type=Path, required=True, metavar="YAML", help="the radio file")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT", help=".csv or .nc"
+    )
+    parser.add_argument(
+        "--method",
+        default="gridless_kalman",
+        metavar="NAME",
+        help="a name or a Python file (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--plot", type=Path, metavar="PNG", help="draw the track: .png, .pdf or .svg"
+    )
+    for flag, (key, value, meaning) in FLAGS.items():
+        parser.add_argument(flag, dest=key, metavar=value, help=meaning)
+    parser.add_argument(
+        "--conjugate",
+        dest="recording.conjugate",
+        action=BooleanOptionalAction,
+        help="the phase rises with delay, as in FMCW",
+    )
+
+
+def execute(options: Namespace) -> None:
+    from jcas.cli.tracking import track_recording
+    from jcas.recording.radio_file import RadioFile, load_radio
+    from jcas.text.keyed import KeyedFile
+
+    overrides: dict[str, Any] = {"recording.file": str(options.file)}
+    for flag, key in {
+        **{x: FLAGS[x][0] for x in FLAGS},
+        "--conjugate": "recording.conjugate",
+    }.items():
+        if (text := getattr(options, key)) is not None:
+            given = KeyedFile.of(flag, {key: text})
+            overrides |= given.typed_values(RadioFile)
+            given.build(RadioFile, overrides)
+    settings, notes = load_radio(options.radio, overrides)
+
+    _check_output(options.output, (".csv", ".nc"), [options.radio, *settings.recording.paths()])
+    if options.plot:
+        _check_output(options.plot, (".png", ".pdf", ".svg"), [])
+    print(*notes, sep="\n", end="\n" * bool(notes), file=sys.stderr)
+    track_recording(settings, options.method, options.output, options.plot)
+
+
+def _check_output(path: Path, suffixes: tuple[str, ...], inputs: list[Path]) -> None:
+    if path.suffix.lower() not in suffixes or path.is_dir():
+        raise InputError(
+            f"{path}: is no file of a known format. End it in {' or '.join(suffixes)}."
+        )
+    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
+        raise InputError(f"{path}: is also an input, and would be lost. Choose another name.")

@@ -1,0 +1,184 @@
+"""A recording, passed through the simulation's own receiver one frame at a time."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+from scipy import fft
+
+from jcas.errors import InputError
+from jcas.radio import MAX_GATE_CELLS, Gate, radio_problems
+from jcas.rdm.frame import Frame
+from jcas.rdm.kernel import centred
+from jcas.receiver.chain import gated_rdm, receive_channels
+from jcas.receiver.settings import Receiver
+from jcas.recording import conventions
+from jcas.recording.capture import Capture
+from jcas.recording.settings import Recorded
+from jcas.recording.source import Source
+from jcas.recording.times import frame_times
+from jcas.text.truth import truth_at
+
+MAX_FRAME_VALUES = 2**25
+MAX_FRAMES = 10**7
+PROBES = 5
+MAX_EMPTY_FRAMES = 1000  # at the start, if the probes are empty too
+ENOUGH_SNAPSHOTS = 50_000
+
+
+@contextmanager
+def open_recording(settings: Recorded, array: np.ndarray | None = None) -> Iterator["Recording"]:
+    """The file that the settings name, or an array in its place."""
+    radio, file = settings.radio, settings.recording.file
+    if (values := radio.antennas * radio.symbols * radio.subcarriers) > MAX_FRAME_VALUES:
+        raise InputError(
+            f"{file}: a frame would hold {values} values, over the limit of {MAX_FRAME_VALUES}. "
+            "Use fewer radio.symbols a frame."
+        )
+    with ExitStack() as files:
+        source = Source(settings.recording, radio, files, array)
+        if len(source) > MAX_FRAMES:
+            raise InputError(f"{file}: has {len(source)} frames, over {MAX_FRAMES}. Split it.")
+        yield Recording(source, settings)
+
+
+class Recording:
+    """Settles what the settings leave open, says so in `notes`, and yields the frames."""
+
+    def __init__(self, source: Source, settings: Recorded) -> None:
+        self._source, self._layout = source, settings.recording
+        self.radio, self.notes = source.radio, source.notes
+        self.time_s = frame_times(source)
+        self.receiver = self._with_enough_snapshots(settings.receiver)
+        turns = centred(self.radio.subcarriers) / self.radio.subcarriers
+        cells = self._layout.range_offset_m / self.radio.range_cell_m
+        self._calibration = np.exp(2j * np.pi * turns * cells).astype(np.complex64)
+
+        self._is_fft_order = False
+        probes = self._probes()
+        self._used = np.logical_or.reduce([_filled(self._raw(index)) for index in probes])
+        self._settle_order()
+        self.gate = self._fitted(settings.gate)
+        self.grid = self.receiver.grid(self.radio, self.gate, self._used)
+        self._check_conventions(probes)
+
+    def frames(self) -> Iterator[Frame]:
+        for index, time_s in enumerate(self.time_s):
+            reception = receive_channels(self._channels(index), self.receiver, self.grid)
+            channel = reception.channel
+            if self._layout.range_offset_m:
+                channel = channel * self._calibration[:, None]
+            yield Frame(
+                self.radio,
+                self.grid,
+                float(time_s),
+                gated_rdm(channel, self.grid)[None],
+                reception.covariance[None],
+                reception.snapshots,
+                np.array([reception.beam_angle_rad]),
+            )
+
+    def truth(self) -> np.ndarray:
+        """(frame, 3): the truth table at the frames' times; NaN where it or the radio has none."""
+        state = truth_at(Path(str(self._layout.truth)), self.time_s, self.radio.symbol_interval_s)
+        return state * (1, 1, 1 if self.radio.antennas > 1 else np.nan)
+
+    def _raw(self, index: int) -> np.ndarray:
+        """(antenna, symbol, subcarrier), ascending, with 0 wherever the file has no value."""
+        channels = self._source.channels(index, self._is_fft_order)
+        with np.errstate(invalid="ignore", over="ignore"):
+            is_whole = np.isfinite(np.ones(channels.shape[1], channels.dtype) @ channels).all()
+        if not is_whole:
+            channels[~np.isfinite(channels)] = 0
+        return np.conjugate(channels, out=channels) if self._layout.conjugate else channels
+
+    def _channels(self, index: int) -> np.ndarray:
+        channels = self._raw(index)
+        if self.grid.velocity.removes_mean and not channels[0].all():
+            # A hole in the clutter would be a strong echo at every velocity. Fill it with clutter.
+            filled = _filled(channels)
+            holes = ~filled & self._used.any(axis=0) & self._used.any(axis=1)[:, None]
+            if holes.any():
+                mean = channels.sum(axis=1) / np.maximum(filled.sum(axis=0), 1).astype(np.float32)
+                np.copyto(channels, mean[:, None], where=holes)
+        return channels
+
+    def _probes(self) -> list[int]:
+        """A few frames that are not empty, from all through the recording."""
+        frames = len(self._source)
+        spread = np.unique(np.linspace(0, frames - 1, PROBES).astype(int)).tolist()
+        if probes := [index for index in spread if self._raw(index).any()]:
+            return probes
+        for index in range(min(frames, MAX_EMPTY_FRAMES)):
+            if self._raw(index).any():
+                return [index]
+        raise InputError(
+            f"{self._layout.file}: holds only zeros or NaN. Record or export it again."
+        )
+
+    def _settle_order(self) -> None:
+        order: str | None = self._layout.order
+        if order == "auto":
+            order = conventions.order_by_guards(self._used.any(axis=0))
+            because = "as their guards show" if order else "by default; see --order"
+            self.notes.append(f"Subcarriers are in {order or 'ascending'} order, {because}.")
+        self._is_order_sure, self._is_fft_order = order is not None, order == "fft"
+        if self._is_fft_order:
+            self._used = fft.fftshift(self._used, axes=-1)
+
+    def _check_conventions(self, probes: list[int]) -> None:
+        removes_mean, file = self.grid.velocity.removes_mean, self._layout.file
+        spectra = [conventions.strongest_spectrum(self._channels(x), removes_mean) for x in probes]
+        if not (spectra := [spectrum for spectrum in spectra if spectrum.any()]):
+            return
+        is_capture = isinstance(self._source.received, Capture)
+        if not (self._is_order_sure or is_capture) and conventions.fits_better_swapped(spectra):
+            raise InputError(
+                f"{file}: its echo fits better with the subcarriers in FFT order, upper half "
+                "first. Say which they are in: --order fft or --order ascending."
+            )
+        spectra = [spectrum * self._calibration for spectrum in spectra]
+        if self._layout.conjugate is None and conventions.lies_at_negative_range(
+            spectra, self.radio, self.gate
+        ):
+            raise InputError(
+                f"{file}: its strongest echo lies at a negative range, as with the opposite phase "
+                "convention. Pass --conjugate, or --no-conjugate if it is as it should be."
+            )
+
+    def _fitted(self, gate: Gate) -> Gate:
+        """The gate, checked against what is left unambiguous. A default span is cut to fit."""
+        radio, file = self.radio, self._layout.file
+        if min(self._used.any(axis=0).sum(), self._used.any(axis=1).sum()) < 4:
+            raise InputError(
+                f"{file}: fills under 4 subcarriers or symbols. Check --axes and the data."
+            )
+        steps = [conventions.comb_step(self._used.any(axis=axis)) for axis in (0, 1)]
+        farthest_m = min(radio.subcarriers / steps[0] - 1, MAX_GATE_CELLS - 1) * radio.range_cell_m
+        fastest_mps = (
+            min(radio.symbols / steps[1] - 1, MAX_GATE_CELLS - 1) / 2 * radio.velocity_cell_mps
+        )
+        spans = gate.model_dump()
+        for key, limit in (("range_m", farthest_m), ("velocity_mps", fastest_mps)):
+            if spans[key] == getattr(Gate(), key):
+                spans[key] = tuple(np.clip(spans[key], -limit, limit).tolist())
+        gate = Gate(**spans)
+        for key, problem in radio_problems(radio, gate, *steps):
+            if key != "radio.frame_period_s" or self._layout.every == 1:
+                raise InputError(f"{file}: {key}: {problem}")
+        return gate
+
+    def _with_enough_snapshots(self, receiver: Receiver) -> Receiver:
+        """The paper's tenth of a frame is too little of a small one."""
+        if receiver.angle_window != Receiver().angle_window:
+            return receiver
+        needed = ENOUGH_SNAPSHOTS / (self.radio.subcarriers * self.radio.symbols)
+        return receiver.model_copy(
+            update={"angle_window": float(np.clip(needed, receiver.angle_window, 1))}
+        )
+
+
+def _filled(channels: np.ndarray) -> np.ndarray:
+    """(symbol, subcarrier)."""
+    return np.asarray(channels.any(axis=0))

@@ -1,0 +1,71 @@
+"""What a user says about a recording: the keys of a radio file."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field
+
+from jcas.parameters import Parameters
+from jcas.radio import Gate, Radio
+from jcas.receiver.settings import Receiver
+
+FILE_KEYS = ("recording.file", "recording.truth", "recording.sent", "recording.times")
+# Where a recording's defaults differ from a simulation's: every real radio sees clutter.
+DEFAULTS: dict[str, Any] = {"receiver.clutter": "mean"}
+
+
+class Layout(Parameters):
+    """Where a recording is, and how to read it. What is unset is worked out, and reported."""
+
+    file: str | None = Field(None, description="A recording, which takes the simulation's place.")
+    truth: str | None = Field(
+        None, description="Its table of truth. Unset in a study: NAME.truth.csv beside it."
+    )
+    variable: str | None = Field(None, description="The array to read, if the file has several.")
+    sent: str | None = Field(
+        None, description="The sent symbols to divide by: a variable, a file, or FILE:VARIABLE."
+    )
+    times: str | None = Field(
+        None, description="Time stamps in s, by frame or by symbol, named the same way."
+    )
+    axes: tuple[str, ...] | None = Field(
+        None, description="The array's axes in order, of frame, antenna, symbol, subcarrier, pair."
+    )
+    order: Literal["auto", "ascending", "fft"] = Field("auto", description="Of the subcarriers.")
+    conjugate: bool | None = Field(
+        None, description="Whether the phase rises with delay, as in FMCW, and must be conjugated."
+    )
+    every: int = Field(1, ge=1, le=10_000, description="Only every n-th symbol was kept.")
+    start_offset: int | None = Field(
+        None, ge=0, description="In a capture, the samples before the first symbol's prefix."
+    )
+    first_time_s: float = Field(
+        0.0, description="Time of the first frame's centre, without stamps."
+    )
+    range_offset_m: float = Field(
+        0.0, description="What the radio's own delay adds to every range."
+    )
+
+    def paths(self) -> list[Path]:
+        """The files that are read, the recording first."""
+        path = Path(str(self.file))
+        is_pair = path.suffix in (".sigmf-meta", ".sigmf-data")
+        paths = [path.with_suffix(f".sigmf-{x}") for x in ("meta", "data")] if is_pair else [path]
+        paths += [self.locate(reference)[0] for reference in (self.sent, self.times) if reference]
+        return list(dict.fromkeys([*paths, Path(self.truth)] if self.truth else paths))
+
+    def locate(self, reference: str) -> tuple[Path, str | None]:
+        """The file and the variable that `sent` or `times` refers to."""
+        file, _, variable = reference.rpartition(":")
+        if Path(reference).is_file():
+            return Path(reference), None
+        return (Path(file), variable) if file else (Path(str(self.file)), reference)
+
+
+class Recorded(Parameters):
+    """All that turns a recording into frames."""
+
+    radio: Radio = Radio()
+    gate: Gate = Gate()
+    receiver: Receiver = Receiver()
+    recording: Layout = Layout()

@@ -1,0 +1,84 @@
+"""When each frame of a recording was taken."""
+
+import math
+
+import numpy as np
+
+from jcas.errors import InputError
+from jcas.recording.source import Source, choose
+from jcas.recording.stored import Stored
+from jcas.text.table import TIME_NAMES, Table
+
+USUAL_NAMES = {*TIME_NAMES, "time_s", "times", "timestamps", "frame_time", "frame_times"}
+SECONDS = {"s": 1, "sec": 1, "second": 1, "ms": 1e-3, "millisecond": 1e-3, "us": 1e-6}
+SECONDS |= {"µs": 1e-6, "microsecond": 1e-6, "ns": 1e-9, "nanosecond": 1e-9, "minute": 60}
+JITTER = 0.1  # of the symbol period, that stamps within a frame may be off
+
+
+def frame_times(source: Source) -> np.ndarray:
+    """(frame,): from the time stamps that are named or found, or else from the frame period."""
+    reference, radio = source.layout.times, source.radio
+    path = source.layout.locate(reference)[0] if reference else source.path
+    if path != source.path and path.suffix.lower() in (".csv", ".tsv", ".txt"):
+        name, stamps = str(path), Table.read(path, {"time_s": TIME_NAMES}, 1).numbers("time_s")
+    elif array := (
+        choose(*source.array(reference), None, "--times FILE:NAME") if reference else _found(source)
+    ):
+        name, stamps = str(array), _in_seconds(array)
+    else:
+        source.notes.append(f"Frames are taken to be {radio.frame_interval_s:.6g} s apart.")
+        return source.layout.first_time_s + np.arange(len(source)) * radio.frame_interval_s
+
+    time_s = _by_frame(stamps, name, source)
+    too_soon = ~(np.diff(time_s, prepend=-np.inf) >= radio.frame_duration_s / 2) | np.isinf(time_s)
+    if too_soon.any():
+        raise InputError(
+            f"{name}: frame {too_soon.argmax()} has no time, or does not follow the one before by "
+            f"a frame's {radio.frame_duration_s:.3g} s. Give rising times in seconds."
+        )
+    source.notes.append(f"Times are from {name}, and span {np.ptp(time_s):.6g} s.")
+    return time_s
+
+
+def _found(source: Source) -> Stored | None:
+    """The file's own time stamps, if it plainly has some."""
+    frames = len(source)
+    for array in source.arrays:
+        name = array.name.rpartition("/")[2].lower()
+        count = math.prod(array.shape)
+        if name in USUAL_NAMES and frames in (count, count // source.radio.symbols):
+            if array.dtype.kind == "f" or _unit(array):
+                return array
+            source.notes.append(f"'{array.name}' has no unit, and is ignored. See --times.")
+    return None
+
+
+def _unit(array: Stored) -> float | None:
+    unit = array.units.strip().lower().partition(" ")[0]  # as in "seconds since 1970"
+    return SECONDS.get(unit, SECONDS.get(unit.removesuffix("s")))
+
+
+def _in_seconds(array: Stored) -> np.ndarray:
+    if array.dtype.kind not in "iuf" or (array.units and not _unit(array)):
+        raise InputError(f"{array}: is not a time in a known unit. Save it in seconds.")
+    return array.read().ravel().astype(float) * (_unit(array) or 1)
+
+
+def _by_frame(stamps: np.ndarray, name: str, source: Source) -> np.ndarray:
+    frames, radio = len(source), source.radio
+    if len(stamps) == frames:
+        return stamps
+    if len(stamps) // radio.symbols != frames:
+        raise InputError(
+            f"{name}: has {len(stamps)} times for {frames} frames. Give one for each frame, or "
+            "one for each symbol."
+        )
+    by_symbol = stamps[: frames * radio.symbols].reshape(frames, -1)
+    uneven = (np.abs(np.diff(by_symbol) / radio.symbol_interval_s - 1) > JITTER).any(axis=1)
+    if uneven.any():
+        raise InputError(
+            f"{name}: the symbols of frame {uneven.argmax()} are not {radio.symbol_interval_s:.6g} "
+            "s apart. Correct radio.symbol_period_s, or set radio.symbols so that gaps fall "
+            "between frames."
+        )
+    return by_symbol.mean(axis=1)

@@ -1,0 +1,39 @@
+"""A study whose frames come from a recording."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jcas.errors import InputError
+from jcas.recording.settings import Recorded
+from jcas.study.schema import Study
+
+
+def recorded_settings(study: Study) -> Recorded:
+    """The study's keys that bear on its recording, with the truth's default place filled in."""
+    layout = study.recording
+    truth = layout.truth or str(Path(str(layout.file)).with_suffix(".truth.csv"))
+    layout = layout.model_copy(update={"truth": truth})
+    return Recorded(radio=study.radio, gate=study.gate, receiver=study.receiver, recording=layout)
+
+
+@cache
+def sizes_found(settings: Recorded) -> dict[str, Any]:
+    """The study's keys that follow from looking into its recording."""
+    from jcas.recording.reader import open_recording  # SciPy, which other studies do not need
+
+    with open_recording(settings) as recording:
+        if not Path(truth := str(settings.recording.truth)).is_file():
+            raise InputError(
+                f"{truth}: is missing. A study scores its methods, so name a table of truth in "
+                "recording.truth. Without one, use jcas track."
+            )
+        if len(unknown := np.flatnonzero(np.isnan(recording.truth()[:, :2]).any(axis=1))):
+            raise InputError(
+                f"{truth}: has no range or velocity at {recording.time_s[unknown[0]]:g} s. A study "
+                "needs them for every frame: extend the table, or shorten the recording."
+            )
+        sizes = {"trajectories": 1, "frames": len(recording.time_s)}
+        return sizes | {"radio": recording.radio, "gate": recording.gate}

@@ -35,6 +35,8 @@ pins:
 	$(COMPILE) -o envs/requirements.txt
 	$(COMPILE) --extra dev -c envs/requirements.txt -o envs/requirements-dev.txt
 	echo pytest | $(COMPILE) - --extra slurm --extra cluster -c envs/requirements-dev.txt -o envs/requirements-cluster.txt
+	{ sed '/- pip:/q' envs/conda.yaml; sed 's/.*/      - "&"/' envs/requirements.txt; } > envs/conda.new
+	mv envs/conda.new envs/conda.yaml
 
 .venv/installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "jcas needs Python 3.11 or later: run make PYTHON=/path/to/python")'

@@ -9,6 +9,7 @@ configfile: f"{workflow.basedir}/config/config.yaml"
 report: "workflow/report/overview.rst"
 
 
+include: "workflow/rules/run.smk"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/trajectories.smk"
 include: "workflow/rules/simulate.smk"

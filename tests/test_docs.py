@@ -1,6 +1,7 @@
 import re
 
 import pytest
+import yaml
 from support import ROOT
 
 from jcas.study.reference import key_table
@@ -21,3 +22,9 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_conda_environment_has_the_pinned_requirements():
+    environment = yaml.safe_load((ROOT / "envs/conda.yaml").read_text())
+    pins = (ROOT / "envs/requirements.txt").read_text().splitlines()
+    assert environment["dependencies"][-1]["pip"] == pins

@@ -12,8 +12,9 @@ from numpy.random import Generator
 
 from jcas.engines.setup import Setup
 from jcas.rdm.frame import Frame
-from jcas.rdm.grid import Axis
-from jcas.rdm.kernel import curvature, dirichlet, modes, real_times_complex
+from jcas.rdm.grid import SAMPLES_PER_CELL, Axis
+from jcas.rdm.interpolation import interpolator, nearest_sample, powers
+from jcas.rdm.kernel import curvature, modes, real_times_complex
 from jcas.rdm.leakage import doppler_leakage
 from jcas.receiver.array import bartlett_angle, beam_weights, steering
 from jcas.scene.modulation import division_noise
@@ -69,8 +70,8 @@ def draw_rdm(
 ) -> np.ndarray:
     """(trajectory, range, velocity), for echoes with these complex amplitudes in the beam."""
     radio, grid = setup.radio, setup.grid
-    range_colouring, range_modes = _around(grid.range, state[:, RANGE])
-    velocity_colouring, velocity_modes = _around(grid.velocity, state[:, VELOCITY])
+    range_modes = _around(grid.range, state[:, RANGE])
+    velocity_modes = _around(grid.velocity, state[:, VELOCITY])
 
     leakage = doppler_leakage(state[:, VELOCITY], radio, division_noise(setup.modulation))
     elements = radio.subcarriers * radio.symbols
@@ -100,32 +101,31 @@ def draw_rdm(
 
     parts *= circular_std[..., None].astype(np.float32)
     noise += real_times_complex(velocity_modes, change @ range_modes.mT)
-    return real_times_complex(range_colouring, real_times_complex(velocity_colouring, noise).mT)
+    along_velocity = real_times_complex(_colouring(grid.velocity), noise)
+    return real_times_complex(_colouring(grid.range), along_velocity.mT)
 
 
-def _around(axis: Axis, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """An axis's colouring (sample, mode), and (target, mode, 2): the response and its slope.
+def _around(axis: Axis, target: np.ndarray) -> np.ndarray:
+    """(target, mode, 2): a target's response and its slope, which are orthonormal in the modes.
 
-    In the modes of G the two are orthonormal.
+    A target on a sample has that row of the colouring as its response, so interpolate the rows.
     """
-    colouring, whitening = _portable_modes(axis)
-    # Turning the response by a thousandth of a cell either way gives its slope to 1e-6.
-    nudge = 1e-3
-    cells = axis.cells - (target / axis.cell)[:, None, None] + np.array([[0], [nudge], [-nudge]])
-    response, ahead, behind = np.moveaxis(dirichlet(cells, axis.length) @ whitening, 1, 0)
-    slope = (ahead - behind) / (2 * nudge * np.sqrt(curvature(axis.length)))
-    return colouring, np.stack([response, slope], axis=-1).astype(np.float32)
+    farrow = interpolator(axis)
+    nearest, offset = nearest_sample(axis, target)
+    scale = [[1], [SAMPLES_PER_CELL / np.sqrt(curvature(axis.length))]]
+    weights = (scale * powers(offset)[:, :2] @ farrow.weights[nearest]).astype(np.float32)
+    return (weights @ _colouring(axis)[farrow.taps[nearest]]).mT
 
 
 @cache
-def _portable_modes(axis: Axis) -> tuple[np.ndarray, np.ndarray]:
-    """The modes of G, rotated as close as they come to a cosine basis.
+def _colouring(axis: Axis) -> np.ndarray:
+    """(sample, mode): the modes of G, rotated as close as they come to a cosine basis.
 
     Most eigenvalues of G coincide, so each LAPACK build picks other eigenvectors. Without this
     rotation a seed would give other noise on another machine.
     """
-    colouring, whitening = modes(axis.count, axis.length)
+    colouring, _ = modes(axis.count, axis.length)
     vectors = colouring / np.linalg.norm(colouring, axis=0)
     half_turns = np.outer(np.arange(axis.count) + 0.5, np.arange(vectors.shape[1])) / axis.count
     left, _, right = np.linalg.svd(vectors.T @ np.cos(np.pi * half_turns))
-    return (colouring @ left @ right).astype(np.float32), whitening @ left @ right
+    return (colouring @ left @ right).astype(np.float32)

@@ -1,5 +1,6 @@
 """Run one job of the workflow: python -m jcas.jobs NAME LOG ARGUMENT..."""
 
+import gc
 import os
 import re
 import sys
@@ -7,6 +8,7 @@ import time
 import traceback
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
 from jcas.errors import InputError
 
@@ -16,7 +18,7 @@ def main(name: str, log_path: str, *arguments: str) -> int:
     with Path(log_path).open("w", buffering=1, encoding="utf-8") as log:
         print(name, *arguments, sep="\n  ", file=log)
         try:
-            import_module(f"jcas.jobs.{name}").main(*arguments)
+            _import_quickly(f"jcas.jobs.{name}").main(*arguments)
             _check_code_is_as_planned()
         except Exception as error:
             message = f"Error: {error}" if isinstance(error, InputError) else traceback.format_exc()
@@ -27,6 +29,15 @@ def main(name: str, log_path: str, *arguments: str) -> int:
         wall_s, cpu_s = time.perf_counter() - started, time.process_time()
         print(f"done: wall_s={wall_s:.3f} cpu_s={cpu_s:.3f} memory_mb={peak_mb:.0f}", file=log)
     return 0
+
+
+def _import_quickly(name: str) -> ModuleType:
+    """Most of a job's objects are its imports, which the collector would search again and again."""
+    gc.disable()
+    module = import_module(name)
+    gc.freeze()
+    gc.enable()
+    return module
 
 
 def _check_code_is_as_planned() -> None:

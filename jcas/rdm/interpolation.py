@@ -74,10 +74,24 @@ def interpolator(axis: Axis) -> Interpolator:
 def interpolation_matrix(axis: Axis, values: np.ndarray) -> np.ndarray:
     """(value, sample): carries an axis's samples to positions in m or m/s within the gate."""
     farrow = interpolator(axis)
-    index = axis.index_of(values)
-    nearest = np.clip(np.rint(index).astype(int), 1, axis.count - 2)
-    powers = polynomial.polyvander(index - nearest, DEGREE)
-    weights = np.einsum("vp,vpt->vt", powers, farrow.weights[nearest])
+    nearest, offset = nearest_sample(axis, values)
+    weights = (powers(offset)[:, :1] @ farrow.weights[nearest])[:, 0]
     matrix = np.zeros((len(values), axis.count))
     np.put_along_axis(matrix, farrow.taps[nearest], weights, axis=1)
     return matrix
+
+
+def nearest_sample(axis: Axis, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The searched sample nearest to each position in m or m/s, and the offset from it."""
+    index = axis.index_of(values)
+    nearest = np.clip(np.rint(index).astype(int), 1, axis.count - 2)
+    return nearest, index - nearest
+
+
+def powers(offset: np.ndarray) -> np.ndarray:
+    """(item, order, power): uᵖ and its first two derivatives."""
+    table, exponents = np.zeros((len(offset), 3, DEGREE + 1)), np.arange(1, DEGREE + 1)
+    table[:, 0] = np.vander(offset, DEGREE + 1, increasing=True)
+    for order in (1, 2):
+        table[:, order, 1:] = table[:, order - 1, :-1] * exponents
+    return table

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from jcas.rdm.detection import mean_level, searched_power
 from jcas.rdm.frame import Frame, once_per_frame
 from jcas.rdm.grid import SAMPLES_PER_CELL, Axis
-from jcas.rdm.interpolation import DEGREE, interpolation_matrix, interpolator
+from jcas.rdm.interpolation import interpolation_matrix, interpolator, powers
 from jcas.rdm.kernel import real_times_complex
 from jcas.rdm.leakage import doppler_leakage
 from jcas.rdm.response import response
@@ -101,7 +101,7 @@ class _Surface:
 
     def at(self, offset: np.ndarray) -> tuple[np.ndarray, ...]:
         """The RDM, the gain, and the gradient, −diagonal and cross term of the Hessian."""
-        by_range, by_velocity = _powers(offset[:, 0]), _powers(offset[:, 1])
+        by_range, by_velocity = powers(offset[:, 0]), powers(offset[:, 1])
         # (item, order in range, order in velocity)
         partials = real_times_complex(
             by_range, real_times_complex(by_velocity, self.coefficients).mT
@@ -120,15 +120,6 @@ class _Surface:
             slope[:, 1] += fall
             bend[:, 1] -= 2 * (np.abs(rate) ** 2 + (static.conj() * turn).real) / gain + fall**2
         return value, gain, slope, bend, twist
-
-
-def _powers(offset: np.ndarray) -> np.ndarray:
-    """(item, order, power): uᵖ and its first two derivatives."""
-    table, exponents = np.zeros((len(offset), 3, DEGREE + 1)), np.arange(1, DEGREE + 1)
-    table[:, 0] = np.vander(offset, DEGREE + 1, increasing=True)
-    for order in (1, 2):
-        table[:, order, 1:] = table[:, order - 1, :-1] * exponents
-    return table
 
 
 def _what_is_left(

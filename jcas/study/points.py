@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from jcas.recording.settings import Recorded
 from jcas.study.recorded import recorded_settings, sizes_found
 from jcas.study.schema import Study, Sweep
-from jcas.text.keyed import nested
+from jcas.text.fields import nested
 
 
 class Point(NamedTuple):

@@ -9,7 +9,7 @@ import yaml
 from pydantic.fields import FieldInfo
 
 from jcas.study.schema import Study
-from jcas.text.keyed import fields_of
+from jcas.text.fields import fields_of
 
 TEMPLATE_START = """\
 # A jcas study. Every key is optional, and defaults to the value of the KalmanCZT paper.

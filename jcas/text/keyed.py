@@ -9,35 +9,20 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import cache
 from pathlib import Path
-from typing import Any, Literal, TypeVar, get_args, get_origin
+from typing import Any, TypeVar, get_origin
 
 import yaml
 from pydantic import BaseModel, ValidationError
-from pydantic.fields import FieldInfo
 
-from jcas.errors import InputError, suggest
+from jcas.errors import InputError
 from jcas.text.decoding import read_lines
-from jcas.text.quantities import parse_quantity
+from jcas.text.fields import convert, explain, fields_of, guess, nested, unknown_key
 
 MAX_BYTES = 100_000
 MAX_VALUES = 20_000
-EMPTY = ("", "~", "null", "none")
 
 Model = TypeVar("Model", bound=BaseModel)
-
-
-@cache
-def fields_of(model: type[BaseModel]) -> dict[str, FieldInfo]:
-    """A model's leaf fields by their dotted keys."""
-    fields: dict[str, FieldInfo] = {}
-    for name, info in model.model_fields.items():
-        if isinstance(info.annotation, type) and issubclass(info.annotation, BaseModel):
-            fields |= {f"{name}.{key}": leaf for key, leaf in fields_of(info.annotation).items()}
-        else:
-            fields[name] = info
-    return fields
 
 
 @dataclass
@@ -91,11 +76,11 @@ class KeyedFile:
         fields = fields_of(model)
         section = fields.get(key.rpartition(".")[0])
         if section and get_origin(section.annotation) is dict:
-            return _guess(text, key)
+            return guess(text, key)
         if key not in fields:
-            raise self.error(prefix + key, _unknown(key, list(fields)))
+            raise self.error(prefix + key, unknown_key(key, list(fields)))
         try:
-            return _convert(text, key, fields[key].annotation)
+            return convert(text, key, fields[key].annotation)
         except ValueError as error:
             raise self.error(prefix + key, f"{error}.") from None
 
@@ -115,7 +100,7 @@ class KeyedFile:
         except ValidationError as error:
             first = error.errors()[0]
             key = ".".join(part for part in first["loc"] if isinstance(part, str))
-            raise self.error(prefix + key, _explain(first, key, model, values.get(key))) from None
+            raise self.error(prefix + key, explain(first, key, model, values.get(key))) from None
 
     def beside(self, name: str) -> str:
         """A path that the file gives, relative to the file or else to the working directory."""
@@ -162,15 +147,6 @@ class KeyedFile:
         return node.value.strip()
 
 
-def nested(values: Mapping[str, Any]) -> dict[str, Any]:
-    """{'radio.symbols': 64} → {'radio': {'symbols': 64}}."""
-    tree: dict[str, Any] = {}
-    for key, value in values.items():
-        section, _, name = key.rpartition(".")
-        (tree.setdefault(section, {}) if section else tree)[name] = value
-    return tree
-
-
 def _as_text(value: Any) -> Any:
     is_list = isinstance(value, Iterable) and not isinstance(value, str)
     return [_as_text(item) for item in value] if is_list else str(value)
@@ -191,64 +167,3 @@ def _tidy(lines: list[str], model: type[BaseModel]) -> str:
             lines[number] = ""  # a title
     text = "\n".join(line.expandtabs(4) for line in lines)
     return re.sub(r"\[([^\[\]\n;']*;[^\[\]\n']*)\]", semicolon_list, text)
-
-
-def _kinds(annotation: Any) -> set[Any]:
-    """Every type that an annotation is built from."""
-    if get_origin(annotation) is Literal:
-        return {Literal}
-    parts = [part for part in get_args(annotation) if isinstance(part, type) or get_origin(part)]
-    return {get_origin(annotation) or annotation}.union(*map(_kinds, parts))
-
-
-def _convert(text: Any, key: str, annotation: Any) -> Any:
-    kinds = _kinds(annotation)
-
-    def one(item: Any) -> Any:
-        if isinstance(item, list):
-            return [one(part) for part in item]
-        if Literal in kinds and item:
-            return item.lower()
-        if type(None) in kinds and item.lower() in EMPTY:
-            return None
-        if not item:
-            raise ValueError("has no value. Give one, or remove the key")
-        return parse_quantity(item, key) if kinds & {int, float} else item
-
-    is_bare_list = isinstance(text, str) and {tuple, str} <= kinds and text.lower() not in EMPTY
-    if is_bare_list:
-        text = re.split(r"\s*[,;]\s*", text)
-    return one(text)
-
-
-def _guess(text: Any, key: str) -> Any:
-    """The value of a key that has no declared type."""
-    if isinstance(text, list):
-        return [_guess(item, key) for item in text]
-    try:
-        return parse_quantity(text, key)
-    except ValueError:
-        return {"true": True, "false": False, "null": None}.get(text.lower(), text)
-
-
-def _unknown(key: str, keys: list[str]) -> str:
-    if inside := [name.removeprefix(f"{key}.") for name in keys if name.startswith(f"{key}.")]:
-        return f"is a section, not a value. Set its keys: {', '.join(inside)}."
-    # The right name in the wrong section, or without its unit.
-    name = key.rpartition(".")[2]
-    for known in keys:
-        if name in (leaf := known.rpartition(".")[2], leaf.rpartition("_")[0]):
-            return f"unknown key. Did you mean '{known}'?"
-    return f"unknown key. {suggest(key, keys)}"
-
-
-def _explain(error: Mapping[str, Any], key: str, model: type[BaseModel], value: Any) -> str:
-    info = fields_of(model)[key]
-    if error["type"] == "literal_error":
-        return f"'{value}' is not known. {suggest(str(value), get_args(info.annotation))}"
-    if error["type"] in ("tuple_type", "too_long", "missing") and value is not None:
-        return f"must be a list like {list(info.default or (1, 2))}, not {value}."
-    if error["type"] == "missing":
-        return "is missing. Add it."
-    rule = error["msg"].removeprefix("Value error, ").replace("Input should", "it must")
-    return f"{value} is not possible: {rule}."

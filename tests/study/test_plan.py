@@ -5,7 +5,7 @@ import pytest
 from jcas.study.plan import Plan
 from jcas.study.schema import Study, Sweep
 from jcas.study.sizing import batch_size, frame_bytes
-from jcas.text.keyed import nested
+from jcas.text.fields import nested
 
 METHODS = set(Study().methods)
 

@@ -1,30 +1,11 @@
-# The run's plan, and the look-ups that the rules share.
+# Look-ups from a job's wildcards to its parameters, files and requests.
 
-import os
 import re
-import sys
-import time
-from contextlib import contextmanager
 from pathlib import Path
 
-# Use the package that this workflow came with, whichever copy is installed.
-if (Path(workflow.basedir) / "jcas").is_dir():
-    sys.path.insert(0, str(workflow.basedir))
-
-from jcas.errors import InputError
 from jcas.figures import catalogue
 from jcas.storage.layout import batch_range
-from jcas.study import fingerprint, housekeeping, sizing
-from jcas.study.run import Run
-
-
-@contextmanager
-def one_message():
-    """End the run with a user's error alone, without Snakemake's traceback around it."""
-    try:
-        yield
-    except InputError as error:
-        sys.exit(f"Error: {error}")
+from jcas.study import sizing
 
 
 def any_of(names):
@@ -128,65 +109,3 @@ def batch_runtime(simulating):
 def growing(amount):
     """A request that grows with each retry."""
     return lambda wildcards, attempt: attempt * amount
-
-
-def drawable_folders(wildcards):
-    with one_message():
-        return housekeeping.drawable(RUN)[0]
-
-
-def check_run():
-    """Before the first job: are the files to be read whole, and will those to be written fit?"""
-    jobs = list(workflow.dag.needrun_jobs())
-    outputs = {Path(path) for job in jobs for path in job.output}
-    inputs = {Path(path) for job in jobs for path in job.input}
-    housekeeping.check_inputs(inputs - outputs)
-    if workflow.non_local_exec:
-        transient_files = workflow.nodes or len(outputs)
-    else:
-        # Those being written, and those that the other cores are reading.
-        transient_files = min(workflow.cores, TRANSIENT_SLOTS) + workflow.cores // 4 + 1
-    housekeeping.check_space(RUN, outputs, transient_files)
-
-
-def print_results():
-    rules_run = {job.rule.name for job in workflow.dag.finished_jobs}
-    if "all" in rules_run:
-        for study, plan in RUN.plans.items():
-            folder, headline = RESULTS.root / study, catalogue.table_names(plan.sweep.values)[0]
-            table = catalogue.table_path(folder, headline, "md").read_text(encoding="utf-8")
-            print(f"\n{study}: {table}\nIn {folder}: figures/, tables/, summary.csv, metrics.nc")
-    if "figures" in rules_run:
-        folders, notes = housekeeping.drawable(RUN)
-        print(*(f"Redrew {folder}/figures and tables" for folder in folders), *notes, sep="\n")
-
-
-PLANNED_AT = time.time()
-with one_message():
-    RUN = Run.configure(config, Path(workflow.basedir) / "config" / "studies")
-    TRANSIENT = RUN.transient
-RESULTS = RUN.results
-CAPTIONS = f"{workflow.basedir}/workflow/report"
-ENVIRONMENT = f"{workflow.basedir}/envs/conda.yaml"
-
-# On one machine, simulate only a few batches ahead of the methods that let them be dropped.
-TRANSIENT_SLOTS = 4
-if "transient_slots" not in workflow.global_resources:
-    workflow.register_resource("transient_slots", TRANSIENT_SLOTS)
-
-USES_CONDA = "CONDA" in [method.name for method in workflow.deployment_settings.deployment_method]
-os.environ.update(
-    # Jobs run this Python and this package, unless Snakemake deploys conda's Python for them.
-    JCAS_PYTHON="python" if USES_CONDA else sys.executable,
-    PYTHONPATH=os.pathsep.join(filter(None, [str(fingerprint.ROOT), os.getenv("PYTHONPATH")])),
-    JCAS_PLANNED_AT=str(PLANNED_AT),
-    # Locking fails on some cluster file systems, and files are complete before they get their name.
-    HDF5_USE_FILE_LOCKING="FALSE",
-    # Otherwise glibc returns each frame's arrays to the kernel, and page-faults them in again.
-    MALLOC_TOP_PAD_=str(2**26),
-)
-
-
-wildcard_constraints:
-    key=r"\w+-[0-9a-f]{16}",
-    batch=r"\d+-\d+",

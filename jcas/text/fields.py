@@ -1,0 +1,96 @@
+"""The fields of a parameter model by dotted key: reading their values, and explaining mistakes."""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from jcas.errors import suggest
+from jcas.text.quantities import parse_quantity
+
+EMPTY = ("", "~", "null", "none")
+
+
+@cache
+def fields_of(model: type[BaseModel]) -> dict[str, FieldInfo]:
+    """A model's leaf fields by their dotted keys."""
+    fields: dict[str, FieldInfo] = {}
+    for name, info in model.model_fields.items():
+        if isinstance(info.annotation, type) and issubclass(info.annotation, BaseModel):
+            fields |= {f"{name}.{key}": leaf for key, leaf in fields_of(info.annotation).items()}
+        else:
+            fields[name] = info
+    return fields
+
+
+def nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    """{'radio.symbols': 64} → {'radio': {'symbols': 64}}."""
+    tree: dict[str, Any] = {}
+    for key, value in values.items():
+        section, _, name = key.rpartition(".")
+        (tree.setdefault(section, {}) if section else tree)[name] = value
+    return tree
+
+
+def _kinds(annotation: Any) -> set[Any]:
+    """Every type that an annotation is built from."""
+    if get_origin(annotation) is Literal:
+        return {Literal}
+    parts = [part for part in get_args(annotation) if isinstance(part, type) or get_origin(part)]
+    return {get_origin(annotation) or annotation}.union(*map(_kinds, parts))
+
+
+def convert(text: Any, key: str, annotation: Any) -> Any:
+    kinds = _kinds(annotation)
+
+    def one(item: Any) -> Any:
+        if isinstance(item, list):
+            return [one(part) for part in item]
+        if Literal in kinds and item:
+            return item.lower()
+        if type(None) in kinds and item.lower() in EMPTY:
+            return None
+        if not item:
+            raise ValueError("has no value. Give one, or remove the key")
+        return parse_quantity(item, key) if kinds & {int, float} else item
+
+    is_bare_list = isinstance(text, str) and {tuple, str} <= kinds and text.lower() not in EMPTY
+    if is_bare_list:
+        text = re.split(r"\s*[,;]\s*", text)
+    return one(text)
+
+
+def guess(text: Any, key: str) -> Any:
+    """The value of a key that has no declared type."""
+    if isinstance(text, list):
+        return [guess(item, key) for item in text]
+    try:
+        return parse_quantity(text, key)
+    except ValueError:
+        return {"true": True, "false": False, "null": None}.get(text.lower(), text)
+
+
+def unknown_key(key: str, keys: list[str]) -> str:
+    if inside := [name.removeprefix(f"{key}.") for name in keys if name.startswith(f"{key}.")]:
+        return f"is a section, not a value. Set its keys: {', '.join(inside)}."
+    # The right name in the wrong section, or without its unit.
+    name = key.rpartition(".")[2]
+    for known in keys:
+        if name in (leaf := known.rpartition(".")[2], leaf.rpartition("_")[0]):
+            return f"unknown key. Did you mean '{known}'?"
+    return f"unknown key. {suggest(key, keys)}"
+
+
+def explain(error: Mapping[str, Any], key: str, model: type[BaseModel], value: Any) -> str:
+    info = fields_of(model)[key]
+    if error["type"] == "literal_error":
+        return f"'{value}' is not known. {suggest(str(value), get_args(info.annotation))}"
+    if error["type"] in ("tuple_type", "too_long", "missing") and value is not None:
+        return f"must be a list like {list(info.default or (1, 2))}, not {value}."
+    if error["type"] == "missing":
+        return "is missing. Add it."
+    rule = error["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+    return f"{value} is not possible: {rule}."

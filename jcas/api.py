@@ -18,6 +18,7 @@ from jcas.methods.single import follow
 from jcas.metrics.history import History
 from jcas.radio import Radio
 from jcas.rdm.frame import Frame
+from jcas.recording.doubts import Doubts
 from jcas.recording.radio_file import RadioFile, load_radio
 from jcas.recording.reader import open_recording
 from jcas.storage.netcdf import header
@@ -79,9 +80,11 @@ def track(
     given.build(RadioFile, overrides)
     recorded, notes = load_radio(path, overrides)
     with open_recording(recorded, None if is_file else source) as recording:  # type: ignore[arg-type]
-        for note in notes + recording.notes:
-            logging.getLogger("jcas").warning(note)
-        return _tracked(recording.frames(), len(recording.time_s), method, recorded)
+        doubts = Doubts()
+        result = _tracked(doubts.watch(recording.frames()), len(recording.time_s), method, recorded)
+    for note in (*notes, *recording.notes, *doubts.warnings()):
+        logging.getLogger("jcas").warning(note)
+    return result
 
 
 def truth_dataset(time_s: np.ndarray, state: np.ndarray) -> xr.Dataset:

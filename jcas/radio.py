@@ -65,10 +65,6 @@ class Radio(Parameters):
         """The farthest target whose echo stays within the cyclic prefix."""
         return self.cyclic_prefix * self.range_cell_m
 
-    @property
-    def unambiguous_velocity_mps(self) -> float:
-        return self.symbols / 2 * self.velocity_cell_mps
-
 
 class Gate(Parameters):
     """The span of range and radial velocity that is searched."""
@@ -79,16 +75,20 @@ class Gate(Parameters):
     )
 
 
-def radio_problems(
-    radio: Radio, gate: Gate, subcarrier_step: int = 1, symbol_step: int = 1
-) -> Iterator[Problem]:
-    """What is wrong with a radio and its gate. The steps are those of a pilot comb."""
+def clock_problems(radio: Radio) -> Iterator[Problem]:
     if radio.frame_interval_s < radio.frame_duration_s * (1 - 1e-6):
         yield "radio.frame_period_s", f"a frame lasts {radio.frame_duration_s:.6g} s. Use no less."
+
+
+def gate_problems(
+    radio: Radio, gate: Gate, period_cells: tuple[float, float] | None = None
+) -> Iterator[Problem]:
+    """What is wrong with a radio's gate. Pilots may shorten the periods of its map."""
+    range_cells, velocity_cells = period_cells or (radio.subcarriers, radio.symbols)
     if gate.range_m[0] < 0:
         yield "gate.range_m", "a range cannot be negative. Start at 0 or beyond."
-    farthest_m = radio.subcarriers / subcarrier_step * radio.range_cell_m
-    unambiguous_mps = radio.unambiguous_velocity_mps / symbol_step
+    farthest_m = range_cells * radio.range_cell_m
+    unambiguous_mps = velocity_cells / 2 * radio.velocity_cell_mps
     if gate.range_m[1] > farthest_m:
         yield (
             "gate.range_m",

@@ -16,11 +16,8 @@ def declare(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from jcas.study.reference import template
 
-    path = (
-        options.file
-        if options.file.suffix
-        else options.file.with_name(f"{options.file.name or 'study'}.yaml")
-    )
+    path = options.file / "study.yaml" if options.file.is_dir() else options.file
+    path = path if path.suffix else path.with_suffix(".yaml")
     refuse_to_replace(path)
     write_text(path, template())
     print(f"Wrote {path}. Edit it, then: jcas run {shlex.quote(str(path))}")

@@ -1,5 +1,6 @@
 """Track the target in a recording."""
 
+import os
 import sys
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
@@ -14,7 +15,7 @@ FLAGS = {
     "--axes": ("recording.axes", "A,B,…", "its axes, as in frame,antenna,symbol,subcarrier"),
     "--sent": ("recording.sent", "WHERE", "sent symbols to divide by: NAME, FILE or FILE:NAME"),
     "--times": ("recording.times", "WHERE", "time stamps in s, by frame or by symbol"),
-    "--first-time": ("recording.first_time_s", "S", "without stamps, the first frame's centre"),
+    "--first-time": ("recording.first_time_s", "S", "the time of the first frame's centre"),
     "--order": ("recording.order", "ascending|fft", "the order of the subcarriers"),
     "--every": ("recording.every", "N", "only every N-th of the radio's symbols was kept"),
     "--start-offset": (
@@ -84,3 +85,8 @@ def _check_output(path: Path, suffixes: tuple[str, ...], inputs: list[Path]) -> 
         )
     if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
         raise InputError(f"{path}: is also an input, and would be lost. Choose another name.")
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(
+            f"{path}: cannot be written, as {folder} is no writable folder. Choose another."
+        )

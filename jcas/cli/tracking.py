@@ -8,6 +8,7 @@ from tqdm import tqdm
 from jcas.methods.registry import find_method
 from jcas.methods.single import follow
 from jcas.metrics.history import Errors, History
+from jcas.recording.doubts import Doubts
 from jcas.recording.radio_file import RadioFile
 from jcas.recording.reader import Recording, open_recording
 from jcas.storage.netcdf import units_of
@@ -30,7 +31,8 @@ def track_recording(settings: RadioFile, name: str, output: Path, plot: Path | N
         }
         values = settings.model_copy(update=resolved).model_dump(mode="json")
         history, errors = History(count, PLOT_COLUMNS), None
-        frames = history.watch_frames(recording.frames()) if plot else recording.frames()
+        frames = (doubts := Doubts()).watch(recording.frames())
+        frames = history.watch_frames(frames) if plot else frames
         with tqdm(frames, total=count, unit="frame", disable=None, leave=False) as progress:
             rows = history.watch_rows(follow(progress, method, values))
             if truth is not None:
@@ -40,7 +42,11 @@ def track_recording(settings: RadioFile, name: str, output: Path, plot: Path | N
             detections = write_rows(output, rows, count, parameters)
 
     print(f"{method.label}: a target in {detections} of {count} frames. Wrote {output}.")
-    if errors:
+    for warning in doubts.warnings():
+        print(warning, file=sys.stderr)
+    if not detections:
+        print("If you expected a target, check the gate, --sent, --order and --conjugate.")
+    elif errors:
         _print_errors(errors, settings.recording.range_offset_m)
     if plot:
         from jcas.api import truth_dataset

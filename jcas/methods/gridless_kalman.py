@@ -27,13 +27,14 @@ REACH_CELLS, REACH_SIGMAS = 1.5, 4
 # A peak this far below the strongest may be its sidelobe, which the first is at 0.047.
 MIN_SHARE = 0.1
 STRAYS_TO_RESTART = 3
+MAX_STEP_S = 600  # nothing is left of a track by then, and longer gaps would only overflow
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Step(Estimate):
     """An estimate, with what the smoother needs to know of how it came about."""
 
-    time_s: float
+    step_s: float  # since the frame before
     readings: list[Reading]  # of range and angle, as they were used
     weights: list[np.ndarray]  # of their models
     drifts: list[np.ndarray]
@@ -50,11 +51,12 @@ def track(
         first = Estimate(start, np.zeros(start.shape), detected=np.ones(len(start), bool))
     coordinates, is_tracked = _starting(first), _is_detected(first)
     strays = np.zeros(len(is_tracked), int)
-    step = _step(frame, coordinates, is_tracked, is_tracked, is_tracked)
-    yield step
+    yield _step(0, coordinates, is_tracked, is_tracked, is_tracked)
 
+    last_time_s = frame.time_s
     for frame in frames:
-        coordinates = [each.predicted(frame.time_s - step.time_s) for each in coordinates]
+        step_s, last_time_s = min(frame.time_s - last_time_s, MAX_STEP_S), frame.time_s
+        coordinates = [each.predicted(step_s) for each in coordinates]
         expected = coordinates[0].bank.merged()
         nearby = _measure_near(frame, expected, false_alarm_rate)
         coordinates = list(map(Coordinate.corrected, coordinates, _readings(nearby), KINDS))
@@ -72,8 +74,7 @@ def track(
             ]
         restarted = restart & _is_detected(anywhere)
         is_tracked, strays = ~restart | restarted, np.where(restart, 0, strays)
-        step = _step(frame, coordinates, is_hit | restarted, restarted, is_tracked)
-        yield step
+        yield _step(step_s, coordinates, is_hit | restarted, restarted, is_tracked)
 
 
 def state_of(radial: Gaussian, angular: Gaussian) -> tuple[np.ndarray, np.ndarray]:
@@ -125,7 +126,7 @@ def _is_detected(estimate: Estimate) -> np.ndarray:
 
 
 def _step(
-    frame: Frame,
+    step_s: float,
     coordinates: list[Coordinate],
     detected: np.ndarray,
     restarted: np.ndarray,
@@ -134,7 +135,7 @@ def _step(
     return Step(
         *state_of(*(each.bank.merged() for each in coordinates)),
         detected=detected,
-        time_s=frame.time_s,
+        step_s=step_s,
         readings=[each.used for each in coordinates],
         weights=[each.bank.weights for each in coordinates],
         drifts=[each.drift for each in coordinates],

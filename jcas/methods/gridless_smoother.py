@@ -29,7 +29,7 @@ def _smoothed(steps: list[Step], index: int, kind: Kind) -> list[Gaussian]:
     jerks = _jerks([step.weights[index] for step in steps], kind)
     filtered, predicted = [prior(kind, steps[0].readings[index])], []
     for (before, step), jerk in zip(pairwise(steps), jerks[1:], strict=True):
-        belief = predict(filtered[-1], step.time_s - before.time_s, jerk, before.drifts[index])
+        belief = predict(filtered[-1], step.step_s, jerk, before.drifts[index])
         predicted.append(belief)
         reading: Reading = step.readings[index]
         is_fresh = step.restarted | ~step.tracked
@@ -40,7 +40,7 @@ def _smoothed(steps: list[Step], index: int, kind: Kind) -> list[Gaussian]:
 
     smoothed = [filtered[-1]]
     for k in reversed(range(len(predicted))):
-        step_s = steps[k + 1].time_s - steps[k].time_s
+        step_s = steps[k + 1].step_s
         belief = look_back(filtered[k], predicted[k], smoothed[-1], step_s)
         # A track learns nothing from the next one. Before a track there is only what comes later.
         belief = filtered[k].where(steps[k + 1].restarted | ~steps[k + 1].tracked, belief)

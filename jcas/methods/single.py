@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,42 +12,58 @@ from jcas.methods.interface import run
 from jcas.methods.loading import typed_settings
 from jcas.methods.registry import Method
 from jcas.rdm.frame import Frame
+from jcas.rdm.grid import Grid
 
 
 class Row(NamedTuple):
     """One frame of a track. What is not known is NaN."""
 
     time_s: float
-    range_m: float
-    velocity_mps: float
-    angle_deg: float
-    detected: bool
-    range_std_m: float
-    velocity_std_mps: float
-    angle_std_deg: float
+    range_m: float = np.nan
+    velocity_mps: float = np.nan
+    angle_deg: float = np.nan
+    detected: bool = False
+    range_std_m: float = np.nan
+    velocity_std_mps: float = np.nan
+    angle_std_deg: float = np.nan
 
 
 def follow(frames: Iterable[Frame], method: Method, values: Mapping[str, Any]) -> Iterator[Row]:
-    """Run a method from an estimated start. `values` holds the keys of `MethodSettings`."""
-    seen: deque[tuple[float, bool, float, bool]] = deque()
+    """Run a method from an estimated start. `values` holds the keys of `MethodSettings`.
+
+    A method that takes no `false_alarm_rate`, like the paper's six, assumes a target in every
+    frame. It is given only frames with a detection, and starts anew after each gap.
+    """
+    settings = typed_settings(method.module, method.settings(values))
+    if "false_alarm_rate" in settings:
+        yield from _rows(frames, method, settings)
+        return
+
+    def has_target(frame: Frame) -> bool:
+        return bool(gridless_estimate(frame, values["false_alarm_rate"]).detected)
+
+    for is_detected, stretch in groupby(frames, has_target):
+        if is_detected:
+            yield from _rows(stretch, method, settings)
+        else:
+            yield from (Row(frame.time_s) for frame in stretch)
+
+
+def _rows(frames: Iterable[Frame], method: Method, settings: Mapping[str, Any]) -> Iterator[Row]:
+    seen: deque[tuple[float, Grid, int]] = deque()  # a smoother answers long after its frames
 
     def noting() -> Iterator[Frame]:
         for frame in frames:
-            # The paper's methods always report a peak, so they borrow this decision.
-            detected = gridless_estimate(frame, values["false_alarm_rate"]).detected
-            blind_m2, has_angle = blind_variance(frame.grid)[0], frame.radio.antennas > 1
-            seen.append((frame.time_s, bool(detected), blind_m2, has_angle))
+            seen.append((frame.time_s, frame.grid, frame.radio.antennas))
             yield frame
 
-    settings = typed_settings(method.module, method.settings(values))
     for (estimate,) in run(method.module, noting(), [None], settings):
-        time_s, is_detected, blind_m2, has_angle = seen.popleft()
+        time_s, grid, antennas = seen.popleft()
         variance = np.full(3, np.nan) if estimate.variance is None else estimate.variance[0]
-        is_coasting = False
-        if estimate.detected is not None:
-            is_detected, is_coasting = bool(estimate.detected[0]), variance[0] < blind_m2 / 2
-        scale = np.array([1, 1, np.degrees(1) if has_angle else np.nan])
-        if not (is_detected or is_coasting):
-            scale[:] = np.nan
-        state, std = (estimate.state[0] * scale).tolist(), (np.sqrt(variance) * scale).tolist()
-        yield Row(time_s, state[0], state[1], state[2], is_detected, *std)
+        is_detected = estimate.detected is None or bool(estimate.detected[0])
+        if is_detected or variance[0] < blind_variance(grid)[0] / 2:  # or it is coasting
+            scale = np.array([1, 1, np.degrees(1) if antennas > 1 else np.nan])
+            state, std = (estimate.state[0] * scale).tolist(), (np.sqrt(variance) * scale).tolist()
+            yield Row(time_s, state[0], state[1], state[2], is_detected, *std)
+        else:
+            yield Row(time_s)

@@ -41,7 +41,7 @@ def score(
     yield "missed_share", frame_mean(~tracks.detected)
 
     # A known start is exact, with no variance, so it says nothing about consistency.
-    claimed = tracks.std > 0
+    claimed = (tracks.std > 0) & np.isfinite(truth)
     sigmas = np.divide(error, tracks.std, out=np.zeros_like(error), where=claimed)
     with np.errstate(invalid="ignore"):
         for index, name in enumerate(("range", "velocity", "angle")):

@@ -30,6 +30,8 @@ def readings(array: Stored, sizes: Sizes) -> list[Roles]:
     The plainest kind wins: with the radio's antennas before a single one, and whole frames before
     a run of symbols. Axes that the file names must agree.
     """
+    if array.dtype.kind in "Mm":
+        return []
     needs_pair = array.dtype.kind in "iuf"
     axes = [axis for axis, length in enumerate(array.shape) if length != 1]
     pairs = [axis for axis in axes[-1:] + axes[:1] if array.shape[axis] == 2]
@@ -79,7 +81,7 @@ def find_roles(array: Stored, sizes: Sizes, given: Sequence[str] | None) -> Role
         raise InputError(
             f"{array}: its shape {array.shape} does not fit frames of {sizes.subcarrier} "
             f"subcarriers, {sizes.symbol} symbols and {sizes.antenna} antennas. Correct "
-            "radio.subcarriers, radio.symbols or radio.antennas."
+            "radio.symbols, radio.antennas, or radio.subcarriers together with radio.bandwidth_hz."
         )
     return found[0]
 

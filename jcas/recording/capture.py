@@ -36,13 +36,15 @@ class Capture:
             if not self.file.is_complex_data:
                 raise InputError(f"{path}: holds real samples. Save complex ones, as cf32 or ci16.")
             if field("core:sha512"):
-                self.file.calculate_hash()
+                self.file = sigmf.fromfile(path)  # which checks it
+            segments = self.file.get_captures()
+            self.tuned_hz = segments[0].get("core:frequency") if segments else None
         if rate_hz and not math.isclose(rate_hz, radio.bandwidth_hz, rel_tol=1e-6):
             raise InputError(
                 f"{path}: is sampled at {rate_hz:g} Hz, but radio.bandwidth_hz is "
                 f"{radio.bandwidth_hz:g}. They must be equal: correct the radio, or resample."
             )
-        if len(self.file.get_captures()) > 1:
+        if len(segments) > 1:
             raise InputError(
                 f"{path}: has several capture segments, whose timing may differ. Save each alone."
             )

@@ -18,6 +18,7 @@ from jcas.errors import InputError
 from jcas.recording.stored import Stored, damaged, read_raw, reading
 
 MAX_MATLAB_5_BYTES = 1e9
+NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".netcdf")
 
 
 def arrays_in(path: Path, files: ExitStack) -> list[Stored]:
@@ -35,7 +36,9 @@ def arrays_in(path: Path, files: ExitStack) -> list[Stored]:
             arrays = [_npy(path, "", file, path.stat().st_size, lambda: (file, 0))]
         elif start.startswith(b"PK"):
             arrays = list(_npz(path, file, files))
-        elif start.startswith(b"CDF") or (b"\x89HDF" in start and path.suffix.lower() == ".nc"):
+        elif start.startswith(b"CDF") or (
+            b"\x89HDF" in start and path.suffix.lower() in NETCDF_SUFFIXES
+        ):
             arrays = list(_netcdf(path, files))
         elif b"\x89HDF" in start:
             arrays = list(_hdf5(path, files, is_matlab=start.startswith(b"MATLAB")))
@@ -48,8 +51,8 @@ def arrays_in(path: Path, files: ExitStack) -> list[Stored]:
             )
     if not (arrays := [array for array in arrays if array.is_numeric]):
         raise InputError(
-            f"{path}: holds no numeric array (Python objects are never loaded). Save the "
-            "recording as one array of complex numbers."
+            f"{path}: holds no numeric array (cell arrays and Python objects are never loaded). "
+            "Save the recording as one array of complex numbers."
         )
     return arrays
 
@@ -109,7 +112,8 @@ def _hdf5(path: Path, files: ExitStack, is_matlab: bool) -> Iterator[Stored]:
     root.visit(names.append)
     for name in names:
         dataset = root[name]
-        if isinstance(dataset, h5py.Dataset) and dataset.shape and not name.startswith("#"):
+        is_data = isinstance(dataset, h5py.Dataset) and dataset.shape and not name.startswith("#")
+        if is_data and "a netCDF dimension but not" not in str(dataset.attrs.get("NAME")):
             labels = [
                 x.label or (x[0].name.rpartition("/")[2] if len(x) else "") for x in dataset.dims
             ]

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
-from jcas.radio import Gate, Radio
-
 PADDING = 16
+ALIAS_HEIGHT = 0.8
 SIGNIFICANT = 30  # times the noise in one bin
 
 
@@ -39,23 +38,31 @@ def fits_better_swapped(spectra: Sequence[np.ndarray]) -> bool:
     return sum(votes) > 0
 
 
-def lies_at_negative_range(spectra: Sequence[np.ndarray], radio: Radio, gate: Gate) -> bool:
-    """Whether a clear echo, far stronger than any in the gate, lies in the gate's mirror image."""
+def lies_at_negative_range(spectra: Sequence[np.ndarray], span_cells: np.ndarray) -> bool:
+    """Whether a clear echo, far stronger than any in a span of range, lies in its mirror image."""
+    inside = np.arange(np.floor(2 * span_cells[0]), np.ceil(2 * span_cells[1]) + 1).astype(int)
     votes = []
     for spectrum in spectra:
         power = np.abs(fft.ifft(spectrum, 2 * len(spectrum))) ** 2
-        range_m = np.arange(len(power)) * radio.range_cell_m / 2
-        inside = np.flatnonzero(
-            np.abs(range_m - np.mean(gate.range_m)) <= np.ptp(gate.range_m) / 2 + range_m[1]
-        )
-        mirrored = power[-inside].max()
-        votes.append(mirrored > max(4 * power[inside].max(), 2 * SIGNIFICANT * np.median(power)))
+        direct, mirrored = (power.take(bins, mode="wrap").max() for bins in (inside, -inside))
+        votes.append(mirrored > max(4 * direct, 2 * SIGNIFICANT * np.median(power)))
     return sum(votes) > len(votes) / 2
 
 
-def comb_step(used: np.ndarray) -> int:
-    """The n for which at most every n-th element is filled."""
-    return max(1, int(np.gcd.reduce(np.diff(np.flatnonzero(used)))))
+def ambiguities(used: np.ndarray) -> np.ndarray:
+    """(alias, 2): the range and velocity offsets, in cells, at which a pilot pattern repeats."""
+    pattern, padding = used.astype(np.float32), 4
+    threshold = ALIAS_HEIGHT * pattern.sum()
+    by_range = fft.rfft(pattern, padding * used.shape[1])
+    rows = np.flatnonzero(np.abs(by_range).sum(axis=0) > threshold)  # no other can reach it
+    row, column = np.nonzero(np.abs(fft.fft(by_range[:, rows].T, padding * len(used))) > threshold)
+    offsets = (
+        np.column_stack([rows[row], np.minimum(column, padding * len(used) - column)]) / padding
+    )
+    filled = [np.ptp(np.flatnonzero(used.any(axis=axis))) + 1 for axis in (0, 1)]
+    return offsets[
+        (offsets > np.divide(used.shape[::-1], filled)).any(axis=1)
+    ]  # past the main lobe
 
 
 def _gap_across_the_ends(used: np.ndarray) -> int:

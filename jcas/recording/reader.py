@@ -8,13 +8,14 @@ import numpy as np
 from scipy import fft
 
 from jcas.errors import InputError
-from jcas.radio import MAX_GATE_CELLS, Gate, radio_problems
+from jcas.radio import clock_problems
 from jcas.rdm.frame import Frame
 from jcas.rdm.kernel import centred
 from jcas.receiver.chain import gated_rdm, receive_channels
 from jcas.receiver.settings import Receiver
 from jcas.recording import conventions
 from jcas.recording.capture import Capture
+from jcas.recording.gating import fitted_gate
 from jcas.recording.settings import Recorded
 from jcas.recording.source import Source
 from jcas.recording.times import frame_times
@@ -36,6 +37,8 @@ def open_recording(settings: Recorded, array: np.ndarray | None = None) -> Itera
             f"{file}: a frame would hold {values} values, over the limit of {MAX_FRAME_VALUES}. "
             "Use fewer radio.symbols a frame."
         )
+    for key, problem in clock_problems(radio):
+        raise InputError(f"{file}: {key}: {problem}")
     with ExitStack() as files:
         source = Source(settings.recording, radio, files, array)
         if len(source) > MAX_FRAMES:
@@ -57,10 +60,11 @@ class Recording:
 
         self._is_fft_order = False
         probes = self._probes()
-        self._used = np.logical_or.reduce([_filled(self._raw(index)) for index in probes])
+        self._used = np.logical_or.reduce([self._raw(index).any(axis=0) for index in probes])
         self._settle_order()
-        self.gate = self._fitted(settings.gate)
+        self.gate = fitted_gate(settings, self.radio, self._used)
         self.grid = self.receiver.grid(self.radio, self.gate, self._used)
+        self._weighted = np.outer(self.grid.velocity.weights, self.grid.range.weights) > 0
         self._check_conventions(probes)
 
     def frames(self) -> Iterator[Frame]:
@@ -95,13 +99,12 @@ class Recording:
 
     def _channels(self, index: int) -> np.ndarray:
         channels = self._raw(index)
-        if self.grid.velocity.removes_mean and not channels[0].all():
+        if self.grid.velocity.removes_mean:
+            is_empty = channels == 0
             # A hole in the clutter would be a strong echo at every velocity. Fill it with clutter.
-            filled = _filled(channels)
-            holes = ~filled & self._used.any(axis=0) & self._used.any(axis=1)[:, None]
-            if holes.any():
-                mean = channels.sum(axis=1) / np.maximum(filled.sum(axis=0), 1).astype(np.float32)
-                np.copyto(channels, mean[:, None], where=holes)
+            if (holes := is_empty & self._weighted).any():
+                counts = np.maximum((~is_empty).sum(axis=1), 1).astype(np.float32)
+                np.copyto(channels, (channels.sum(axis=1) / counts)[:, None], where=holes)
         return channels
 
     def _probes(self) -> list[int]:
@@ -123,7 +126,7 @@ class Recording:
             order = conventions.order_by_guards(self._used.any(axis=0))
             because = "as their guards show" if order else "by default; see --order"
             self.notes.append(f"Subcarriers are in {order or 'ascending'} order, {because}.")
-        self._is_order_sure, self._is_fft_order = order is not None, order == "fft"
+        self._is_fft_order = order == "fft"
         if self._is_fft_order:
             self._used = fft.fftshift(self._used, axes=-1)
 
@@ -132,42 +135,22 @@ class Recording:
         spectra = [conventions.strongest_spectrum(self._channels(x), removes_mean) for x in probes]
         if not (spectra := [spectrum for spectrum in spectra if spectrum.any()]):
             return
-        is_capture = isinstance(self._source.received, Capture)
-        if not (self._is_order_sure or is_capture) and conventions.fits_better_swapped(spectra):
-            raise InputError(
-                f"{file}: its echo fits better with the subcarriers in FFT order, upper half "
-                "first. Say which they are in: --order fft or --order ascending."
-            )
-        spectra = [spectrum * self._calibration for spectrum in spectra]
-        if self._layout.conjugate is None and conventions.lies_at_negative_range(
-            spectra, self.radio, self.gate
-        ):
-            raise InputError(
-                f"{file}: its strongest echo lies at a negative range, as with the opposite phase "
-                "convention. Pass --conjugate, or --no-conjugate if it is as it should be."
-            )
-
-    def _fitted(self, gate: Gate) -> Gate:
-        """The gate, checked against what is left unambiguous. A default span is cut to fit."""
-        radio, file = self.radio, self._layout.file
-        if min(self._used.any(axis=0).sum(), self._used.any(axis=1).sum()) < 4:
-            raise InputError(
-                f"{file}: fills under 4 subcarriers or symbols. Check --axes and the data."
-            )
-        steps = [conventions.comb_step(self._used.any(axis=axis)) for axis in (0, 1)]
-        farthest_m = min(radio.subcarriers / steps[0] - 1, MAX_GATE_CELLS - 1) * radio.range_cell_m
-        fastest_mps = (
-            min(radio.symbols / steps[1] - 1, MAX_GATE_CELLS - 1) / 2 * radio.velocity_cell_mps
+        may_be_swapped = self._layout.order == "auto" and not isinstance(
+            self._source.received, Capture
         )
-        spans = gate.model_dump()
-        for key, limit in (("range_m", farthest_m), ("velocity_mps", fastest_mps)):
-            if spans[key] == getattr(Gate(), key):
-                spans[key] = tuple(np.clip(spans[key], -limit, limit).tolist())
-        gate = Gate(**spans)
-        for key, problem in radio_problems(radio, gate, *steps):
-            if key != "radio.frame_period_s" or self._layout.every == 1:
-                raise InputError(f"{file}: {key}: {problem}")
-        return gate
+        if may_be_swapped and conventions.fits_better_swapped(spectra):
+            raise InputError(
+                f"{file}: its echo fits better with the band's halves swapped. Say which order the "
+                "subcarriers are in: --order fft or --order ascending."
+            )
+        if self._layout.conjugate is None:
+            span_m = np.add(self.gate.range_m, self._layout.range_offset_m)
+            if conventions.lies_at_negative_range(spectra, span_m / self.radio.range_cell_m):
+                raise InputError(
+                    f"{file}: its strongest echo lies at a negative range, as with the opposite "
+                    "phase convention. Pass --conjugate, or --no-conjugate if that is wrong."
+                )
+            self.notes.append("The phase is taken to fall with delay, as in OFDM; see --conjugate.")
 
     def _with_enough_snapshots(self, receiver: Receiver) -> Receiver:
         """The paper's tenth of a frame is too little of a small one."""
@@ -177,8 +160,3 @@ class Recording:
         return receiver.model_copy(
             update={"angle_window": float(np.clip(needed, receiver.angle_window, 1))}
         )
-
-
-def _filled(channels: np.ndarray) -> np.ndarray:
-    """(symbol, subcarrier)."""
-    return np.asarray(channels.any(axis=0))

@@ -39,8 +39,8 @@ class Layout(Parameters):
     start_offset: int | None = Field(
         None, ge=0, description="In a capture, the samples before the first symbol's prefix."
     )
-    first_time_s: float = Field(
-        0.0, description="Time of the first frame's centre, without stamps."
+    first_time_s: float | None = Field(
+        None, description="Time of the first frame's centre. Unset: its stamp, or 0."
     )
     range_offset_m: float = Field(
         0.0, description="What the radio's own delay adds to every range."

@@ -1,6 +1,7 @@
 """Find a recording's channel matrices: in an array, or as received over sent symbols."""
 
 import math
+import re
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -18,6 +19,7 @@ from jcas.recording.stack import Stack
 from jcas.recording.stored import Stored, damaged
 
 RECEIVED_NAMES, SENT_NAMES = {"received", "rx"}, {"sent", "tx", "transmitted"}
+EMPTY_BELOW = 1e-4  # of the largest sent symbol: the guards of a transformed waveform are not 0
 
 
 class Source:
@@ -30,6 +32,7 @@ class Source:
         self.notes: list[str] = []
         self.arrays: list[Stored] = []
         self.sent: Stack | None = None
+        self._sent_step = 1
         self.radio = _thinned(radio, layout.every)
         self._sizes = Sizes(radio.antennas, self.radio.symbols, radio.subcarriers)
 
@@ -38,13 +41,13 @@ class Source:
             self.received, sent = self._open_capture(), layout.sent
         else:
             self.arrays = (
-                arrays_in(self.path, files) if array is None else [_in_memory(self.path, array)]
+                arrays_in(self.path, files) if array is None else _in_memory(self.path, array)
             )
             self.received, sent = self._open_array()
         if not len(self.received):
             raise InputError(f"{self.path}: holds no whole frame. Record or export it again.")
         if sent:
-            self.sent = self._open_sent(sent)
+            self.sent = self._open_sent(sent, radio.symbols)
         if self.received.antennas != radio.antennas:
             self.notes.append(
                 f"Antennas: {self.received.antennas}, not the radio's {radio.antennas}."
@@ -64,10 +67,11 @@ class Source:
         if is_fft_order and isinstance(self.received, Stack):
             channels = np.fft.fftshift(channels, axes=-1)
         if self.sent is not None:
-            sent = self.sent[index % len(self.sent)]
-            sent = np.fft.fftshift(sent, axes=-1) if is_fft_order else sent
-            with np.errstate(invalid="ignore"):  # NaN marks an empty subcarrier
-                channels *= np.divide(1, sent, out=np.zeros_like(sent), where=np.abs(sent) > 0)
+            sent = self.sent[index % len(self.sent)][:, :: self._sent_step]
+            sent = np.nan_to_num(np.fft.fftshift(sent, axes=-1) if is_fft_order else sent)
+            is_filled = np.abs(sent) > EMPTY_BELOW * np.abs(sent).max()
+            with np.errstate(invalid="ignore"):
+                channels *= np.divide(1, sent, out=np.zeros_like(sent), where=is_filled)
         return channels
 
     def array(self, reference: str) -> tuple[list[Stored], str | None]:
@@ -83,12 +87,25 @@ class Source:
                 f"{self.path}: a time-domain capture needs its sent symbols and its start. Pass "
                 "--sent FILE, and --start-offset with the samples before the first prefix."
             )
-        return Capture(self.path, self.radio, self.layout.start_offset)
+        capture = Capture(self.path, self.radio, self.layout.start_offset)
+        if not math.isclose(
+            tuned_hz := capture.tuned_hz or self.radio.carrier_hz,
+            self.radio.carrier_hz,
+            rel_tol=1e-3,
+        ):
+            self.notes.append(
+                f"Warning: the capture was tuned to {tuned_hz:g} Hz, not to radio.carrier_hz."
+            )
+        return capture
 
     def _open_array(self) -> tuple[Stack, str | None]:
         name, sent = self.layout.variable, self.layout.sent
         arrays = self.arrays if name else [x for x in self.arrays if x.name != sent]
-        by_leaf = {array.name.rpartition("/")[2].lower(): array.name for array in arrays}
+        by_leaf = {
+            re.sub(r".*/|_?(symbols?|grid|data)$", "", array.name.lower()): array.name
+            for array in arrays
+            if math.prod(array.shape) >= self._sizes.subcarrier
+        }
         received_names, sent_names = by_leaf.keys() & RECEIVED_NAMES, by_leaf.keys() & SENT_NAMES
         if len(received_names) == len(sent_names) == 1 and not sent:
             received = by_leaf[received_names.pop()]
@@ -100,19 +117,23 @@ class Source:
         roles = find_roles(array, self._sizes, self.layout.axes)
         stack = Stack(array, roles, self._sizes.symbol)
         self.notes.append(f"Reading {array}: {array.shape} as {spelled(roles)}.")
+        if self.layout.start_offset:
+            raise InputError(f"{array}: is no time-domain capture. Leave out --start-offset.")
         if stack.left_over:
             self.notes.append(
                 f"The last {stack.left_over} symbols fill no frame, and are left out."
             )
         return stack, sent
 
-    def _open_sent(self, reference: str) -> Stack:
+    def _open_sent(self, reference: str, symbols_sent: int) -> Stack:
         sizes = self._sizes._replace(antenna=1)
         array = choose(*self.array(reference), sizes, "--sent FILE:NAME")
-        if math.prod(array.shape) == sizes.subcarrier and array.dtype.kind != "V":
-            pilots = np.tile(
-                array.read().ravel() + 0j, (sizes.symbol, 1)
-            )  # the same in each symbol
+        if sizes.symbol not in array.shape and symbols_sent in array.shape:  # not thinned
+            sizes, self._sent_step = sizes._replace(symbol=symbols_sent), self.layout.every
+        is_pair = array.dtype.kind in "if" and array.shape[-1] == 2
+        if math.prod(array.shape) == sizes.subcarrier * (1 + is_pair) and array.dtype.kind != "V":
+            symbol = array.read() @ [1, 1j] if is_pair else array.read() + 0j
+            pilots = np.tile(symbol.ravel(), (sizes.symbol, 1))  # the same in each symbol
             array = Stored.of(array.path, array.name, pilots, axis_names=("symbol", "subcarrier"))
         elif array.dtype.kind in "if" and not readings(array, sizes):  # BPSK, say
             real = array
@@ -163,14 +184,19 @@ def choose(arrays: list[Stored], name: str | None, sizes: Sizes | None, flag: st
     ):
         return fitting[0]
     listed = ", ".join(f"{array.name} {array.shape}" for array in fitting[:8])
-    raise InputError(f"{arrays[0].path}: holds several arrays: {listed}. Choose with {flag}.")
+    raise InputError(
+        f"{arrays[0].path}: holds several arrays: {listed}. Choose with {flag}; one array must "
+        "hold both the real and the imaginary parts."
+    )
 
 
-def _in_memory(path: Path, array: np.ndarray) -> Stored:
+def _in_memory(path: Path, array: np.ndarray) -> list[Stored]:
+    """An array and, if it is a DataArray, its coordinates, among which may be time stamps."""
     stored = Stored.of(path, "", np.asarray(array), axis_names=getattr(array, "dims", ()))
     if not stored.is_numeric:
         raise InputError(f"{path}: is not numeric. Pass an array of complex numbers.")
-    return stored
+    coordinates = getattr(array, "coords", {}).items()
+    return [stored, *(Stored.of(path, name, np.asarray(values)) for name, values in coordinates)]
 
 
 def _thinned(radio: Radio, every: int) -> Radio:

@@ -1,6 +1,7 @@
 """A stored array as a sequence of frames."""
 
 import math
+import re
 
 import numpy as np
 
@@ -22,6 +23,7 @@ class Stack:
                 f"{array}: is unsigned, so its zero is unknown. Save signed or complex values."
             )
         self.array, self.roles = array, roles
+        self._fields = _complex_fields(array)
         lengths = dict(zip(roles, array.shape, strict=True))
         self.antennas = lengths.get("antenna", 1)
         self.is_run = lengths["symbol"] > symbols
@@ -60,8 +62,8 @@ class Stack:
         wanted = [self.roles.index(role) for role in ("pair", *ORDER) if role in self.roles]
         part = part.transpose([axis for axis in range(part.ndim) if axis not in wanted] + wanted)
         part = part[(0,) * (part.ndim - len(wanted))]
-        if part.dtype.names or "pair" in self.roles:
-            real, imaginary = _fields(part) if part.dtype.names else part
+        if self._fields or "pair" in self.roles:
+            real, imaginary = (part[name] for name in self._fields) if self._fields else part
             frame = np.empty_like(real, np.complex64)
             frame.real, frame.imag = real, imaginary
         else:
@@ -69,8 +71,16 @@ class Stack:
         return frame if "antenna" in self.roles else frame[None]
 
 
-def _fields(part: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The real and imaginary fields of a compound type: r and i, real and imag, I and Q."""
-    first, second = part.dtype.names or ()
-    is_swapped = second.lower().startswith("r") or first.lower().startswith("q")
-    return (part[second], part[first]) if is_swapped else (part[first], part[second])
+def _complex_fields(array: Stored) -> tuple[str, ...]:
+    """The real and the imaginary field, if the type is compound."""
+    if not (names := array.dtype.names or ()):
+        return ()
+    for ordered in (names, names[::-1]):
+        if re.fullmatch(
+            r"r(e|eal)? i(m|mag|maginary)?|i q|f0 f1", " ".join(ordered), re.IGNORECASE
+        ):
+            return ordered
+    raise InputError(
+        f"{array}: has the fields {', '.join(names)}. Name them real and imag if that is what they "
+        "are, or else save complex values."
+    )

@@ -53,7 +53,7 @@ class Stored:
     @property
     def is_numeric(self) -> bool:
         parts = [self.dtype[name] for name in self.dtype.names or ()] or [self.dtype]
-        return len(parts) <= 2 and all(part.kind in "iufc" for part in parts) and self.shape != ()
+        return len(parts) <= 2 and all(part.kind in "iufcMm" for part in parts) and self.shape != ()
 
     def __str__(self) -> str:
         return f"{self.path}" + f", variable '{self.name}'" * bool(self.name)

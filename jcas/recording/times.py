@@ -1,6 +1,7 @@
 """When each frame of a recording was taken."""
 
 import math
+import re
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from jcas.recording.source import Source, choose
 from jcas.recording.stored import Stored
 from jcas.text.table import TIME_NAMES, Table
 
-USUAL_NAMES = {*TIME_NAMES, "time_s", "times", "timestamps", "frame_time", "frame_times"}
+USUAL_NAMES = {*TIME_NAMES, "times", "timestamps", "frame_time", "frame_times"}
 SECONDS = {"s": 1, "sec": 1, "second": 1, "ms": 1e-3, "millisecond": 1e-3, "us": 1e-6}
 SECONDS |= {"µs": 1e-6, "microsecond": 1e-6, "ns": 1e-9, "nanosecond": 1e-9, "minute": 60}
 JITTER = 0.1  # of the symbol period, that stamps within a frame may be off
@@ -27,7 +28,7 @@ def frame_times(source: Source) -> np.ndarray:
         name, stamps = str(array), _in_seconds(array)
     else:
         source.notes.append(f"Frames are taken to be {radio.frame_interval_s:.6g} s apart.")
-        return source.layout.first_time_s + np.arange(len(source)) * radio.frame_interval_s
+        return (source.layout.first_time_s or 0) + np.arange(len(source)) * radio.frame_interval_s
 
     time_s = _by_frame(stamps, name, source)
     too_soon = ~(np.diff(time_s, prepend=-np.inf) >= radio.frame_duration_s / 2) | np.isinf(time_s)
@@ -37,6 +38,9 @@ def frame_times(source: Source) -> np.ndarray:
             f"a frame's {radio.frame_duration_s:.3g} s. Give rising times in seconds."
         )
     source.notes.append(f"Times are from {name}, and span {np.ptp(time_s):.6g} s.")
+    if source.layout.first_time_s is not None:
+        source.notes.append("They are shifted so that the first frame is at --first-time.")
+        return time_s - time_s[0] + source.layout.first_time_s
     return time_s
 
 
@@ -44,21 +48,24 @@ def _found(source: Source) -> Stored | None:
     """The file's own time stamps, if it plainly has some."""
     frames = len(source)
     for array in source.arrays:
-        name = array.name.rpartition("/")[2].lower()
+        name = re.sub(r".*/|_[mun]?s$", "", array.name.lower())
         count = math.prod(array.shape)
         if name in USUAL_NAMES and frames in (count, count // source.radio.symbols):
-            if array.dtype.kind == "f" or _unit(array):
+            if array.dtype.kind in "fMm" or _unit(array):
                 return array
             source.notes.append(f"'{array.name}' has no unit, and is ignored. See --times.")
     return None
 
 
 def _unit(array: Stored) -> float | None:
-    unit = array.units.strip().lower().partition(" ")[0]  # as in "seconds since 1970"
+    """From an attribute like 'seconds since 1970', or a name like time_ms."""
+    unit = (array.units.strip().partition(" ")[0] or array.name.rpartition("_")[2]).lower()
     return SECONDS.get(unit, SECONDS.get(unit.removesuffix("s")))
 
 
 def _in_seconds(array: Stored) -> np.ndarray:
+    if array.dtype.kind in "Mm":
+        return (array.read().ravel() - np.zeros((), array.dtype)) / np.timedelta64(1, "s")
     if array.dtype.kind not in "iuf" or (array.units and not _unit(array)):
         raise InputError(f"{array}: is not a time in a known unit. Save it in seconds.")
     return array.read().ravel().astype(float) * (_unit(array) or 1)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from jcas.radio import Problem, radio_problems
+from jcas.radio import Problem, clock_problems, gate_problems
 from jcas.scene.motion import Motion
 from jcas.study.schema import Study
 
@@ -33,7 +33,8 @@ def _simulation_problems(study: Study) -> Iterator[Problem]:
             f"{radio.prefix_range_m:.4g} m. Narrow the gate, or raise radio.cyclic_prefix to "
             f"{math.ceil(gate.range_m[1] / radio.range_cell_m)}.",
         )
-    yield from radio_problems(radio, gate)
+    yield from gate_problems(radio, gate)
+    yield from clock_problems(radio)
     if radio.symbol_interval_s < (symbol_s := radio.symbol_samples / radio.bandwidth_hz) * 0.999999:
         yield "radio.symbol_period_s", f"a symbol lasts {symbol_s:.6g} s. Use no less."
     if radio.antennas < 2:

@@ -76,6 +76,8 @@ def guess(text: Any, key: str) -> Any:
 def unknown_key(key: str, keys: list[str]) -> str:
     if inside := [name.removeprefix(f"{key}.") for name in keys if name.startswith(f"{key}.")]:
         return f"is a section, not a value. Set its keys: {', '.join(inside)}."
+    if "spacing" in key or key.endswith(("sample_rate", "sample_rate_hz")):
+        return "unknown key. Give radio.bandwidth_hz, which is the subcarriers times their spacing."
     # The right name in the wrong section, or without its unit.
     name = key.rpartition(".")[2]
     for known in keys:

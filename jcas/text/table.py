@@ -16,7 +16,7 @@ from jcas.text.quantities import parse_quantity, unit_size
 MAX_BYTES = 20_000_000
 MAX_TITLE_LINES = 200
 DELIMITERS = (";", "\t", ",", "|", " ")
-COMMENTS = ("#", "%", "//")
+COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//)")  # but not a spreadsheet's #DIV/0!
 MISSING = {"", "nan", "na", "n/a", "null", "none", "-"}
 TIME_NAMES = ("time", "t", "timestamp")
 
@@ -42,13 +42,16 @@ class Table:
         table = cls(path, {key: [] for key in columns}, units, [])
         for number, line in enumerate(lines[first:], first + 1):
             row = _split(line, delimiter)
-            if not any(row) or line.lstrip().startswith(COMMENTS) or row == header:
+            if not any(row) or COMMENT.match(line) or row == header:
                 continue
             if any(row[len(header) :]):
                 raise InputError(
                     f"{path}, line {number}: has more cells than the {len(header)} columns. With "
                     "decimal commas, separate the cells by semicolons."
                 )
+            if not table.lines and (below := _units_row(row, columns)):
+                units |= below
+                continue
             table.lines.append(number)
             for key, column in columns.items():
                 table.cells[key].append(row[column] if column < len(row) else "")
@@ -112,13 +115,22 @@ def _find_header(
             cells = _split(line.lstrip("#%/ ")[:10_000], delimiter)
             if set(keys[:required]) <= {_name(cell, names)[0] for cell in cells}:
                 return index + 1, delimiter, cells
-            is_data = required <= len(cells) <= len(keys) and not line.lstrip().startswith(COMMENTS)
+            is_data = required <= len(cells) <= len(keys) and not COMMENT.match(line)
             if is_data and not has_title and all(map(_is_number, cells[:required])):
                 return index, delimiter, keys[: len(cells)]
         # Other words above the numbers may be a header that means something else.
         has_title = has_title or bool(line.strip())
     wanted = ", ".join(names[key][0] for key in keys[:required])
     raise InputError(f"{path}: no header names the columns {wanted}. Add one above the first row.")
+
+
+def _units_row(row: list[str], columns: Mapping[str, int]) -> dict[str, float]:
+    """The units in a row under the header, if that is all it holds."""
+    cells = {key: row[index].strip("()[]") for key, index in columns.items() if index < len(row)}
+    try:
+        return {key: unit_size(cell, key) for key, cell in cells.items() if cell not in ("", "-")}
+    except ValueError:
+        return {}
 
 
 def _is_number(cell: str) -> bool:

@@ -95,6 +95,12 @@ def capture_file(datatype, lead=37, **fields):
     return ["r.sigmf-meta", "--sent", "sent.npy", "--start-offset", lead]
 
 
+def archive():
+    _, *flags = capture_file("cf32_le")
+    sigmf.fromfile("r.sigmf-meta").archive("whole.sigmf")
+    return ["whole.sigmf", *flags]
+
+
 def sent_apart():
     np.save("sent.npy", SENT.T)
     return [*npy(RECEIVED), "--sent", "sent.npy"]
@@ -125,6 +131,7 @@ SAVINGS = {
     "netCDF": lambda: netcdf(CHANNELS, auto_complex=True),
     "netCDF 3": lambda: netcdf(pair(CHANNELS), (*"abcd", "ri"), format="NETCDF3_CLASSIC"),
     "SigMF cf32": lambda: capture_file("cf32_le"),
+    "SigMF archive": archive,
     "SigMF ci16": lambda: capture_file("ci16_le"),
 }
 
@@ -194,9 +201,26 @@ def test_every_second_symbol(jcas_track):
     assert_same_track(jcas_track(*npy(CHANNELS[:, :, ::2])), track)
 
 
+def test_every_second_symbol_of_all_that_were_sent(jcas_track):
+    expected = jcas_track(*npy(CHANNELS[:, :, ::2]), "--every", 2)
+    assert_same_track(jcas_track(*npz(rx=RECEIVED[:, :, ::2], tx=SENT), "--every", 2), expected)
+
+
+def test_guards_that_are_zero_only_to_rounding(jcas_track):
+    sent = SENT * np.where(abs(np.arange(48) - 24) > 20, 1e-17, 1)
+    assert_on_target(jcas_track(*npz(rx_symbols=RECEIVED, tx_symbols=sent)), within_m=0.1)
+
+
+def test_a_staggered_comb_limits_the_gate(jcas_track):
+    staggered = CHANNELS * ((np.arange(48) + 2 * np.arange(20)[:, None]) % 4 == 0)
+    assert_on_target(jcas_track(*npy(staggered)), within_m=0.15)
+    jcas_track.radio.write_text(jcas_track.radio.read_text().replace("80, 80", "150, 150"))
+    assert "gate.range_m: reaches 200 m, beyond the unambiguous 18" in jcas_track.refusal("r.npy")
+
+
 def test_dropped_symbols_do_not_turn_clutter_into_a_target(jcas_track):
     channels = CHANNELS.copy()
-    channels[2, :, 11] = channels[4] = np.nan
+    channels[2, :, 11] = channels[3, 2, 5] = channels[4] = np.nan
     track = jcas_track(*npy(channels))
     assert track["detected"].tolist() == [1, 1, 1, 1, 0, 1]
     np.testing.assert_allclose(track["velocity_mps"], 45, atol=0.5)
@@ -212,6 +236,11 @@ def test_time_stamps_from_every_place(jcas_track):
     for place in ("t.csv", "t.npy"):
         track = jcas_track(*npy(CHANNELS[kept]), "--times", place)
         np.testing.assert_allclose(track["time_s"], TIME_S[kept], atol=1e-9)
+
+    assert_same_track(jcas_track(*npz(h=CHANNELS[kept], time_us=1e6 * TIME_S[kept])), track)
+    clock = np.datetime64("2020-01-01") + np.rint(1e9 * TIME_S[kept]).astype("m8[ns]")
+    shifted = jcas_track(*npz(h=CHANNELS[kept], time=clock), "--first-time", 0)
+    np.testing.assert_allclose(shifted["time_s"], TIME_S[kept], atol=1e-6)
 
     netcdf(CHANNELS[kept], auto_complex=True)
     with netCDF4.Dataset("r.nc", "a") as file:
@@ -261,6 +290,8 @@ def test_a_truncated_file_is_refused(jcas_track, name, share):
 REFUSALS = {
     "--axes frame,antenna,symbol,subcarrier or --axes antenna,frame": lambda: npy(CHANNELS[:4]),
     "--order fft or --order ascending": lambda: npy(np.fft.ifftshift(CHANNELS, axes=-1)),
+    "Say which order": lambda: npy(CHANNELS * (abs(np.arange(48) - 24) > 3)),
+    "has the fields mag, phase": lambda: npy(compound(CHANNELS, ("mag", "phase"))),
     "Pass --conjugate": lambda: npy(CHANNELS.conj()),
     "does not fit frames of 48 subcarriers": lambda: npy(CHANNELS[..., :40]),
     "has 6 along 'antenna', not 4": lambda: [

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy.stats import binomtest
 from support import point_channel, public_data, rms
 
@@ -101,10 +102,36 @@ def moving_point(frames=8, offset_m=0.0):
 
 
 @pytest.mark.parametrize("method", REGISTRY)
-def test_every_method_runs_on_a_recording(method):
-    time_s, channels = moving_point()
+def test_every_method_follows_a_target_that_comes_and_goes(method):
+    time_s, channels = moving_point(frames=30)
+    is_there = np.arange(30) % 15 > 4
+    channels[~is_there] = noise(10, 64, 128)
     track = jcas.track(channels, WIDE, method=method)
-    np.testing.assert_allclose(track["range_m"], 6 - 2 * time_s, atol=WIDE.range_cell_m / 2 + 0.01)
+    assert (track["detected"] == is_there).all()
+    error_m = (track["range_m"] - (6 - 2 * time_s))[is_there]
+    assert np.abs(error_m).max() < WIDE.range_cell_m / 2 + 0.04
+
+
+def test_a_gap_of_weeks():
+    time_s, channels = moving_point()
+    stamps = {"time": ("frame", time_s + 1e6 * (np.arange(8) > 3))}
+    array = xr.DataArray(channels, stamps, ("frame", "symbol", "subcarrier"))
+    track = jcas.track(array, WIDE, method="gridless_smoother")
+    assert track["time_s"][-1] > 1e6
+    np.testing.assert_allclose(track["range_m"], 6 - 2 * time_s, atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("radio", "keys", "warning"),
+    [
+        (WIDE, {}, None),
+        (WIDE.model_copy(update={"frame_period_s": 0.0512}), {}, "changes 0.5 times as fast"),
+        (WIDE, {"gate": {"velocity_mps": (-1.5, 1.5)}}, "lie on the gate's edge"),
+    ],
+)
+def test_a_wrong_clock_or_gate_draws_a_warning(caplog, radio, keys, warning):
+    jcas.track(moving_point()[1], radio, **keys)
+    assert warning in caplog.text if warning else "Warning" not in caplog.text
 
 
 def test_the_papers_filter_constants_can_be_set():

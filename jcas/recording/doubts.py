@@ -1,0 +1,53 @@
+"""Signs in a recording's echoes that its radio file or its gate is wrong."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from jcas.methods.gridless import gridless_estimate
+from jcas.rdm.frame import Frame
+
+STRICT_RATE = 1e-6  # so that false alarms raise no doubts
+TOLERANCE, SIGMAS = 0.05, 5
+
+
+class Doubts:
+    """Watches the strongest echo of each frame as the frames stream by."""
+
+    def __init__(self) -> None:
+        self._detections = self._on_edge = self._steps = 0
+        # Of the change of range that Doppler predicts, and the one that is measured.
+        self._moments = np.zeros((2, 2))
+
+    def watch(self, frames: Iterable[Frame]) -> Iterator[Frame]:
+        last = None
+        for frame in frames:
+            estimate, now = gridless_estimate(frame, STRICT_RATE), None
+            if estimate.detected:
+                now = np.array([frame.time_s, *estimate.state[0, :2]])
+                axes = zip((frame.grid.range, frame.grid.velocity), now[1:], strict=True)
+                self._detections += 1
+                self._on_edge += any(not x.values[2] < value < x.values[-3] for x, value in axes)
+            if now is not None and last is not None:
+                step_m = -(now[0] - last[0]) * (now[2] + last[2]) / 2, now[1] - last[1]
+                self._moments += np.outer(step_m, step_m)
+                self._steps += 1
+            last = now
+            yield frame
+
+    def warnings(self) -> Iterator[str]:
+        if self._on_edge > self._detections / 2:
+            yield (
+                f"Warning: {self._on_edge} of {self._detections} clear echoes lie on the gate's "
+                "edge, so they may be sidelobes of something outside it. Move or widen the gate."
+            )
+        (predicted, product), (_, measured) = self._moments
+        if self._steps > 3 and predicted > 0:
+            ratio = product / predicted
+            error = np.sqrt(max(measured - ratio * product, 0) / (self._steps - 1) / predicted)
+            if abs(ratio - 1) > max(TOLERANCE, SIGMAS * error):
+                yield (
+                    f"Warning: the range changes {ratio:.3g} times as fast as Doppler says, which "
+                    "misleads a tracker. Check the frames' times and the radio's carrier_hz, "
+                    "bandwidth_hz, symbol_period_s and frame_period_s."
+                )

@@ -57,3 +57,8 @@ def table_path(folder: Path, name: str, extension: str) -> Path:
 
 def overview_path(folder: Path) -> Path:
     return table_path(folder, "overview", "html")
+
+
+def stamp_path(folder: Path, code: str) -> Path:
+    """An empty file named after the plotting code, so that new code draws anew in any copy."""
+    return folder / f".drawn-by-{code}"

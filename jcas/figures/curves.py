@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from jcas.figures.catalogue import Drawing
 from jcas.figures.labels import key_label, key_unit, setting_label, value_label
@@ -63,6 +64,7 @@ def against_frame(results: StudyResults, drawing: Drawing) -> Figure:
     if np.isfinite(bound_m := float(metrics["range_crb_m"])):
         panel.axhline(bound_m, label="Cramér-Rao bound", **BOUND)
     log_scale(panel.yaxis)
+    panel.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     title = f"{drawing.start.capitalize()} start"
     panel.set(xlabel="Frame", ylabel=QUANTITIES["range"].label, title=title)
     shared_legend(figure, [panel])
@@ -77,7 +79,7 @@ def against_key(results: StudyResults, drawing: Drawing) -> Figure:
     facets = [dict(zip(others, values, strict=True)) for values in product(*choices)]
     contents = list(product(drawing.quantities, facets))
 
-    columns = min(len(choices[-1]), 6) if others else 2
+    columns = min(next((len(x) for x in choices[::-1] if len(x) > 1), 1), 6) if others else 2
     rows = math.ceil(len(contents) / columns)
     panel_in = (2.1, 1.9) if columns > 2 else (PAGE_WIDTH_IN / 2, 2.5)
     figure = new_figure(max(columns * panel_in[0], 5), rows * panel_in[1] + 0.7)

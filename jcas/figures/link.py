@@ -28,19 +28,25 @@ def tradeoff(results: StudyResults, drawing: Drawing) -> Figure:
     x = metrics[key].values
     x = x / key_unit(key)[1] if x.dtype.kind in "if" else x
 
+    joined = {} if x.dtype.kind in "if" else {"linestyle": ""}
+
     figure = new_figure(PAGE_WIDTH_IN, 3.2)
     rates, trade = figure.subplots(1, 2, sharey=True)
     for index, values in enumerate(product(*(metrics[other].values for other in others))):
         facet = dict(zip(others, values, strict=True))
         line = metrics.sel(facet)
         counted = line["bit_error_rate"].where(line["bit_error_rate"] > 0).values
+        if line["bit_error_rate"].isnull().all():
+            continue
         label = ", ".join(["Counted", *(setting_label(*setting) for setting in facet.items())])
         marker = MARKERS[index % len(MARKERS)]
         rates.plot(x, counted, f"k{marker}", mfc="none", mew=0.7, ms=5, label=label)
         theory = np.where(counted > 0, line["bit_error_rate_theory"], np.nan)
-        rates.plot(x, theory, label="Theory", **BOUND)
+        rates.plot(x, theory, "_" if joined else "-", mew=0.8, ms=12, label="Theory", **BOUND)
         for name, style in method_styles(results.labels).items():
-            trade.plot(line["settled_range_rmse_m"].sel({"method": name}), counted, **style)
+            trade.plot(
+                line["settled_range_rmse_m"].sel({"method": name}), counted, **style | joined
+            )
     log_scale(rates.yaxis)
     log_scale(trade.xaxis)
     rates.set(xlabel=key_label(key), ylabel="Bit error rate")

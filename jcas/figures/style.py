@@ -8,7 +8,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from jcas.methods.registry import REGISTRY
 from jcas.storage.atomic import atomic
@@ -72,8 +72,10 @@ def log_scale(axis: Axis, large: bool = False) -> None:
     if not 0 < low <= high:
         return
     axis.axes.set(**{f"{'x' if axis is axis.axes.xaxis else 'y'}scale": "log"})
-    steps = (1,) if high > 50 * low else (1, 2, 5) if high > 3 * low else range(1, 10)
-    axis.set_major_locator(LogLocator(subs=steps, numticks=12))
+    steps = (1,) if high > 50 * low else (1, 2, 5)
+    axis.set_major_locator(
+        LogLocator(subs=steps, numticks=12) if high > 4 * low else MaxNLocator(4)
+    )
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(EngFormatter() if large else FuncFormatter(_plain))
 

@@ -6,8 +6,10 @@ import re
 import sys
 import time
 import traceback
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from stat import S_ISREG
 from types import ModuleType
 
 from jcas.errors import InputError
@@ -19,7 +21,7 @@ def main(name: str, log_path: str, *arguments: str) -> int:
         print(name, *arguments, sep="\n  ", file=log)
         try:
             _import_quickly(f"jcas.jobs.{name}").main(*arguments)
-            _check_code_is_as_planned()
+            _check_nothing_was_edited(arguments)
         except Exception as error:
             message = f"Error: {error}" if isinstance(error, InputError) else traceback.format_exc()
             for stream in (log, sys.stderr):
@@ -40,16 +42,19 @@ def _import_quickly(name: str) -> ModuleType:
     return module
 
 
-def _check_code_is_as_planned() -> None:
-    """Code edited in mid-run would put its result under the old code's key.
+def _check_nothing_was_edited(arguments: tuple[str, ...]) -> None:
+    """Code or a user's file edited in mid-run would put its result under the old key.
 
     Failing makes Snakemake delete that result.
     """
     planned_at = float(os.environ.get("JCAS_PLANNED_AT", "inf"))
-    for name, module in sys.modules.items():
-        file = getattr(module, "__file__", None) if name.startswith("jcas") else None
-        if file and planned_at < Path(file).stat().st_mtime <= time.time():
-            raise InputError(f"{file}: was edited during the run. Start the run again.")
+    files = [getattr(module, "__file__", None) for module in list(sys.modules.values())]
+    files += [argument for argument in arguments if "cache" not in Path(argument).parts]
+    for file in filter(None, files):
+        with suppress(OSError):  # most arguments are no files
+            status = Path(file).stat()
+            if S_ISREG(status.st_mode) and planned_at < status.st_mtime <= time.time():
+                raise InputError(f"{file}: was edited during the run. Start the run again.")
 
 
 def _peak_memory_mb() -> float:

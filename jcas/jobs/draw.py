@@ -11,6 +11,7 @@ from jcas.figures.catalogue import (
     drawings,
     figure_path,
     overview_path,
+    stamp_path,
     table_path,
 )
 from jcas.figures.formats import Column, Table
@@ -18,6 +19,7 @@ from jcas.figures.results import StudyResults
 from jcas.figures.style import save, use_theme
 from jcas.figures.tables import tables
 from jcas.storage.atomic import write_text
+from jcas.study.fingerprint import code_of
 
 PAINTERS = {
     "scenario": example.scenario,
@@ -35,6 +37,9 @@ def main(*folders: str) -> None:
     for folder in map(Path, folders):
         results = StudyResults(folder)
         _remove_outdated(folder, _write_figures(results) + _write_tables(results))
+        for earlier in folder.glob(stamp_path(folder, "*").name):
+            earlier.unlink()
+        stamp_path(folder, code_of(__name__)).touch()
 
 
 def _write_figures(results: StudyResults) -> list[Path]:

@@ -10,7 +10,7 @@ from jcas.storage.frames import write_frames
 from jcas.storage.truth import write_truth
 
 
-def main(product: str, task: str, output: str) -> None:
+def main(product: str, task: str, output: str, *_files: str) -> None:
     parameters = json.loads(task)
     settings = Recorded(**{key: parameters[key] for key in Recorded.model_fields})
     with open_recording(settings) as recording:

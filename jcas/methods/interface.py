@@ -13,6 +13,7 @@ returns the revised list.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
@@ -56,7 +57,14 @@ def run(
     forward = _run_forward(method, frames, starts, settings)
     if not hasattr(method, "smooth"):
         return forward
-    smoothed = [method.smooth(list(track)) for track in zip(*forward, strict=True)]
+    # Copied as they come: a method may go on to overwrite its arrays.
+    tracks = list(zip(*map(deepcopy, forward), strict=True))
+    smoothed = [method.smooth(list(track)) for track in tracks]
+    for track, revised in zip(tracks, smoothed, strict=True):
+        if not isinstance(revised, Sequence) or len(revised) != len(track):
+            raise _misbehaved(method, f"smooth() must return a list of {len(track)} estimates")
+        for estimate in revised:
+            _check(estimate, len(track[0].state), method, "smooth()")
     return zip(*smoothed, strict=True)
 
 
@@ -71,7 +79,11 @@ def _run_forward(
     def feed() -> Iterator[Frame]:
         while waiting:
             yield waiting.pop()
-        raise _misbehaved(method, "took another frame before it yielded an estimate")
+        raise _misbehaved(
+            method,
+            "track() took another frame before it yielded an estimate; to use later frames, "
+            "revise the estimates in smooth()",
+        )
 
     tracks = [iter(method.track(feed(), start, **settings)) for start in starts]
     for frame in frames:
@@ -79,14 +91,27 @@ def _run_forward(
         for track in tracks:
             waiting[:] = [frame]
             estimate = next(track, None)
-            if not isinstance(estimate, Estimate) or estimate.state.shape != (len(frame.rdm), 3):
-                raise _misbehaved(method, "did not yield an Estimate with a (trajectory, 3) state")
-            estimates.append(estimate)
+            estimates.append(_check(estimate, len(frame.rdm), method, "track()"))
         yield estimates
 
 
+def _check(estimate: Any, trajectories: int, method: ModuleType, function: str) -> Estimate:
+    if not isinstance(estimate, Estimate):
+        raise _misbehaved(method, f"{function} must give an Estimate for each frame")
+    for name, values in vars(estimate).items():
+        shape = {"state": (3,), "variance": (3,), "on_edge": (), "detected": ()}.get(name)
+        if shape is None or (values is None and name != "state"):
+            continue
+        if getattr(values, "shape", None) != (trajectories, *shape):
+            raise _misbehaved(
+                method, f"{function} must give {name} as an array {(trajectories, *shape)}"
+            )
+        if not np.isfinite(values).all() or (name == "variance" and (values < 0).any()):
+            raise _misbehaved(
+                method, f"{function} gave a {name} that is NaN, infinite or impossible"
+            )
+    return estimate
+
+
 def _misbehaved(method: ModuleType, how: str) -> InputError:
-    return InputError(
-        f"{method.__file__}: track() {how}. Yield one Estimate for each frame as it arrives; "
-        "to use later frames, revise the estimates in smooth()."
-    )
+    return InputError(f"{method.__file__}: {how}. Correct the method.")

@@ -50,7 +50,9 @@ class Method:
 
     def settings(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """What it takes of a study's values, and of the `options` among them."""
-        available = {**values, **values.get("options", {})}
+        options = values.get("options", {})
+        available = {key: options[key.lower()] for key in self.keys if key.lower() in options}
+        available |= values
         for key, is_required in self.keys.items():
             if is_required and key not in available:
                 raise InputError(

@@ -1,6 +1,6 @@
 """What the receiver hands to a method."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, TypeVar
@@ -36,15 +36,30 @@ class Frame:
     beam_angle_rad: np.ndarray
     _results: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
+    def __post_init__(self) -> None:
+        _freeze([self.rdm, self.covariance, self.beam_angle_rad])
+
 
 def once_per_frame(function: Callable[..., Result]) -> Callable[..., Result]:
     """Keep a function's result with its frame, so that both starts of a method share the work."""
 
     @wraps(function)
-    def remembering(frame: Frame, *arguments: np.ndarray | float) -> Result:
-        key = (function, *(np.asarray(argument).tobytes() for argument in arguments))
-        if key not in frame._results:
-            frame._results[key] = function(frame, *arguments)
+    def remembering(frame: Frame, *arguments: Any, **named: Any) -> Result:
+        values = (np.asarray(value).tobytes() for value in (*arguments, *named.values()))
+        if (key := (function, *named, *values)) not in frame._results:
+            result = frame._results[key] = function(frame, *arguments, **named)
+            _freeze(
+                result
+                if isinstance(result, tuple)
+                else [result, *getattr(result, "__dict__", {}).values()]
+            )
         return frame._results[key]
 
     return remembering
+
+
+def _freeze(values: Iterable[Any]) -> None:
+    """What is shared is read-only, so that one start cannot change what the other sees."""
+    for value in values:
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False

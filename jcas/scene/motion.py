@@ -8,6 +8,8 @@ from jcas.errors import InputError
 from jcas.parameters import Parameters, Span
 from jcas.radio import Gate
 
+SYNTHETIC_KEYS = ("speed_mps", "heading_deg", "acceleration_mps2", "correlation_time_s")
+TABLE_KEYS = ("file", "base_station_m", "facing_deg", "smoothing_s")
 _SHARED = {
     "start_angle_deg": (-45.0, 45.0),
     "heading_deg": (-90.0, 90.0),

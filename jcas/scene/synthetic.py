@@ -14,11 +14,16 @@ STEP_S = 0.01
 GAIT_HZ, GAIT_SURGE_MPS = 1.8, 0.12  # a walker's speed rises and falls with each step
 
 
+def steps_in(duration_s: float) -> int:
+    """The whole steps that cover a time."""
+    return math.ceil(round(duration_s / STEP_S, 6))
+
+
 class SyntheticPaths:
     """Candidate paths, held as (step, path, 2) with constant acceleration during a step."""
 
     def __init__(self, motion: Motion, duration_s: float, generators: Sequence[Generator]) -> None:
-        steps = math.ceil(duration_s / STEP_S) + 1
+        steps = steps_in(duration_s) + 1
         spans = [motion.start_range_m or motion.range_m, motion.start_angle_deg]
         low, high = np.transpose([*spans, motion.speed_mps, motion.heading_deg, (0, 1)])
         draws = low + (high - low) * np.array([rng.random(len(low)) for rng in generators])

@@ -1,6 +1,5 @@
 """Draw paths until they keep their limits."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -10,7 +9,7 @@ from numpy.random import Generator
 from jcas.errors import InputError
 from jcas.scene.measured import MeasuredPaths, PathLibrary
 from jcas.scene.motion import Motion
-from jcas.scene.synthetic import STEP_S, SyntheticPaths
+from jcas.scene.synthetic import SyntheticPaths, steps_in
 from jcas.scene.truth import Truth, polar_state
 
 PILOT_DRAWS = 1000
@@ -54,7 +53,7 @@ class PathSource:
             raise self._cannot_fit(PILOT_DRAWS)
 
     def _fit(self, paths: Paths) -> np.ndarray:
-        time_s = np.linspace(0, self.duration_s, math.ceil(self.duration_s / STEP_S) + 1)
+        time_s = np.linspace(0, self.duration_s, steps_in(self.duration_s) + 1)
         state, motion = polar_state(*paths.at(time_s)), self.motion
         spans = motion["range_m"], motion["velocity_mps"], np.radians(motion["angle_deg"])
         low, high = np.transpose(spans)

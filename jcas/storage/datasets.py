@@ -34,7 +34,8 @@ def open_rdm(
         trajectory: Its index.
         sweep: For a sweep, the value of each swept key, such as {"snr_db": -20}.
     """
-    folder = Path(study_dir).absolute()
+    folder = Path(study_dir)  # as given, since a Snakemake target must be spelled as its output is
+    folder = folder if folder.name not in ("", "..") else folder.resolve()
     results = Results(folder.parent)
     with opened(results.metrics(folder.name), "metrics") as metrics:
         plan = results.plan(folder.name, metrics.plan)

@@ -63,7 +63,7 @@ def _sources(modules: tuple[str, ...], root: Path, prefix: str) -> tuple[dict[st
             ):
                 if path.is_file():
                     sources[module], imports = _read(path, package)
-                    pending += imports
+                    pending += [*imports, module.rpartition(".")[0] or module]
     return sources, seen
 
 

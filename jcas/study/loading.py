@@ -14,6 +14,7 @@ from jcas.errors import InputError, suggest
 from jcas.methods.registry import find_method
 from jcas.recording.settings import DEFAULTS as RECORDING_DEFAULTS
 from jcas.recording.settings import FILE_KEYS
+from jcas.scene.motion import SYNTHETIC_KEYS, TABLE_KEYS, Motion
 from jcas.scene.randomness import Stream, generators
 from jcas.scene.trajectories import PathSource
 from jcas.study.checks import study_problems
@@ -51,11 +52,14 @@ def study_from_keys(file: KeyedFile) -> Sweep:
         values.setdefault("trajectory.model", "file")
     if any("recording.file" in keys for keys in (values, lists)):
         values = RECORDING_DEFAULTS | values
-    for keys in cases.values():
+    for name, keys in cases.items():
+        for key in keys.keys() & lists.keys():
+            raise file.error(f"cases.{name}.{key}", "is swept as well. Set it in one place.")
         if "recording.file" in keys:
             keys |= {key: x for key, x in RECORDING_DEFAULTS.items() if key not in keys | values}
     base = file.build(Study, values)
     if not any("trajectory.model" in keys for keys in (lists, *cases.values())):
+        _check_motion_keys(file, base.trajectory)
         base = base.model_copy(update={"trajectory": base.trajectory.resolved()})
 
     sweep = Sweep(name=file.path.stem, base=base, values=lists, cases=cases)
@@ -66,6 +70,16 @@ def study_from_keys(file: KeyedFile) -> Sweep:
 def _with_files(file: KeyedFile, values: dict[str, Any]) -> dict[str, Any]:
     values = file.with_paths(values, ("trajectory.file", *FILE_KEYS))
     return {"trajectory.model": "file"} | values if values.get("trajectory.file") else values
+
+
+def _check_motion_keys(file: KeyedFile, motion: Motion) -> None:
+    """Refuse a key that the trajectory model would ignore."""
+    for name in SYNTHETIC_KEYS if motion.model == "file" else TABLE_KEYS:
+        if motion[name] != Motion()[name]:
+            problem = (
+                f"has no effect on the model '{motion.model}'. Remove it, or change the model."
+            )
+            raise file.error(f"trajectory.{name}", problem)
 
 
 def _methods(file: KeyedFile, names: list[Any]) -> list[str]:
@@ -125,11 +139,13 @@ def _check(file: KeyedFile, sweep: Sweep) -> None:
             f"holding the spacing makes radio.{first['loc'][-1]} {first['input']}, which is out of "
             "range. Drop that bandwidth, or set bandwidth_sweep_holds: samples.",
         ) from None
-    taken = {key for name in sweep.base.methods for key in find_method(name).keys}
+    taken = {key.lower() for name in sweep.base.methods for key in find_method(name).keys}
     for point in points:
         for key, problem in study_problems(point.study):
             key = f"sweep.{key}" if key in point.swept else key
             raise file.error(key, _at(point) + problem)
+        for option in point.study.options.keys() & Study.model_fields.keys():
+            raise file.error(f"options.{option}", "is a key of the study. Set it outside options.")
         for option in point.study.options.keys() - taken:
             remedy = suggest(option, sorted(taken)) if taken else "Remove it."
             raise file.error(f"options.{option}", f"none of the methods takes it. {remedy}")

@@ -16,6 +16,7 @@ from jcas.methods.registry import Method, find_method
 from jcas.metrics.cost import Transform
 from jcas.recording.settings import Recorded
 from jcas.scene.motion import Motion
+from jcas.scene.synthetic import STEP_S, steps_in
 from jcas.study.fingerprint import code_of, code_of_own, content_of, digest
 from jcas.study.points import Point, expand
 from jcas.study.schema import Study, Sweep
@@ -137,13 +138,21 @@ def motions(points: list[Point]) -> dict[int, tuple[Motion, float]]:
     """By simulated point: its motion model, and for how long its paths keep their limits.
 
     Paths are drawn to suit the narrowest gate and the longest run, so that all points share them.
+    A case is a scene of its own, and only its own points count.
     """
-    studies = {i: point.study for i, point in enumerate(points) if not point.study.recording.file}
-    gates = list(dict.fromkeys(study.gate for study in studies.values()))
-    duration_s = max((study.duration_s for study in studies.values()), default=0)
-    models = {study.trajectory for study in studies.values()}
-    narrowed = {model: reduce(Motion.within, gates, model) for model in models}
-    return {index: (narrowed[study.trajectory], duration_s) for index, study in studies.items()}
+    by_case: dict[str | None, dict[int, Study]] = {}
+    for index, point in enumerate(points):
+        if not point.recorded:
+            by_case.setdefault(point.swept.get("case"), {})[index] = point.study
+    found: dict[int, tuple[Motion, float]] = {}
+    for studies in by_case.values():
+        gates = list(dict.fromkeys(study.gate for study in studies.values()))
+        # In whole steps, so that a new bandwidth's rounding does not renew every other point.
+        steps = steps_in(max(study.duration_s for study in studies.values()))
+        models = {study.trajectory for study in studies.values()}
+        narrowed = {model: reduce(Motion.within, gates, model) for model in models}
+        found |= {i: (narrowed[study.trajectory], steps * STEP_S) for i, study in studies.items()}
+    return found
 
 
 def _plan_point(

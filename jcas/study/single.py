@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from jcas.errors import InputError
 from jcas.scene.randomness import Stream, generators
+from jcas.scene.synthetic import STEP_S, steps_in
 from jcas.scene.trajectories import PathSource
 from jcas.scene.truth import Truth
 from jcas.study.schema import Study
@@ -22,6 +23,6 @@ def one_trajectory(study: Study) -> tuple[Truth, Generator]:
     motion = study.trajectory.within(study.gate)
     table = read_paths(Path(str(motion.file))) if motion.model == "file" else []
     time_s = np.arange(study.frames) * study.radio.frame_interval_s
-    source = PathSource(motion, study.duration_s, table)
+    source = PathSource(motion, steps_in(study.duration_s) * STEP_S, table)
     truth = source.draw(time_s, generators(study.seed, Stream.MOTION, [0]))
     return truth, generators(study.seed, Stream.SIGNAL, [0])[0]

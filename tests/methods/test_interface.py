@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from support import SMALL, frame_of, point_channel
 
-from jcas import InputError
+from jcas import InputError, gridless_estimate
 from jcas.methods.interface import Estimate, run
 
 FRAMES = [frame_of([point_channel(SMALL, 30, 5)], SMALL, time_s=time_s) for time_s in range(3)]
@@ -28,7 +28,7 @@ def test_a_method_cannot_look_ahead():
 
 def test_a_method_must_answer_every_frame():
     brief = method(lambda frames, start: islice(clock(frames, start), 2))
-    with pytest.raises(InputError, match="did not yield an Estimate"):
+    with pytest.raises(InputError, match="must give an Estimate for each frame"):
         list(run(brief, FRAMES, [None], {}))
 
 
@@ -36,3 +36,34 @@ def test_a_smoother_revises_each_starts_estimates():
     backwards = method(clock, smooth=lambda estimates: estimates[::-1])
     times = [[each.state[0, 0] for each in frame] for frame in run(backwards, FRAMES, [0, 1], {})]
     assert times == [[2, 2], [1, 1], [0, 0]]
+
+
+def test_a_smoother_sees_each_estimate_as_it_was_yielded():
+    def overwriting(frames, start):
+        state = np.zeros((1, 3))
+        for frame in frames:
+            state[:] = frame.time_s
+            yield Estimate(state)
+
+    estimates = run(method(overwriting, smooth=list), FRAMES, [None], {})
+    assert [frame[0].state[0, 0] for frame in estimates] == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("revised", "message"),
+    [
+        (None, "a list of 3 estimates"),
+        ([Estimate(np.zeros((1, 3)))], "a list of 3 estimates"),
+        ([Estimate([[1, 2, 3]])] * 3, r"state as an array \(1, 3\)"),
+        ([Estimate(np.full((1, 3), np.nan))] * 3, "a state that is NaN"),
+        ([Estimate(np.ones((1, 3)), -np.ones((1, 3)))] * 3, "a variance that is"),
+    ],
+)
+def test_impossible_estimates_are_refused(revised, message):
+    with pytest.raises(InputError, match=message):
+        run(method(clock, smooth=lambda _: revised), FRAMES, [None], {})
+
+
+def test_what_the_starts_share_is_read_only():
+    with pytest.raises(ValueError, match="read-only"):
+        gridless_estimate(FRAMES[0], false_alarm_rate=0.01).state[:, 0] += 1

@@ -5,6 +5,7 @@ from support import ROOT
 
 from jcas import InputError
 from jcas.study.loading import load_study
+from jcas.study.plan import motions
 from jcas.study.points import expand
 from jcas.study.schema import Study
 from jcas.text.quantities import parse_quantity
@@ -104,6 +105,9 @@ def test_numbers_survive_printing(number):
         ("cases: {a: {target.moves_in_frame: true}}", "with case = a: the fast engine cannot"),
         ("cases: {a: {snr: 3}}", "cases.a.snr: unknown key. Did you mean 'snr_db'?"),
         ("options: {gain: 3}", "options.gain: none of the methods takes it"),
+        ("options: {n_czt: 16}", "options.n_czt: is a key of the study"),
+        ("trajectory: {file: a.csv, model: drone}", "trajectory.file: has no effect on the model"),
+        ("cases: {a: {seed: 3}}\nsweep: {seed: [1]}", "cases.a.seed: is swept as well"),
         ("methods: [mine.py]", "there is no file"),
         ("trajectory: {model: file}", "Name it in trajectory.file"),
         ("trajectory: {file: gone.csv}", "gone.csv: cannot be read"),
@@ -139,3 +143,8 @@ def test_cases_are_one_more_swept_key(load):
     points = expand(sweep)
     assert [tuple(point.swept.values()) for point in points[1:3]] == [("plain", 2), ("walk", 1)]
     assert [point.study.trajectory.resolved().speed_mps[0] for point in points[1:3]] == [23, 0.8]
+
+
+def test_each_case_fits_its_paths_to_itself(load):
+    sweep = load("cases: {car: {}, walk: {trajectory.model: pedestrian, frames: 400}}")
+    assert [round(duration_s) for _, duration_s in motions(expand(sweep)).values()] == [2, 9]

@@ -47,7 +47,7 @@ def test_a_change_renews_just_what_it_affects(key, value, renewed):
 
 
 def test_a_bandwidth_sweep_holds_the_spacing_and_shares_the_papers_frames():
-    narrow, same, wide = points({"radio.bandwidth_hz": [12.5e6, 25e6, 200e6]})
+    narrow, same, _, wide = points({"radio.bandwidth_hz": [12.5e6, 25e6, 33e6, 200e6]})
     assert (wide.study.radio.subcarriers, wide.study.radio.cyclic_prefix) == (16384, 240)
     assert narrow.truth.key == wide.truth.key
     assert keys_of(same) == keys_of(points()[0])

@@ -83,11 +83,19 @@ def test_dropped_rdms_are_made_again_for_a_new_method_alone(fresh):
     add(fresh, "keep_rdms: false")
     fresh.run()
     assert not list(fresh.results.glob("cache/rdms/*/*.nc"))
-    with pytest.raises(jcas.InputError, match="keep_rdms: true"):
-        jcas.open_rdm(fresh.results / "tiny")
     assert fresh.planned() == []
     fresh.edit("tiny.yaml", "[rdm, czt]", "[rdm, czt, ebm]")
     assert fresh.planned() == ["draw", "ebm", "fast", "score"]
+
+
+def test_deleted_rdms_come_back_as_the_message_says_and_rerun_nothing(finished, monkeypatch):
+    monkeypatch.chdir(finished.folder)
+    shutil.rmtree("results/cache/rdms")
+    with pytest.raises(jcas.InputError, match="keep_rdms: true") as error:
+        jcas.open_rdm("results/tiny")
+    finished.run(str(error.value).split()[-1].removesuffix("."))
+    assert jcas.open_rdm("results/tiny").sizes["frame"] == 8
+    assert finished.planned() == []
 
 
 def test_a_study_does_not_drop_the_rdms_that_another_keeps(finished):
@@ -119,16 +127,28 @@ def test_a_truncated_file_stops_the_run_and_its_remedy_works(finished):
     assert set(finished.summary()["method"]) == {"ebm"}
 
 
-def test_resuming_after_a_kill_gives_the_results_of_an_unbroken_run(fresh):
-    fresh.write("tiny.yaml", "trajectories: 200\nbatch_size: 100\nframes: 30\nmethods: [kalman]\n")
+@pytest.mark.parametrize(
+    ("moment", "kill"),
+    [
+        ("rdms/*/.*.partial", os.killpg),
+        ("rdms/*/.*.partial", os.kill),
+        ("tracks/*/*.nc", os.killpg),
+    ],
+    ids=["all in mid-write", "snakemake alone", "all between jobs"],
+)
+def test_resuming_after_a_kill_gives_the_results_of_an_unbroken_run(fresh, moment, kill):
+    fresh.write("tiny.yaml", "trajectories: 100\nframes: 30\nmethods: [kalman]\n")
     target = "results/tiny/metrics.nc"
     process = subprocess.Popen(
         fresh.command(target), cwd=fresh.folder, start_new_session=True, stderr=subprocess.DEVNULL
     )
-    while process.poll() is None and not list(fresh.results.glob("cache/rdms/*/.*.partial")):
-        time.sleep(0.005)
-    os.killpg(process.pid, signal.SIGKILL)
+    while process.poll() is None and not list(fresh.results.glob(f"cache/{moment}")):
+        time.sleep(0.002)
+    kill(process.pid, signal.SIGKILL)
     assert process.wait() == -signal.SIGKILL
+    # An orphaned job finishes its file, which Snakemake still has down as incomplete.
+    while kill is os.kill and list(fresh.results.glob(f"cache/{moment}")):
+        time.sleep(0.05)
 
     fresh.run("--unlock")
     fresh.run(target)

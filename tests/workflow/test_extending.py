@@ -9,9 +9,10 @@ from jcas.methods.registry import find_method
 
 
 def test_the_tutorial(fresh):
-    (fresh.folder / "lab").mkdir()
-    fresh.write("lab/alpha_beta.py", "import helper\n" + examples("docs/own-method.md")[0])
-    fresh.write("lab/helper.py", "")
+    (fresh.folder / "lab/helper").mkdir(parents=True)
+    fresh.write("lab/alpha_beta.py", "import helper.part\n" + examples("docs/own-method.md")[0])
+    fresh.write("lab/helper/__init__.py", "")
+    fresh.write("lab/helper/part.py", "")
     fresh.write("lab/mine.yaml", examples("docs/own-method.md", "yaml")[0])
     assert "Alpha-beta" in fresh.run(study="lab/mine.yaml")
 
@@ -24,7 +25,7 @@ def test_the_tutorial(fresh):
         expected = rmse["gridless", gain] * np.sqrt(share)
         assert rmse["alpha_beta", gain] == pytest.approx(expected, rel=0.25)
 
-    fresh.write("lab/helper.py", "EDITED = True\n")
+    fresh.write("lab/helper/__init__.py", "EDITED = True\n")
     assert fresh.planned(study="lab/mine.yaml") == ["alpha_beta", "alpha_beta", "draw", "score"]
 
 

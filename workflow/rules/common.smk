@@ -5,7 +5,7 @@ from pathlib import Path
 
 from jcas.figures import catalogue
 from jcas.storage.layout import batch_range
-from jcas.study import sizing
+from jcas.study import fingerprint, sizing
 
 
 def any_of(names):
@@ -21,33 +21,43 @@ def point(wildcards):
 
 
 def own_files(wildcards):
+    # Ancient, because their content is in the key already.
     return [ancient(path) for path in RUN.tasks[wildcards.key][0].files]
 
 
-def truth_file(wildcards):
-    # Ancient, like all of the cache: a file's name says whether it is current, not its age.
-    return ancient(RESULTS.trajectories(point(wildcards).truth.key, wildcards.batch))
+def unless_done(source, output):
+    """A job's cached input, or nothing where that would only make a finished job run again.
 
-
-def frames_file(output, key, batch):
-    """The RDMs that a job reads, unless it is done and they were dropped.
-
-    Otherwise simulating them again for one new method would rerun all the others.
+    A file's name says whether it is current, so it does not matter that its source was dropped, or
+    made anew for another method. ancient() will not do: after a crash it hides missing results.
     """
-    path = RESULTS.rdms(key, batch)
     forcing = workflow.dag_settings
-    is_forced = workflow.remote_exec or forcing.forceall or forcing.forcerun
-    return [] if output.exists() and not (path.exists() or is_forced) else ancient(path)
+    if workflow.remote_exec or forcing.forceall or forcing.forcerun or not output.exists():
+        return source
+    is_older = source.exists() and source.stat().st_mtime_ns <= output.stat().st_mtime_ns
+    return source if is_older else []
 
 
-def track_input(wildcards):
-    output = RESULTS.tracks(wildcards.key, wildcards.batch)
-    return frames_file(output, point(wildcards).frames.key, wildcards.batch)
+def truth_for(place):
+    """The trajectories of a job whose output is at place(key, batch)."""
+
+    def truth(wildcards):
+        source = RESULTS.trajectories(point(wildcards).truth.key, wildcards.batch)
+        return unless_done(source, place(wildcards.key, wildcards.batch))
+
+    return truth
 
 
-def example_input(wildcards):
+def rdms_to_track(wildcards):
+    source = RESULTS.rdms(point(wildcards).frames.key, wildcards.batch)
+    return unless_done(source, RESULTS.tracks(wildcards.key, wildcards.batch))
+
+
+def rdms_for_example(wildcards):
     first = point(wildcards)
-    return frames_file(RESULTS.extra(wildcards.key), first.frames.key, first.batches[0])
+    return unless_done(
+        RESULTS.rdms(first.frames.key, first.batches[0]), RESULTS.extra(wildcards.key)
+    )
 
 
 def plan_file(study):
@@ -63,7 +73,7 @@ def cached_files(study):
             paths.append(RESULTS.trajectories(each.truth.key, batch))
             paths += [RESULTS.tracks(track.key, batch) for track in each.tracks.values()]
             paths += [RESULTS.link(each.link.key, batch)] if each.link else []
-    return [ancient(path) for path in dict.fromkeys(paths)]
+    return list(dict.fromkeys(paths))
 
 
 def study_files(study):
@@ -75,7 +85,8 @@ def study_files(study):
 def drawn_files(study):
     """A study's figures and tables, marked for the report."""
     folder, swept = RESULTS.root / study, list(RUN.plans[study].sweep.values)
-    paths = [str(catalogue.overview_path(folder))]
+    stamp = catalogue.stamp_path(folder, fingerprint.code_of("jcas.jobs.draw"))
+    paths = [str(stamp), str(catalogue.overview_path(folder))]
     for drawing in catalogue.drawings(swept, RUN.plans[study].has_link):
         png, pdf = (catalogue.figure_path(folder, drawing.name, kind) for kind in ("png", "pdf"))
         caption = f"{CAPTIONS}/{drawing.kind}.rst"

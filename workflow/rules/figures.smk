@@ -16,7 +16,6 @@ for study in RUN.plans:
             runtime=growing(15),
         params:
             folder=lambda wildcards, input: Path(input.metrics).parent,
-            code=fingerprint.code_of("jcas.jobs.draw"),
         message:
             "Drawing the figures and tables in {params.folder}"
         shell:

@@ -1,6 +1,6 @@
 rule simulate_link:
     input:
-        truth=truth_file,
+        truth=truth_for(RESULTS.link),
     output:
         link=RESULTS.link("{key}", "{batch}"),
     log:

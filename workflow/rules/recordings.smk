@@ -19,7 +19,7 @@ rule receive_recording:
         "Reading the {params.product} of {input.files[0]}"
     shell:
         '"$JCAS_PYTHON" -P -m jcas.jobs recording {log:q} {params.product} {params.task:q} '
-        "{output.made:q}"
+        "{output.made:q} {input.files:q}"
 
 
 use rule receive_recording as align_truth with:

@@ -1,6 +1,6 @@
 rule simulate_frames:
     input:
-        truth=truth_file,
+        truth=truth_for(RESULTS.rdms),
     output:
         rdms=RESULTS.rdms("{key}", "{batch}"),
     log:
@@ -34,7 +34,7 @@ use rule simulate_frames as simulate_transient_frames with:
 
 rule set_example_aside:
     input:
-        rdms=example_input,
+        rdms=rdms_for_example,
     output:
         example=RESULTS.extra("{key}"),
     log:

@@ -1,7 +1,7 @@
 rule track:
     input:
-        truth=truth_file,
-        rdms=track_input,
+        truth=truth_for(RESULTS.tracks),
+        rdms=rdms_to_track,
         method=own_files,
     output:
         tracks=RESULTS.tracks("{key}", "{batch}"),

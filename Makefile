@@ -42,6 +42,7 @@ pins:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "jcas needs Python 3.11 or later: run make PYTHON=/path/to/python")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -r envs/requirements.txt -e .
+	$(BIN)/python -m compileall -q jcas
 	touch $@
 
 .venv/installed-dev: envs/requirements-dev.txt .venv/installed
@@ -49,8 +50,11 @@ pins:
 	touch $@
 
 # Apart from .venv, because beside an unconfigured Slurm client the plugin makes DNS look-ups.
-$(CLUSTER)/installed: envs/requirements-cluster.txt
+# It borrows all other packages from .venv.
+SITE := -c 'import sysconfig; print(sysconfig.get_path("purelib"))'
+$(CLUSTER)/installed: envs/requirements-cluster.txt .venv/installed-dev
 	@tests/cluster/with_slurm.sh true
-	test -x $(CLUSTER)/bin/pip || $(PYTHON) -m venv $(CLUSTER)
+	test -x $(CLUSTER)/bin/pip || $(BIN)/python -m venv $(CLUSTER)
+	$(BIN)/python $(SITE) > "$$($(CLUSTER)/bin/python $(SITE))/borrowed.pth"
 	$(CLUSTER)/bin/pip install --quiet -r $<
 	touch $@

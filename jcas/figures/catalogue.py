@@ -19,7 +19,7 @@ class Drawing(NamedTuple):
 
     name: str
     kind: str
-    start: str = STARTS[0]
+    start: str = "estimated"  # settled errors differ little by start, and the tables have both
     key: str = ""
     quantities: tuple[str, ...] = ()
 
@@ -28,17 +28,17 @@ def drawings(swept: Sequence[str], has_link: bool) -> list[Drawing]:
     """The figures of a study that sweeps these keys."""
     figures = []
     if not swept:
-        figures += [Drawing("scenario", "scenario"), Drawing("rdm_zoom", "rdm_zoom")]
+        figures += [Drawing("scenario", "scenario", "known"), Drawing("rdm_zoom", "rdm_zoom")]
         figures += [Drawing(f"range_vs_frame_{start}", "frames", start) for start in STARTS]
-    for kind, quantities, starts in (("errors", ERRORS, STARTS), ("failures", SHARES, STARTS[1:])):
+    for kind, quantities in (("errors", ERRORS), ("failures", SHARES)):
         # With one key the panels are the quantities. With more, they are the other keys' values.
         groups = {kind: quantities} if len(swept) == 1 else {name: (name,) for name in quantities}
-        for key, start, (name, shown) in product(swept, starts, groups.items()):
-            figures.append(Drawing(f"{name}_vs_{key}_{start}", kind, start, key, shown))
+        for key, (name, shown) in product(swept, groups.items()):
+            figures.append(Drawing(f"{name}_vs_{key}", kind, key=key, quantities=shown))
     if not swept or COST_KEYS & set(swept):
         figures.append(Drawing("accuracy_vs_cost", "cost"))
     if swept and has_link:
-        figures.append(Drawing("link_tradeoff", "link", "estimated"))
+        figures.append(Drawing("link_tradeoff", "link"))
     return figures
 
 

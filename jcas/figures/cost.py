@@ -36,6 +36,6 @@ def accuracy_against_cost(results: StudyResults, drawing: Drawing) -> Figure:
         panel.set_xlabel(label)
     panels[0].set_ylabel("Range RMSE (m)")
     lines = f"; lines run through {key_name(along[0])}" if along else ""
-    figure.suptitle(f"Known start, after settling{lines}")
+    figure.suptitle(f"{drawing.start.capitalize()} start, after settling{lines}")
     shared_legend(figure, panels)
     return figure

@@ -17,7 +17,7 @@ PAGE_WIDTH_IN = 7.16
 COLUMN_WIDTH_IN = 3.5
 PNG_DPI = 200
 SAVE_OPTIONS: dict[str, dict[str, Any]] = {
-    "png": {"pil_kwargs": {"compress_level": 3}},
+    "png": {"pil_kwargs": {"compress_level": 2}},
     "pdf": {"metadata": {"CreationDate": None}},  # so that a redrawn figure is the same file
 }
 PALETTE = sns.color_palette("colorblind")
@@ -33,7 +33,7 @@ def use_theme() -> None:
     sizes |= dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 8)
     details = {
         "figure.labelsize": 9,
-        "font.family": ["STIXGeneral", "DejaVu Sans"],  # both come with Matplotlib
+        "font.family": "STIXGeneral",  # like Times, and comes with Matplotlib
         "grid.color": "0.9",
         "legend.frameon": False,
         "lines.linewidth": 1.1,

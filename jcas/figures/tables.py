@@ -52,7 +52,7 @@ def rmse(results: StudyResults, start: str) -> Table:
 
 
 def range_by_point(results: StudyResults) -> Table:
-    errors = results.metrics["settled_range_rmse_m"].sel(start="known")
+    errors = results.metrics["settled_range_rmse_m"].sel(start="estimated")
     columns = list(_index(results, by_method=False))
     for name, label in results.labels.items():
         values = errors.sel({"method": name}).values.ravel()
@@ -65,7 +65,7 @@ def range_by_point(results: StudyResults) -> Table:
             rates = results.metrics[variable].values.ravel()
             texts = [f"{rate:.2e}".replace("nan", "") for rate in rates]
             columns.append(Column(variable, heading, list(rates), texts))
-    return Table("Range RMSE in m after settling, known start", columns)
+    return Table("Range RMSE in m after settling, estimated start", columns)
 
 
 def complexity(results: StudyResults) -> Table:

@@ -38,6 +38,7 @@ def _import_quickly(name: str) -> ModuleType:
     gc.disable()
     module = import_module(name)
     gc.freeze()
+    gc.set_threshold(100_000)  # figures are many small objects, too
     gc.enable()
     return module
 

@@ -30,20 +30,22 @@ def receive(
         # Clutter would capture the beam, and it stands still only once the symbols are divided out.
         return receive_channels(demodulate(samples, radio) / sent, receiver, grid)
     window = samples.reshape(radio.antennas, -1)[:, -receiver.snapshots(radio) :]
-    covariance = _covariance(window.astype(np.complex128))
+    covariance = _scatter(list(window.astype(np.complex128))) / window.shape[1]
     angle_rad, beam = _steer(samples, covariance, receiver)
     return Reception((demodulate(beam, radio) / sent).T, covariance, window.shape[1], angle_rad)
 
 
 def receive_channels(channels: np.ndarray, receiver: Receiver, grid: Grid) -> Reception:
     """Process each antenna's channel matrix (antenna, symbol, subcarrier)."""
-    symbols = np.flatnonzero(grid.velocity.weights)
-    window = channels[:, symbols[-max(1, round(receiver.angle_window * len(symbols))) :]]
+    weights = grid.velocity.weights
+    symbols = np.flatnonzero(weights)
+    symbols = symbols[-max(1, round(receiver.angle_window * len(symbols))) :]
+    window = channels[:, symbols[0] :].copy(order="K")
     if grid.velocity.removes_mean:
-        window -= (grid.velocity.weights.astype(channels.dtype) @ channels)[:, None]
-    snapshots = window.shape[1] * np.count_nonzero(grid.range.weights)
-    window = window.reshape(len(channels), -1)
-    covariance = _covariance(window) * (window.shape[1] / snapshots)  # empty subcarriers add 0
+        window -= (weights.astype(channels.dtype) @ channels)[:, None]
+        window[:, weights[symbols[0] :] == 0] = 0
+    snapshots = len(symbols) * int(np.count_nonzero(grid.range.weights))  # what is empty adds 0
+    covariance = _scatter([antenna.ravel(order="K") for antenna in window]) / snapshots
     angle_rad, beam = _steer(channels, covariance, receiver)
     return Reception(beam.T, covariance, snapshots, angle_rad)
 
@@ -61,10 +63,9 @@ def gated_rdm(channel: np.ndarray, grid: Grid) -> np.ndarray:
     return (profiles @ _transform(grid.velocity, profiles.dtype).conj().T).astype(np.complex64)
 
 
-def _covariance(snapshots: np.ndarray) -> np.ndarray:
+def _scatter(rows: list[np.ndarray]) -> np.ndarray:
     # Entry by entry: a matrix product of a few long rows is slow, and would copy their conjugate.
-    sums = [[np.vdot(other, row) for other in snapshots] for row in snapshots]
-    return np.array(sums, np.complex128) / snapshots.shape[1]
+    return np.array([[np.vdot(other, row) for other in rows] for row in rows], np.complex128)
 
 
 def _steer(

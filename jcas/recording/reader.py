@@ -91,21 +91,26 @@ class Recording:
     def _raw(self, index: int) -> np.ndarray:
         """(antenna, symbol, subcarrier), ascending, with 0 wherever the file has no value."""
         channels = self._source.channels(index, self._is_fft_order)
-        with np.errstate(invalid="ignore", over="ignore"):
-            is_whole = np.isfinite(np.ones(channels.shape[1], channels.dtype) @ channels).all()
-        if not is_whole:
+        values = channels.ravel(order="K")
+        if not np.isfinite(np.vdot(values, values)):  # the quickest way to find that all is well
             channels[~np.isfinite(channels)] = 0
         return np.conjugate(channels, out=channels) if self._layout.conjugate else channels
 
     def _channels(self, index: int) -> np.ndarray:
         channels = self._raw(index)
-        if self.grid.velocity.removes_mean:
-            is_empty = channels == 0
+        if self.grid.velocity.removes_mean and self._has_holes(channels):
             # A hole in the clutter would be a strong echo at every velocity. Fill it with clutter.
-            if (holes := is_empty & self._weighted).any():
-                counts = np.maximum((~is_empty).sum(axis=1), 1).astype(np.float32)
-                np.copyto(channels, (channels.sum(axis=1) / counts)[:, None], where=holes)
+            is_empty = channels == 0
+            counts = np.maximum((~is_empty).sum(axis=1), 1).astype(np.float32)
+            clutter = channels.sum(axis=1) / counts
+            np.copyto(channels, clutter[:, None], where=is_empty & self._weighted)
         return channels
+
+    def _has_holes(self, channels: np.ndarray) -> bool:
+        """By all of the first antenna and, for speed, by one subcarrier of the others."""
+        subcarrier = self.grid.range.weights.argmax()
+        has_dropped = ((channels[..., subcarrier] == 0) & self._weighted[:, subcarrier]).any()
+        return has_dropped or np.count_nonzero(channels[0] != 0) != np.count_nonzero(self._weighted)
 
     def _probes(self) -> list[int]:
         """A few frames that are not empty, from all through the recording."""

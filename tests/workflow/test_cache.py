@@ -8,8 +8,11 @@ import time
 
 import pytest
 import xarray as xr
+from support import Project
 
 import jcas
+
+LONGER = "trajectories: 100\nframes: 30\nmethods: [kalman]\n"
 
 
 def add(project, line):
@@ -127,6 +130,15 @@ def test_a_truncated_file_stops_the_run_and_its_remedy_works(finished):
     assert set(finished.summary()["method"]) == {"ebm"}
 
 
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("unbroken"))
+    project.write("tiny.yaml", LONGER)
+    project.run("results/tiny/metrics.nc")
+    return metrics(project)
+
+
+@pytest.mark.xdist_group("kill")
 @pytest.mark.parametrize(
     ("moment", "kill"),
     [
@@ -136,8 +148,8 @@ def test_a_truncated_file_stops_the_run_and_its_remedy_works(finished):
     ],
     ids=["all in mid-write", "snakemake alone", "all between jobs"],
 )
-def test_resuming_after_a_kill_gives_the_results_of_an_unbroken_run(fresh, moment, kill):
-    fresh.write("tiny.yaml", "trajectories: 100\nframes: 30\nmethods: [kalman]\n")
+def test_resuming_after_a_kill_gives_the_results_of_an_unbroken_run(fresh, unbroken, moment, kill):
+    fresh.write("tiny.yaml", LONGER)
     target = "results/tiny/metrics.nc"
     process = subprocess.Popen(
         fresh.command(target), cwd=fresh.folder, start_new_session=True, stderr=subprocess.DEVNULL
@@ -152,7 +164,4 @@ def test_resuming_after_a_kill_gives_the_results_of_an_unbroken_run(fresh, momen
 
     fresh.run("--unlock")
     fresh.run(target)
-    resumed = metrics(fresh)
-    shutil.rmtree(fresh.results)
-    fresh.run(target)
-    xr.testing.assert_identical(resumed, metrics(fresh))
+    xr.testing.assert_identical(metrics(fresh), unbroken)

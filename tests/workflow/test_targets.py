@@ -36,7 +36,7 @@ def test_a_sweep_over_several_keys_on_both_engines(fresh):
     assert (
         (folder / "summary.csv").read_text().startswith("engine,frames,n_czt,method,start,range_")
     )
-    assert (folder / "figures/velocity_vs_frames_known.pdf").exists()
+    assert (folder / "figures/velocity_vs_frames.pdf").exists()
     assert "| Engine |" in " ".join(output.split())
     point = {"engine": "waveform", "frames": 3, "n_czt": 512}
     assert jcas.open_rdm(folder, sweep=point).sizes["frame"] == 3
@@ -47,7 +47,7 @@ def test_a_changed_study_clears_its_old_figures_and_keeps_the_users(finished):
     (figures / "mine.png").write_text("mine")
     finished.edit("tiny.yaml", "frames: 8", "frames: 8\nsweep: {settling_frames: [1, 2]}")
     finished.run()
-    assert (figures / "errors_vs_settling_frames_known.png").exists()
+    assert (figures / "errors_vs_settling_frames.png").exists()
     assert (figures / "mine.png").exists()
     assert not (figures / "scenario.png").exists()
 

@@ -65,7 +65,7 @@ CAPTIONS = f"{workflow.basedir}/workflow/report"
 ENVIRONMENT = f"{workflow.basedir}/envs/conda.yaml"
 
 # On one machine, simulate only a few batches ahead of the methods that let them be dropped.
-TRANSIENT_SLOTS = 4
+TRANSIENT_SLOTS = 3
 if "transient_slots" not in workflow.global_resources:
     workflow.register_resource("transient_slots", TRANSIENT_SLOTS)
 

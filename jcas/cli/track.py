@@ -28,6 +28,7 @@ FLAGS = {
     "--window": ("receiver.window", "NAME", "none (default), hann, hamming or blackman"),
     "--false-alarm-rate": ("false_alarm_rate", "P", "in a frame of noise (default: 0.001)"),
 }
+CONJUGATE = "recording.conjugate"
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -49,7 +50,7 @@ def declare(parser: ArgumentParser) -> None:
         parser.add_argument(flag, dest=key, metavar=value, help=meaning)
     parser.add_argument(
         "--conjugate",
-        dest="recording.conjugate",
+        dest=CONJUGATE,
         action=BooleanOptionalAction,
         help="the phase rises with delay, as in FMCW",
     )
@@ -61,10 +62,8 @@ def execute(options: Namespace) -> None:
     from jcas.text.keyed import KeyedFile
 
     overrides: dict[str, Any] = {"recording.file": str(options.file)}
-    for flag, key in {
-        **{x: FLAGS[x][0] for x in FLAGS},
-        "--conjugate": "recording.conjugate",
-    }.items():
+    keys = {flag: key for flag, (key, _, _) in FLAGS.items()} | {"--conjugate": CONJUGATE}
+    for flag, key in keys.items():
         if (text := getattr(options, key)) is not None:
             given = KeyedFile.of(flag, {key: text})
             overrides |= given.typed_values(RadioFile)

@@ -1,7 +1,7 @@
 """Draw the gated RDM and the array covariance directly, without the waveform.
 
 White noise on the frame is noise with covariance G = D(x_i − x_j) along each axis of the gate. In
-the eigenmodes of G it is white again, and the paper's gate has some 1,500 of them.
+the eigenmodes of G it is white again, and the paper's gate has some 1,700 of them.
 """
 
 from collections.abc import Iterator, Sequence

@@ -12,6 +12,8 @@ from jcas.rdm.kernel import centred
 from jcas.receiver.array import bartlett_angle, beam_weights
 from jcas.receiver.settings import Receiver
 
+ROUNDING = 1e-6  # of a sum in single precision
+
 
 class Reception(NamedTuple):
     """One frame after beamforming."""
@@ -59,7 +61,10 @@ def gated_rdm(channel: np.ndarray, grid: Grid) -> np.ndarray:
     """The RDM (range, velocity) of a channel matrix (subcarrier, symbol), in the gate alone."""
     profiles = (_transform(grid.range, channel.dtype) @ channel).astype(np.complex128)
     if grid.velocity.removes_mean:
-        profiles -= (profiles @ grid.velocity.weights)[:, None]
+        static = profiles @ grid.velocity.weights
+        profiles -= static[:, None]
+        if np.abs(profiles).max() < ROUNDING * np.abs(static).max():
+            profiles[:] = 0  # noiseless clutter leaves only rounding, which would look like an echo
     return (profiles @ _transform(grid.velocity, profiles.dtype).conj().T).astype(np.complex64)
 
 

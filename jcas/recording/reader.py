@@ -140,9 +140,8 @@ class Recording:
         spectra = [conventions.strongest_spectrum(self._channels(x), removes_mean) for x in probes]
         if not (spectra := [spectrum for spectrum in spectra if spectrum.any()]):
             return
-        may_be_swapped = self._layout.order == "auto" and not isinstance(
-            self._source.received, Capture
-        )
+        is_capture = isinstance(self._source.received, Capture)
+        may_be_swapped = self._layout.order == "auto" and not is_capture
         if may_be_swapped and conventions.fits_better_swapped(spectra):
             raise InputError(
                 f"{file}: its echo fits better with the band's halves swapped. Say which order the "

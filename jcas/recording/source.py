@@ -1,25 +1,21 @@
 """Find a recording's channel matrices: in an array, or as received over sent symbols."""
 
 import math
-import re
-from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from jcas.errors import InputError, suggest
+from jcas.errors import InputError
 from jcas.radio import Radio
-from jcas.recording.axes import Roles, Sizes, find_roles, readings, spelled
+from jcas.recording.axes import Sizes, find_roles, spelled
 from jcas.recording.capture import Capture, is_capture
 from jcas.recording.containers import arrays_in
+from jcas.recording.sent import divide, sent_stack
 from jcas.recording.settings import Layout
 from jcas.recording.stack import Stack
 from jcas.recording.stored import Stored, damaged
-
-RECEIVED_NAMES, SENT_NAMES = {"received", "rx"}, {"sent", "tx", "transmitted"}
-EMPTY_BELOW = 1e-4  # of the largest sent symbol: the guards of a transformed waveform are not 0
+from jcas.recording.variables import choose, received_and_sent
 
 
 class Source:
@@ -68,10 +64,7 @@ class Source:
             channels = np.fft.fftshift(channels, axes=-1)
         if self.sent is not None:
             sent = self.sent[index % len(self.sent)][:, :: self._sent_step]
-            sent = np.nan_to_num(np.fft.fftshift(sent, axes=-1) if is_fft_order else sent)
-            is_filled = np.abs(sent) > EMPTY_BELOW * np.abs(sent).max()
-            with np.errstate(invalid="ignore"):
-                channels *= np.divide(1, sent, out=np.zeros_like(sent), where=is_filled)
+            divide(channels, np.fft.fftshift(sent, axes=-1) if is_fft_order else sent)
         return channels
 
     def array(self, reference: str) -> tuple[list[Stored], str | None]:
@@ -88,11 +81,8 @@ class Source:
                 "--sent FILE, and --start-offset with the samples before the first prefix."
             )
         capture = Capture(self.path, self.radio, self.layout.start_offset)
-        if not math.isclose(
-            tuned_hz := capture.tuned_hz or self.radio.carrier_hz,
-            self.radio.carrier_hz,
-            rel_tol=1e-3,
-        ):
+        tuned_hz = capture.tuned_hz
+        if tuned_hz and not math.isclose(tuned_hz, self.radio.carrier_hz, rel_tol=1e-3):
             self.notes.append(
                 f"Warning: the capture was tuned to {tuned_hz:g} Hz, not to radio.carrier_hz."
             )
@@ -101,16 +91,9 @@ class Source:
     def _open_array(self) -> tuple[Stack, str | None]:
         name, sent = self.layout.variable, self.layout.sent
         arrays = self.arrays if name else [x for x in self.arrays if x.name != sent]
-        by_leaf = {
-            re.sub(r".*/|_?(symbols?|grid|data)$", "", array.name.lower()): array.name
-            for array in arrays
-            if math.prod(array.shape) >= self._sizes.subcarrier
-        }
-        received_names, sent_names = by_leaf.keys() & RECEIVED_NAMES, by_leaf.keys() & SENT_NAMES
-        if len(received_names) == len(sent_names) == 1 and not sent:
-            received = by_leaf[received_names.pop()]
-            if name in (None, received):
-                name, sent = received, by_leaf[sent_names.pop()]
+        pair = None if sent else received_and_sent(arrays, self._sizes)
+        if pair and name in (None, pair[0]):
+            name, sent = pair
         array = choose(
             arrays or self.arrays, name, self._sizes, "--variable NAME (and --sent NAME)"
         )
@@ -130,15 +113,10 @@ class Source:
         array = choose(*self.array(reference), sizes, "--sent FILE:NAME")
         if sizes.symbol not in array.shape and symbols_sent in array.shape:  # not thinned
             sizes, self._sent_step = sizes._replace(symbol=symbols_sent), self.layout.every
-        is_pair = array.dtype.kind in "if" and array.shape[-1] == 2
-        if math.prod(array.shape) == sizes.subcarrier * (1 + is_pair) and array.dtype.kind != "V":
-            symbol = array.read() @ [1, 1j] if is_pair else array.read() + 0j
-            pilots = np.tile(symbol.ravel(), (sizes.symbol, 1))  # the same in each symbol
-            array = Stored.of(array.path, array.name, pilots, axis_names=("symbol", "subcarrier"))
-        elif array.dtype.kind in "if" and not readings(array, sizes):  # BPSK, say
-            real = array
-            array = replace(real, dtype=np.dtype(complex), slicer=lambda *at: real.slicer(*at) + 0j)
-        sent = Stack(array, find_roles(array, sizes, self._sent_axes(array, sizes)), sizes.symbol)
+        if isinstance(self.received, Capture):  # it has no axes, so those given are these
+            sent = sent_stack(array, sizes, self.layout.axes, like=())
+        else:
+            sent = sent_stack(array, sizes, None, like=self.received.roles)
         self.notes.append(f"Dividing by {array}: {array.shape} as {spelled(sent.roles)}.")
 
         frames = len(self.received)
@@ -150,44 +128,6 @@ class Source:
                 "one that was repeated."
             )
         return sent
-
-    def _sent_axes(self, array: Stored, sizes: Sizes) -> Sequence[str] | None:
-        """Where its sizes leave it open, the sent array is in the order of the received one."""
-        found = readings(array, sizes)
-        if len(found) < 2 or isinstance(self.received, Capture):
-            return self.layout.axes if isinstance(self.received, Capture) else None
-        like: Roles = self.received.roles
-        for roles in found:
-            named = [role for role in roles if role and role != "pair"]
-            if named == [role for role in like if role in named]:
-                return [role for role in roles if role]
-        return None
-
-
-def choose(arrays: list[Stored], name: str | None, sizes: Sizes | None, flag: str) -> Stored:
-    """The array of a name, or else the only one that could be meant."""
-    names = [array.name for array in arrays]
-    if name is not None:
-        wanted = name.strip("/").replace(".", "/")
-        for matches in (
-            [x for x in arrays if x.name in (name, wanted)],
-            [x for x in arrays if f"/{x.name}".lower().endswith(f"/{wanted}".lower())],
-        ):
-            if len(matches) == 1:
-                return matches[0]
-        hint = suggest(name, names) if any(names) else "Check the name."
-        raise InputError(f"{arrays[0].path}: has no variable '{name}', nor is that a file. {hint}")
-    fitting = [array for array in arrays if sizes and readings(array, sizes)]
-    if (
-        len(fitting := fitting or [x for x in arrays if sorted(x.shape)[-2:-1] > [2]] or arrays)
-        == 1
-    ):
-        return fitting[0]
-    listed = ", ".join(f"{array.name} {array.shape}" for array in fitting[:8])
-    raise InputError(
-        f"{arrays[0].path}: holds several arrays: {listed}. Choose with {flag}; one array must "
-        "hold both the real and the imaginary parts."
-    )
 
 
 def _in_memory(path: Path, array: np.ndarray) -> list[Stored]:

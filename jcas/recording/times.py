@@ -6,8 +6,9 @@ import re
 import numpy as np
 
 from jcas.errors import InputError
-from jcas.recording.source import Source, choose
+from jcas.recording.source import Source
 from jcas.recording.stored import Stored
+from jcas.recording.variables import choose
 from jcas.text.table import TIME_NAMES, Table
 
 USUAL_NAMES = {*TIME_NAMES, "times", "timestamps", "frame_time", "frame_times"}
@@ -18,18 +19,12 @@ JITTER = 0.1  # of the symbol period, that stamps within a frame may be off
 
 def frame_times(source: Source) -> np.ndarray:
     """(frame,): from the time stamps that are named or found, or else from the frame period."""
-    reference, radio = source.layout.times, source.radio
-    path = source.layout.locate(reference)[0] if reference else source.path
-    if path != source.path and path.suffix.lower() in (".csv", ".tsv", ".txt"):
-        name, stamps = str(path), Table.read(path, {"time_s": TIME_NAMES}, 1).numbers("time_s")
-    elif array := (
-        choose(*source.array(reference), None, "--times FILE:NAME") if reference else _found(source)
-    ):
-        name, stamps = str(array), _in_seconds(array)
-    else:
+    radio, first_time_s = source.radio, source.layout.first_time_s
+    if (found := _stamps(source)) is None:
         source.notes.append(f"Frames are taken to be {radio.frame_interval_s:.6g} s apart.")
-        return (source.layout.first_time_s or 0) + np.arange(len(source)) * radio.frame_interval_s
+        return (first_time_s or 0) + np.arange(len(source)) * radio.frame_interval_s
 
+    name, stamps = found
     time_s = _by_frame(stamps, name, source)
     too_soon = ~(np.diff(time_s, prepend=-np.inf) >= radio.frame_duration_s / 2) | np.isinf(time_s)
     if too_soon.any():
@@ -38,10 +33,22 @@ def frame_times(source: Source) -> np.ndarray:
             f"a frame's {radio.frame_duration_s:.3g} s. Give rising times in seconds."
         )
     source.notes.append(f"Times are from {name}, and span {np.ptp(time_s):.6g} s.")
-    if source.layout.first_time_s is not None:
+    if first_time_s is not None:
         source.notes.append("They are shifted so that the first frame is at --first-time.")
-        return time_s - time_s[0] + source.layout.first_time_s
+        return time_s - time_s[0] + first_time_s
     return time_s
+
+
+def _stamps(source: Source) -> tuple[str, np.ndarray] | None:
+    """Where the time stamps are, and their values in seconds."""
+    if not (reference := source.layout.times):
+        array = _found(source)
+        return (str(array), _in_seconds(array)) if array else None
+    path, _ = source.layout.locate(reference)
+    if path.suffix.lower() in (".csv", ".tsv", ".txt"):
+        return str(path), Table.read(path, {"time_s": TIME_NAMES}, required=1).numbers("time_s")
+    array = choose(*source.array(reference), None, "--times FILE:NAME")
+    return str(array), _in_seconds(array)
 
 
 def _found(source: Source) -> Stored | None:

@@ -67,9 +67,8 @@ class Table:
         values = np.empty(len(cells))
         for row, cell in enumerate(cells):
             try:
-                values[row] = self._number(
-                    cell.replace(",", ".") if comma_is_decimal else cell, key
-                )
+                text = cell.replace(",", ".") if comma_is_decimal else cell
+                values[row] = self._number(text, key)
                 if not (math.isfinite(values[row]) or (may_be_missing and np.isnan(values[row]))):
                     raise ValueError("has no finite value. Fill it in, or delete the row")
             except ValueError as error:
@@ -98,10 +97,8 @@ class Table:
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return re.sub(r"\s+([(\[])", r"\1", line).split()
-    return [
-        cell.strip()
-        for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    ]
+    cells = csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True)
+    return [cell.strip() for cell in next(cells, [])]
 
 
 def _find_header(

@@ -95,6 +95,11 @@ def test_noise_alone_gives_the_stated_false_alarm_rate(method):
         assert (track["range_m"].notnull() == track["detected"]).all()
 
 
+def test_noiseless_clutter_is_no_target():
+    channels = np.tile(30 * noise(128), (3, 64, 1))
+    assert not jcas.track(channels, WIDE)["detected"].any()
+
+
 def moving_point(frames=8, offset_m=0.0):
     time_s = np.arange(frames) * WIDE.frame_interval_s
     channels = [point_channel(WIDE, 6 + offset_m - 2 * now_s, 2).T for now_s in time_s]

@@ -92,6 +92,13 @@ def stages(cores: int) -> None:
     print(f"Waveform engine, 920 frames, whole process: {waveform}: {share:.2f} of literal")
 
 
+def methods(cores: int) -> None:
+    names = ["kalman_czt", "gridless", "gridless_kalman", "gridless_smoother"]
+    cpu_s = run_study(f"methods: {names}", cores).stages
+    for name in names:
+        print(f"{name}: {cpu_s[name]:.1f} CPU s, {cpu_s[name] / cpu_s[names[0]]:.2f} of {names[0]}")
+
+
 def scaling(cores: int) -> None:
     for trajectories in (1000, 10_000):
         usage = run_study(f"trajectories: {trajectories}\nkeep_rdms: false", cores)
@@ -106,7 +113,7 @@ def default(cores: int) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (stages, scaling, default)}
+    parts = {part.__name__: part for part in (stages, methods, scaling, default)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts, default="stages")
     parser.add_argument("--cores", type=int, default=2)

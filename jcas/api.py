@@ -26,8 +26,6 @@ from jcas.study.loading import study_from_keys
 from jcas.study.single import one_trajectory
 from jcas.text.keyed import KeyedFile
 
-DEFAULT_METHOD = "gridless_kalman"
-
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
@@ -50,7 +48,7 @@ def track(
     source: Simulation | np.ndarray | str | os.PathLike[str],
     radio: Radio | Mapping[str, Any] | str | os.PathLike[str] | None = None,
     *,
-    method: str = DEFAULT_METHOD,
+    method: str = "gridless_kalman",
     **keys: Any,
 ) -> xr.Dataset:
     """Track the target of a simulation or a recording, from an estimated start.

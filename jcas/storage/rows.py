@@ -13,7 +13,6 @@ from jcas.methods.single import Row
 from jcas.storage.atomic import atomic
 from jcas.storage.netcdf import create, units_of
 
-SUFFIXES = (".csv", ".nc")
 BLOCK_ROWS = 1024
 
 

@@ -9,7 +9,7 @@ from jcas.engines.ofdm import draw_symbols, modulate
 from jcas.radio import Radio
 from jcas.receiver.chain import demodulate
 from jcas.scene.beam import Link
-from jcas.scene.modulation import LEVELS, Modulation, constellation
+from jcas.scene.modulation import LEVELS, Modulation, constellation, gray
 from jcas.scene.randomness import complex_normal
 
 
@@ -36,8 +36,3 @@ def bit_error_rates(
         wrong = gray(decided) ^ gray(np.stack(np.divmod(indices, levels)))
         rates[frame, trajectory] = np.bitwise_count(wrong).mean() / np.log2(levels)
     return rates
-
-
-def gray(level: np.ndarray) -> np.ndarray:
-    """The bits of an amplitude level. Neighbours differ in one."""
-    return level ^ (level >> 1)

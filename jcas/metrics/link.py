@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from jcas.scene.modulation import LEVELS, Modulation
+from jcas.scene.modulation import LEVELS, Modulation, gray
 
 
 def theoretical_bit_error_rate(snr: np.ndarray, modulation: Modulation) -> np.ndarray:
@@ -14,7 +14,7 @@ def theoretical_bit_error_rate(snr: np.ndarray, modulation: Modulation) -> np.nd
     """
     levels = LEVELS[modulation]
     half_step = np.sqrt(3 * snr / (levels**2 - 1))  # in standard deviations of the noise
-    bits = np.arange(levels) ^ (np.arange(levels) >> 1)
+    bits = gray(np.arange(levels))
     errors = np.zeros(np.shape(snr))
     for crossed in range(1, levels):
         before = np.bitwise_count(bits[:-crossed] ^ bits[crossed - 1 : -1]).sum(dtype=int)

@@ -21,3 +21,8 @@ def constellation(modulation: Modulation) -> np.ndarray:
 def division_noise(modulation: Modulation) -> float:
     """E[1/|X|²]: the factor by which dividing by the sent symbols raises the noise."""
     return round(float(np.mean(np.abs(constellation(modulation)) ** -2.0)), 12)
+
+
+def gray(level: np.ndarray) -> np.ndarray:
+    """The bits of an amplitude level. Neighbours differ in one."""
+    return level ^ (level >> 1)

@@ -22,7 +22,7 @@ from jcas.study.plan import motions
 from jcas.study.points import Point, expand
 from jcas.study.schema import Study, Sweep
 from jcas.text.keyed import KeyedFile
-from jcas.text.paths import read_paths
+from jcas.text.paths import paths_of
 
 MAX_POINTS = 2000
 SECTIONS = {"sweep": "{snr_db: [-20, 0]}", "cases": "{loud: {snr_db: 20}, plain: {}}"}
@@ -151,7 +151,7 @@ def _check(file: KeyedFile, sweep: Sweep) -> None:
             raise file.error(f"options.{option}", f"none of the methods takes it. {remedy}")
     try:
         for motion, duration_s in dict.fromkeys(motions(points).values()):
-            table = read_paths(Path(str(motion.file))) if motion.model == "file" else []
+            table = paths_of(motion)
             PathSource(motion, duration_s, table).check(generators(0, Stream.MOTION, [0])[0])
     except InputError as error:
         raise InputError(f"{file.path}: {error}") from None

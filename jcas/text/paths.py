@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from jcas.scene.motion import Motion
 from jcas.text.table import TIME_NAMES, Table
 
 NAMES = {
@@ -27,3 +28,8 @@ def read_paths(path: Path) -> list[np.ndarray]:
     return [
         rows[table.in_time_order(np.array(by_id[x]), rows[:, 0], remedy)] for x in sorted(by_id)
     ]
+
+
+def paths_of(motion: Motion) -> list[np.ndarray]:
+    """The paths of a model's table, if it has one."""
+    return read_paths(Path(str(motion.file))) if motion.model == "file" else []

@@ -10,7 +10,7 @@ from typing import Any
 __version__ = "0.1.0"
 
 _MODULES = {
-    "Estimate": "methods.interface",
+    "Estimate": "harness.interface",
     "Frame": "rdm.frame",
     "InputError": "errors",
     "Radio": "radio",

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -12,19 +12,17 @@ import numpy as np
 import xarray as xr
 
 from jcas.errors import InputError
-from jcas.methods.registry import find_method
-from jcas.methods.settings import MethodSettings
-from jcas.methods.single import follow
-from jcas.metrics.history import History
+from jcas.harness.registry import find_method
+from jcas.harness.settings import MethodSettings
 from jcas.radio import Radio
 from jcas.rdm.frame import Frame
-from jcas.recording.doubts import Doubts
 from jcas.recording.radio_file import RadioFile, load_radio
 from jcas.recording.reader import open_recording
-from jcas.storage.netcdf import header
+from jcas.study.first_trajectory import one_trajectory
 from jcas.study.loading import study_from_keys
-from jcas.study.single import one_trajectory
 from jcas.text.keyed import KeyedFile
+from jcas.tracking.history import truth_dataset
+from jcas.tracking.pipeline import Tracking
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +63,7 @@ def track(
     if isinstance(source, Simulation):
         given = KeyedFile.of("jcas.track", keys | ({"radio": radio} if radio else {}))
         settings = given.build(MethodSettings, given.typed_values(MethodSettings))
-        return _tracked(source.frames, len(source.frames), method, settings)
+        return Tracking(find_method(method), settings, source.frames, len(source.frames)).dataset()
     if radio is None:
         raise InputError("jcas.track: a recording needs its radio. Pass a Radio or a radio file.")
 
@@ -78,30 +76,8 @@ def track(
     given.build(RadioFile, overrides)
     recorded, notes = load_radio(path, overrides)
     with open_recording(recorded, None if is_file else source) as recording:  # type: ignore[arg-type]
-        doubts = Doubts()
-        result = _tracked(doubts.watch(recording.frames()), len(recording.time_s), method, recorded)
-    for note in (*notes, *recording.notes, *doubts.warnings()):
+        tracking = Tracking.of_recording(find_method(method), recorded, recording)
+        result = tracking.dataset()
+    for note in (*notes, *recording.notes, *tracking.warnings()):
         logging.getLogger("jcas").warning(note)
     return result
-
-
-def truth_dataset(time_s: np.ndarray, state: np.ndarray) -> xr.Dataset:
-    columns = {
-        "range_m": state[:, 0],
-        "velocity_mps": state[:, 1],
-        "angle_deg": np.degrees(state[:, 2]),
-    }
-    return xr.Dataset(
-        {name: ("frame", x) for name, x in columns.items()}, {"time_s": ("frame", time_s)}
-    )
-
-
-def _tracked(
-    frames: Iterable[Frame], count: int, name: str, settings: MethodSettings
-) -> xr.Dataset:
-    method, history, values = find_method(name), History(count), settings.model_dump(mode="json")
-    for _ in history.watch_rows(follow(history.watch_frames(frames), method, values)):
-        pass
-    return history.dataset().assign_attrs(
-        header("track", values | {"method": name}), label=method.label
-    )

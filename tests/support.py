@@ -14,9 +14,9 @@ import pytest
 
 from jcas.engines.setup import Setup
 from jcas.engines.waveform import Moment, capture
-from jcas.methods.interface import run
-from jcas.methods.registry import find_method
-from jcas.methods.tracks import Tracks
+from jcas.harness.interface import run
+from jcas.harness.registry import find_method
+from jcas.harness.tracks import Tracks
 from jcas.radio import Gate, Radio
 from jcas.rdm.frame import Frame
 from jcas.receiver.chain import gated_rdm, receive

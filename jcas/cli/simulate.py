@@ -19,9 +19,9 @@ def declare(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from jcas.storage.simulated import write_recording
+    from jcas.study.first_trajectory import one_trajectory
     from jcas.study.loading import load_study
     from jcas.study.run import find_study
-    from jcas.study.single import one_trajectory
 
     path = find_study(options.study, STUDIES)
     sweep = load_study(path)

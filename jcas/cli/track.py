@@ -57,7 +57,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from jcas.cli.tracking import track_recording
+    from jcas.cli.track_report import track_recording
     from jcas.recording.radio_file import RadioFile, load_radio
     from jcas.text.keyed import KeyedFile
 

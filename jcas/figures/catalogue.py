@@ -5,7 +5,7 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from jcas.methods.tracks import STARTS
+from jcas.harness.tracks import STARTS
 
 ERRORS = ("range", "velocity", "angle", "position")
 SHARES = ("outliers", "lost")

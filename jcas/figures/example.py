@@ -60,7 +60,7 @@ def rdm_zoom(results: StudyResults, _: Drawing) -> Figure:
     steps = int(ZOOM_CELLS[0] / step_cells)
     zoom_m = native_m[row] + np.arange(-steps, steps + 1) * step_cells * ranges.cell
     zoom_m = zoom_m[(zoom_m >= ranges.values[1]) & (zoom_m <= ranges.values[-2])]
-    columns = np.arange(velocities.count)[velocities.bins(study.radio.symbols % 2 == 1)]
+    columns = np.arange(velocities.count)[velocities.czt_bins]
     offsets = np.abs(velocities.values[columns] - native_mps[column])
     columns = columns[offsets <= ZOOM_CELLS[1] * velocities.cell]
     zoom = interpolation_matrix(ranges, zoom_m) @ rdm[:, columns]

@@ -10,7 +10,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from jcas.methods.registry import REGISTRY
+from jcas.harness.registry import REGISTRY
 from jcas.storage.atomic import atomic
 
 PAGE_WIDTH_IN = 7.16

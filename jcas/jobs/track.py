@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from jcas.methods.interface import run
-from jcas.methods.loading import load_method, typed_settings
-from jcas.methods.tracks import Tracks
+from jcas.harness.interface import run
+from jcas.harness.loading import load_method, typed_settings
+from jcas.harness.tracks import Tracks
 from jcas.storage.frames import read_frames
 from jcas.storage.layout import batch_range
 from jcas.storage.tracks import write_tracks

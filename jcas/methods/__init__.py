@@ -1,1 +1,1 @@
-"""Estimators and trackers: frames in, states out."""
+"""A file for each estimator and tracker: frames in, states out."""

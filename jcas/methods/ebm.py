@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jcas.methods.interface import Estimate, measurement
+from jcas.harness.interface import Estimate, measurement
 from jcas.rdm.frame import Frame
 from jcas.rdm.search import fft_peak
 

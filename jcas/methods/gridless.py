@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jcas.methods.interface import Estimate
+from jcas.echoes.detection import false_alarm_probability
+from jcas.echoes.strongest import Echo, strongest_echo
+from jcas.harness.interface import Estimate
 from jcas.rdm.accuracy import angle_variance
-from jcas.rdm.detection import false_alarm_probability
 from jcas.rdm.frame import Frame, once_per_frame
 from jcas.rdm.grid import Grid
-from jcas.rdm.refinement import Echo, strongest_echo
 from jcas.receiver.array import lag_sums
 
 NEWTON_STEPS = 3

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jcas.methods.coordinate import Coordinate, Kind, Reading
+from jcas.echoes.detection import false_alarm_probability
+from jcas.echoes.strongest import Echo, echo_near, strongest_echo
+from jcas.filters.coordinate import Coordinate, Kind, Reading
+from jcas.filters.kinematics import RATE, VALUE, Gaussian
+from jcas.harness.interface import Estimate
 from jcas.methods.gridless import blind_variance, gridless_estimate, with_angle
-from jcas.methods.interface import Estimate
-from jcas.methods.kinematics import RATE, VALUE, Gaussian
-from jcas.rdm.detection import false_alarm_probability
 from jcas.rdm.frame import Frame
-from jcas.rdm.refinement import Echo, echo_near, strongest_echo
 
 # The banks reach from a drifting boat to a car that passes a few metres from the array.
 KINDS = (

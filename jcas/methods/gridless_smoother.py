@@ -8,11 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from jcas.methods.coordinate import Kind, Reading, prior
+from jcas.filters.coordinate import Kind, Reading, prior
+from jcas.filters.kinematics import RATE, VALUE, Gaussian, advance, correct, predict
+from jcas.filters.model_bank import DECADES, SWITCH, switched, total
+from jcas.harness.interface import Estimate
 from jcas.methods.gridless_kalman import KINDS, Step, state_of, track
-from jcas.methods.interface import Estimate
-from jcas.methods.kinematics import RATE, VALUE, Gaussian, advance, correct, predict
-from jcas.methods.model_bank import DECADES, SWITCH, switched, total
 
 __all__ = ["smooth", "track"]
 

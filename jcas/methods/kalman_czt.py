@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jcas.methods.interface import Estimate, measurement
-from jcas.methods.kalman_filter import KalmanNoise, initialise, predict, update
+from jcas.filters.constant_velocity import initialise, predict, update
+from jcas.harness.interface import Estimate, measurement
+from jcas.harness.settings import KalmanNoise
 from jcas.rdm.frame import Frame
 from jcas.rdm.search import czt_peak
 

@@ -3,7 +3,7 @@
 from math import log2
 from typing import NamedTuple
 
-from jcas.methods.settings import MethodSettings
+from jcas.harness.settings import MethodSettings
 from jcas.rdm.grid import Grid
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from jcas.methods.tracks import Tracks
+from jcas.harness.tracks import Tracks
 from jcas.metrics.tally import Tally
 from jcas.radio import Radio
 from jcas.scene.truth import ANGLE, RANGE, VELOCITY, position

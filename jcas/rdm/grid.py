@@ -59,6 +59,11 @@ class Axis:
         """The position in m or m/s of a fractional sample index."""
         return (self.first + index) * self.cell / SAMPLES_PER_CELL
 
+    @property
+    def czt_bins(self) -> slice:
+        """The CZT's Doppler bins start at −M/2, so for odd M they lie between the FFT's."""
+        return self.bins(half_cell_offset=self.length % 2 == 1)
+
     def bins(self, half_cell_offset: bool = False) -> slice:
         """The samples on whole cells, or those half-way between.
 

@@ -39,7 +39,7 @@ def fft_peak(frame: Frame) -> Peak:
 def padded_peak(frame: Frame, zero_padding: int) -> Peak:
     """The peak of the RDM with the subcarriers zero-padded to `zero_padding` times their number."""
     step_m = frame.radio.range_cell_m / zero_padding
-    columns = _Columns.of(frame, half_cell_offset=False)
+    columns = _Columns.of(frame, frame.grid.velocity.bins())
     return columns.peak(0.0, step_m, frame.radio.subcarriers * zero_padding)
 
 
@@ -53,8 +53,7 @@ def czt_peak(
 
 @once_per_frame
 def _czt_columns(frame: Frame) -> "_Columns":
-    # A_v = −1 starts the Doppler bins at −M/2, which is half a cell off the FFT's if M is odd.
-    return _Columns.of(frame, half_cell_offset=frame.radio.symbols % 2 == 1)
+    return _Columns.of(frame, frame.grid.velocity.czt_bins)
 
 
 @dataclass(frozen=True)
@@ -74,9 +73,8 @@ class _Columns:
     row_samples: np.ndarray  # (trajectory, row): the magnitude of that sample
 
     @classmethod
-    def of(cls, frame: Frame, half_cell_offset: bool) -> "_Columns":
+    def of(cls, frame: Frame, columns: slice) -> "_Columns":
         ranges, velocities = frame.grid.range, frame.grid.velocity
-        columns = velocities.bins(half_cell_offset)
         rdm = np.ascontiguousarray(frame.rdm[:, :, columns])
         magnitude = np.abs(rdm)
         ceilings = interpolator(ranges).ceilings(rdm, magnitude)

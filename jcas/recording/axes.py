@@ -5,7 +5,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from jcas.errors import InputError, suggest
-from jcas.recording.stored import Stored
+from jcas.recording.lazy_array import LazyArray
 
 ROLES = ("frame", "antenna", "symbol", "subcarrier", "pair")
 SYNONYMS = {"complex": "pair", "ri": "pair", "iq": "pair", "chirp": "symbol", "tone": "subcarrier"}
@@ -24,7 +24,7 @@ def role_of(name: str) -> str:
     return SYNONYMS.get(name, name)
 
 
-def readings(array: Stored, sizes: Sizes) -> list[Roles]:
+def readings(array: LazyArray, sizes: Sizes) -> list[Roles]:
     """The ways in which the radio's sizes explain an array's shape, if any.
 
     The plainest kind wins: with the radio's antennas before a single one, and whole frames before
@@ -57,7 +57,7 @@ def readings(array: Stored, sizes: Sizes) -> list[Roles]:
     return [roles for roles in found if oddity(roles) == min(map(oddity, found))]
 
 
-def find_roles(array: Stored, sizes: Sizes, given: Sequence[str] | None) -> Roles:
+def find_roles(array: LazyArray, sizes: Sizes, given: Sequence[str] | None) -> Roles:
     """The roles that the user gave, checked, or else the only ones that fit."""
     if given:
         roles = _given(array, given)
@@ -90,7 +90,7 @@ def spelled(roles: Roles) -> str:
     return ",".join(filter(None, roles))
 
 
-def _given(array: Stored, names: Sequence[str]) -> Roles:
+def _given(array: LazyArray, names: Sequence[str]) -> Roles:
     roles = list(map(role_of, names))
     for name, role in zip(names, roles, strict=True):
         if role not in ROLES or roles.count(role) > 1:
@@ -104,7 +104,7 @@ def _given(array: Stored, names: Sequence[str]) -> Roles:
     raise InputError(f"{array}: has the shape {array.shape}. Name each of its axes in --axes.")
 
 
-def _misfit(array: Stored, roles: Roles, sizes: Sizes) -> str:
+def _misfit(array: LazyArray, roles: Roles, sizes: Sizes) -> str:
     """Why these cannot be the array's axes, if so."""
     lengths = dict(zip(roles, array.shape, strict=True))
     if "symbol" not in lengths or "subcarrier" not in lengths:

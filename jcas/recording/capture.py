@@ -9,8 +9,8 @@ import numpy as np
 from jcas.errors import InputError
 from jcas.radio import Radio
 from jcas.receiver.chain import demodulate
+from jcas.recording.lazy_array import damaged, reading
 from jcas.recording.settings import Layout
-from jcas.recording.stored import damaged, reading
 
 
 def is_capture(path: Path) -> bool:

@@ -15,13 +15,13 @@ import numpy as np
 from numpy.lib import format as npy
 
 from jcas.errors import InputError
-from jcas.recording.stored import Stored, damaged, read_raw, reading
+from jcas.recording.lazy_array import LazyArray, damaged, read_raw, reading
 
 MAX_MATLAB_5_BYTES = 1e9
 NETCDF_SUFFIXES = (".nc", ".nc4", ".cdf", ".netcdf")
 
 
-def arrays_in(path: Path, files: ExitStack) -> list[Stored]:
+def arrays_in(path: Path, files: ExitStack) -> list[LazyArray]:
     """The numeric arrays of a file. They can be read until `files` closes."""
     try:
         file = files.enter_context(path.open("rb"))
@@ -59,7 +59,7 @@ def arrays_in(path: Path, files: ExitStack) -> list[Stored]:
 
 def _npy(
     path: Path, name: str, stream: IO[bytes], size: int, place: Callable[[], tuple[IO[bytes], int]]
-) -> Stored:
+) -> LazyArray:
     """From the stream of a .npy file, and a way to get a real file and its offset in that."""
     is_first_version = npy.read_magic(stream) == (1, 0)
     header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
@@ -73,11 +73,11 @@ def _npy(
         file, offset = place()
         return read_raw(file, offset + header_bytes, shape, dtype, axis, cut)
 
-    stored = Stored(path, name, shape, dtype, slicer)
+    stored = LazyArray(path, name, shape, dtype, slicer)
     return stored.transposed() if is_fortran else stored
 
 
-def _npz(path: Path, file: IO[bytes], files: ExitStack) -> Iterator[Stored]:
+def _npz(path: Path, file: IO[bytes], files: ExitStack) -> Iterator[LazyArray]:
     archive = files.enter_context(zipfile.ZipFile(path))
 
     @cache
@@ -104,7 +104,7 @@ def _npz(path: Path, file: IO[bytes], files: ExitStack) -> Iterator[Stored]:
                 yield _npy(path, name, stream, member.file_size, partial(place, member))
 
 
-def _hdf5(path: Path, files: ExitStack, is_matlab: bool) -> Iterator[Stored]:
+def _hdf5(path: Path, files: ExitStack, is_matlab: bool) -> Iterator[LazyArray]:
     import h5py
 
     root = files.enter_context(h5py.File(path, "r", locking=False))
@@ -118,11 +118,11 @@ def _hdf5(path: Path, files: ExitStack, is_matlab: bool) -> Iterator[Stored]:
                 x.label or (x[0].name.rpartition("/")[2] if len(x) else "") for x in dataset.dims
             ]
             units = np.asarray(dataset.attrs.get("units", "")).astype(str)
-            stored = Stored.of(path, name, dataset, axis_names=tuple(labels), units=str(units))
+            stored = LazyArray.of(path, name, dataset, axis_names=tuple(labels), units=str(units))
             yield stored.transposed() if is_matlab else stored  # as MATLAB shows it
 
 
-def _netcdf(path: Path, files: ExitStack) -> Iterator[Stored]:
+def _netcdf(path: Path, files: ExitStack) -> Iterator[LazyArray]:
     import netCDF4
 
     root = files.enter_context(netCDF4.Dataset(path))
@@ -141,12 +141,12 @@ def _netcdf(path: Path, files: ExitStack) -> Iterator[Stored]:
                     f"{group.path}/{name}".lstrip("/"),
                     getattr(variable, "units", ""),
                 )
-                yield Stored.of(
+                yield LazyArray.of(
                     path, full_name, variable, axis_names=variable.dimensions, units=units
                 )
 
 
-def _matlab_5(path: Path) -> Iterator[Stored]:
+def _matlab_5(path: Path) -> Iterator[LazyArray]:
     from scipy.io import loadmat, whosmat
 
     elements = sum(math.prod(shape) for _, shape, _ in whosmat(path, appendmat=False))
@@ -156,11 +156,11 @@ def _matlab_5(path: Path) -> Iterator[Stored]:
             f"{MAX_MATLAB_5_BYTES / 1e9:g} GB. Save it with -v7.3, which is streamed."
         )
 
-    def within(values: Mapping[str, Any], prefix: str) -> Iterator[Stored]:
+    def within(values: Mapping[str, Any], prefix: str) -> Iterator[LazyArray]:
         for name, value in values.items():
             if isinstance(value, dict):
                 yield from within(value, f"{prefix}{name}/")
             elif isinstance(value, np.ndarray) and not name.startswith("__"):
-                yield Stored.of(path, prefix + name, value, slowest_axis=value.ndim - 1)
+                yield LazyArray.of(path, prefix + name, value, slowest_axis=value.ndim - 1)
 
     yield from within(loadmat(path, appendmat=False, simplify_cells=True), "")

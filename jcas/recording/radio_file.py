@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from jcas.methods.settings import MethodSettings
+from jcas.harness.settings import MethodSettings
 from jcas.recording.settings import DEFAULTS, FILE_KEYS, Recorded
 from jcas.text.keyed import KeyedFile
 

@@ -7,21 +7,23 @@ from dataclasses import replace
 import numpy as np
 
 from jcas.recording.axes import Roles, Sizes, find_roles, readings
-from jcas.recording.stack import Stack
-from jcas.recording.stored import Stored
+from jcas.recording.frame_sequence import FrameSequence
+from jcas.recording.lazy_array import LazyArray
 
 EMPTY_BELOW = 1e-4  # of the largest symbol: the guards of a transformed waveform are not quite 0
 
 
-def sent_stack(array: Stored, sizes: Sizes, axes: Sequence[str] | None, like: Roles) -> Stack:
+def sent_sequence(
+    array: LazyArray, sizes: Sizes, axes: Sequence[str] | None, like: Roles
+) -> FrameSequence:
     """Frames of sent symbols. Where sizes leave it open, their axes are in the order `like`."""
     is_real = array.dtype.kind in "if"
     is_pair = is_real and array.shape[-1] == 2
     if math.prod(array.shape) == sizes.subcarrier * (1 + is_pair) and not array.dtype.names:
         symbol = array.read() @ [1, 1j] if is_pair else array.read() + 0j
         repeated = np.tile(symbol.ravel(), (sizes.symbol, 1))
-        return Stack(
-            Stored.of(array.path, array.name, repeated), ("symbol", "subcarrier"), sizes.symbol
+        return FrameSequence(
+            LazyArray.of(array.path, array.name, repeated), ("symbol", "subcarrier"), sizes.symbol
         )
     if is_real and not readings(array, sizes):  # BPSK, say
         real = array
@@ -30,8 +32,8 @@ def sent_stack(array: Stored, sizes: Sizes, axes: Sequence[str] | None, like: Ro
     for roles in [] if axes else readings(array, sizes):
         named = [role for role in roles if role not in ("", "pair")]
         if named == [role for role in like if role in named]:
-            return Stack(array, roles, sizes.symbol)
-    return Stack(array, find_roles(array, sizes, axes), sizes.symbol)
+            return FrameSequence(array, roles, sizes.symbol)
+    return FrameSequence(array, find_roles(array, sizes, axes), sizes.symbol)
 
 
 def divide(received: np.ndarray, sent: np.ndarray) -> None:

@@ -11,10 +11,10 @@ from jcas.radio import Radio
 from jcas.recording.axes import Sizes, find_roles, spelled
 from jcas.recording.capture import Capture, is_capture
 from jcas.recording.containers import arrays_in
-from jcas.recording.sent import divide, sent_stack
+from jcas.recording.frame_sequence import FrameSequence
+from jcas.recording.lazy_array import LazyArray, damaged
+from jcas.recording.sent import divide, sent_sequence
 from jcas.recording.settings import Layout
-from jcas.recording.stack import Stack
-from jcas.recording.stored import Stored, damaged
 from jcas.recording.variables import choose, received_and_sent
 
 
@@ -26,13 +26,13 @@ class Source:
     ) -> None:
         self.path, self.layout, self.files = Path(str(layout.file)), layout, files
         self.notes: list[str] = []
-        self.arrays: list[Stored] = []
-        self.sent: Stack | None = None
+        self.arrays: list[LazyArray] = []
+        self.sent: FrameSequence | None = None
         self._sent_step = 1
         self.radio = _thinned(radio, layout.every)
         self._sizes = Sizes(radio.antennas, self.radio.symbols, radio.subcarriers)
 
-        self.received: Stack | Capture
+        self.received: FrameSequence | Capture
         if array is None and is_capture(self.path):
             self.received, sent = self._open_capture(), layout.sent
         else:
@@ -49,7 +49,11 @@ class Source:
                 f"Antennas: {self.received.antennas}, not the radio's {radio.antennas}."
             )
         self.radio = self.radio.model_copy(update={"antennas": self.received.antennas})
-        if isinstance(self.received, Stack) and self.received.is_run and not radio.frame_period_s:
+        if (
+            isinstance(self.received, FrameSequence)
+            and self.received.is_run
+            and not radio.frame_period_s
+        ):
             self.radio = self.radio.model_copy(update={"frame_period_s": None})
 
     def __len__(self) -> int:
@@ -60,14 +64,14 @@ class Source:
     def channels(self, index: int, is_fft_order: bool) -> np.ndarray:
         """One frame, with its subcarriers ascending if the file's order is as stated."""
         channels = self.received[index]
-        if is_fft_order and isinstance(self.received, Stack):
+        if is_fft_order and isinstance(self.received, FrameSequence):
             channels = np.fft.fftshift(channels, axes=-1)
         if self.sent is not None:
             sent = self.sent[index % len(self.sent)][:, :: self._sent_step]
             divide(channels, np.fft.fftshift(sent, axes=-1) if is_fft_order else sent)
         return channels
 
-    def array(self, reference: str) -> tuple[list[Stored], str | None]:
+    def array(self, reference: str) -> tuple[list[LazyArray], str | None]:
         """The arrays of the file that a reference leads to, and the name that it gives."""
         path, name = self.layout.locate(reference)
         if path == self.path and not self.arrays:
@@ -88,7 +92,7 @@ class Source:
             )
         return capture
 
-    def _open_array(self) -> tuple[Stack, str | None]:
+    def _open_array(self) -> tuple[FrameSequence, str | None]:
         name, sent = self.layout.variable, self.layout.sent
         arrays = self.arrays if name else [x for x in self.arrays if x.name != sent]
         pair = None if sent else received_and_sent(arrays, self._sizes)
@@ -98,31 +102,33 @@ class Source:
             arrays or self.arrays, name, self._sizes, "--variable NAME (and --sent NAME)"
         )
         roles = find_roles(array, self._sizes, self.layout.axes)
-        stack = Stack(array, roles, self._sizes.symbol)
+        frames = FrameSequence(array, roles, self._sizes.symbol)
         self.notes.append(f"Reading {array}: {array.shape} as {spelled(roles)}.")
         if self.layout.start_offset:
             raise InputError(f"{array}: is no time-domain capture. Leave out --start-offset.")
-        if stack.left_over:
+        if frames.left_over:
             self.notes.append(
-                f"The last {stack.left_over} symbols fill no frame, and are left out."
+                f"The last {frames.left_over} symbols fill no frame, and are left out."
             )
-        return stack, sent
+        return frames, sent
 
-    def _open_sent(self, reference: str, symbols_sent: int) -> Stack:
+    def _open_sent(self, reference: str, symbols_sent: int) -> FrameSequence:
         sizes = self._sizes._replace(antenna=1)
         array = choose(*self.array(reference), sizes, "--sent FILE:NAME")
         if sizes.symbol not in array.shape and symbols_sent in array.shape:  # not thinned
             sizes, self._sent_step = sizes._replace(symbol=symbols_sent), self.layout.every
         if isinstance(self.received, Capture):  # it has no axes, so those given are these
-            sent = sent_stack(array, sizes, self.layout.axes, like=())
+            sent = sent_sequence(array, sizes, self.layout.axes, like=())
         else:
-            sent = sent_stack(array, sizes, None, like=self.received.roles)
+            sent = sent_sequence(array, sizes, None, like=self.received.roles)
         self.notes.append(f"Dividing by {array}: {array.shape} as {spelled(sent.roles)}.")
 
         frames = len(self.received)
         if isinstance(self.received, Capture) and len(sent) > frames:
             raise damaged(self.path, f"it holds {frames} of the {len(sent)} frames that were sent")
-        if not len(sent) or (isinstance(self.received, Stack) and len(sent) not in (1, frames)):
+        if not len(sent) or (
+            isinstance(self.received, FrameSequence) and len(sent) not in (1, frames)
+        ):
             raise InputError(
                 f"{array}: has {len(sent)} frames, but {frames} were received. Give as many, or "
                 "one that was repeated."
@@ -130,13 +136,13 @@ class Source:
         return sent
 
 
-def _in_memory(path: Path, array: np.ndarray) -> list[Stored]:
+def _in_memory(path: Path, array: np.ndarray) -> list[LazyArray]:
     """An array and, if it is a DataArray, its coordinates, among which may be time stamps."""
-    stored = Stored.of(path, "", np.asarray(array), axis_names=getattr(array, "dims", ()))
+    stored = LazyArray.of(path, "", np.asarray(array), axis_names=getattr(array, "dims", ()))
     if not stored.is_numeric:
         raise InputError(f"{path}: is not numeric. Pass an array of complex numbers.")
     coordinates = getattr(array, "coords", {}).items()
-    return [stored, *(Stored.of(path, name, np.asarray(values)) for name, values in coordinates)]
+    return [stored, *(LazyArray.of(path, name, np.asarray(values)) for name, values in coordinates)]
 
 
 def _thinned(radio: Radio, every: int) -> Radio:

@@ -6,8 +6,8 @@ import re
 import numpy as np
 
 from jcas.errors import InputError
+from jcas.recording.lazy_array import LazyArray
 from jcas.recording.source import Source
-from jcas.recording.stored import Stored
 from jcas.recording.variables import choose
 from jcas.text.table import TIME_NAMES, Table
 
@@ -51,7 +51,7 @@ def _stamps(source: Source) -> tuple[str, np.ndarray] | None:
     return str(array), _in_seconds(array)
 
 
-def _found(source: Source) -> Stored | None:
+def _found(source: Source) -> LazyArray | None:
     """The file's own time stamps, if it plainly has some."""
     frames = len(source)
     for array in source.arrays:
@@ -64,13 +64,13 @@ def _found(source: Source) -> Stored | None:
     return None
 
 
-def _unit(array: Stored) -> float | None:
+def _unit(array: LazyArray) -> float | None:
     """From an attribute like 'seconds since 1970', or a name like time_ms."""
     unit = (array.units.strip().partition(" ")[0] or array.name.rpartition("_")[2]).lower()
     return SECONDS.get(unit, SECONDS.get(unit.removesuffix("s")))
 
 
-def _in_seconds(array: Stored) -> np.ndarray:
+def _in_seconds(array: LazyArray) -> np.ndarray:
     if array.dtype.kind in "Mm":
         return (array.read().ravel() - np.zeros((), array.dtype)) / np.timedelta64(1, "s")
     if array.dtype.kind not in "iuf" or (array.units and not _unit(array)):

@@ -5,12 +5,12 @@ import re
 
 from jcas.errors import InputError, suggest
 from jcas.recording.axes import Sizes, readings
-from jcas.recording.stored import Stored
+from jcas.recording.lazy_array import LazyArray
 
 RECEIVED_NAMES, SENT_NAMES = {"received", "rx"}, {"sent", "tx", "transmitted"}
 
 
-def choose(arrays: list[Stored], name: str | None, sizes: Sizes | None, flag: str) -> Stored:
+def choose(arrays: list[LazyArray], name: str | None, sizes: Sizes | None, flag: str) -> LazyArray:
     """The array of a name, or else the only one that could be meant."""
     if name is not None:
         return _named(arrays, name)
@@ -27,7 +27,7 @@ def choose(arrays: list[Stored], name: str | None, sizes: Sizes | None, flag: st
     )
 
 
-def received_and_sent(arrays: list[Stored], sizes: Sizes) -> tuple[str, str] | None:
+def received_and_sent(arrays: list[LazyArray], sizes: Sizes) -> tuple[str, str] | None:
     """The names of two arrays that call themselves received and sent symbols, if there are two."""
     by_word = {
         re.sub(r".*/|_?(symbols?|grid|data)$", "", array.name.lower()): array.name
@@ -40,7 +40,7 @@ def received_and_sent(arrays: list[Stored], sizes: Sizes) -> tuple[str, str] | N
     )
 
 
-def _named(arrays: list[Stored], name: str) -> Stored:
+def _named(arrays: list[LazyArray], name: str) -> LazyArray:
     """By its full name, or by its last parts in any letter case."""
     wanted = name.strip("/").replace(".", "/")
     exact = [array for array in arrays if array.name in (name, wanted)]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from netCDF4 import Dataset
 
-from jcas.methods.tracks import STARTS
+from jcas.harness.tracks import STARTS
 from jcas.storage.atomic import write_text
 from jcas.storage.frames import read_frames
 from jcas.storage.layout import Results

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from jcas.methods.single import Row
+from jcas.harness.tracks import Row
 from jcas.storage.atomic import atomic
 from jcas.storage.netcdf import create, units_of
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from jcas.methods.tracks import STARTS, Tracks
+from jcas.harness.tracks import STARTS, Tracks
 from jcas.storage.netcdf import add, create, opened
 from jcas.storage.truth import STATE_NAMES, add_index, add_states, read_states
 

@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from jcas.errors import InputError, suggest
-from jcas.methods.registry import find_method
+from jcas.harness.registry import find_method
 from jcas.recording.settings import DEFAULTS as RECORDING_DEFAULTS
 from jcas.recording.settings import FILE_KEYS
 from jcas.scene.motion import SYNTHETIC_KEYS, TABLE_KEYS, Motion

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from jcas.engines.setup import Setup
-from jcas.methods.registry import Method, find_method
+from jcas.harness.registry import Method, find_method
 from jcas.metrics.cost import Transform
 from jcas.recording.settings import Recorded
 from jcas.scene.motion import Motion

@@ -5,8 +5,8 @@ from typing import Any, Literal
 from pydantic import Field
 
 from jcas.engines.setup import Setup
-from jcas.methods.registry import PUBLISHED
-from jcas.methods.settings import MethodSettings
+from jcas.harness.registry import PUBLISHED
+from jcas.harness.settings import MethodSettings
 from jcas.parameters import Parameters
 from jcas.recording.settings import Layout
 from jcas.scene.beam import Link

@@ -6,7 +6,7 @@ import pytest
 from support import SMALL, frame_of, point_channel
 
 from jcas import InputError, gridless_estimate
-from jcas.methods.interface import Estimate, run
+from jcas.harness.interface import Estimate, run
 
 FRAMES = [frame_of([point_channel(SMALL, 30, 5)], SMALL, time_s=time_s) for time_s in range(3)]
 

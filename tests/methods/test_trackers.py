@@ -8,9 +8,9 @@ from filterpy.common import Q_continuous_white_noise
 from filterpy.kalman import IMMEstimator, KalmanFilter, rts_smoother
 from support import paths, public_data, rms, simulate, track
 
+from jcas.filters.kinematics import RATE, VALUE, Gaussian, correct, predict
+from jcas.filters.model_bank import SWITCH, Bank
 from jcas.methods.gridless_smoother import look_back
-from jcas.methods.kinematics import RATE, VALUE, Gaussian, correct, predict
-from jcas.methods.model_bank import SWITCH, Bank
 from jcas.scene.truth import Truth
 from jcas.study.schema import Study
 

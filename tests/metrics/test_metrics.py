@@ -6,8 +6,8 @@ from support import SMALL, point_channel
 
 from jcas import Radio
 from jcas.engines.setup import Setup
-from jcas.methods.settings import MethodSettings
-from jcas.methods.tracks import Tracks
+from jcas.harness.settings import MethodSettings
+from jcas.harness.tracks import Tracks
 from jcas.metrics.bounds import bound_variances
 from jcas.metrics.cost import Transform
 from jcas.metrics.scores import Scoreboard

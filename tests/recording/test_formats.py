@@ -164,9 +164,10 @@ def test_every_format(jcas_track, reference, save):
 
 @pytest.mark.parametrize("block_bytes", [1, 70_000, 10**8])
 def test_every_axis_order(jcas_track, reference, monkeypatch, block_bytes):
-    monkeypatch.setattr("jcas.recording.stored.MAPPED_BYTES", block_bytes)
+    monkeypatch.setattr("jcas.recording.lazy_array.MAPPED_BYTES", block_bytes)
     monkeypatch.setattr(
-        "jcas.recording.stack.BLOCK_BYTES", dict.fromkeys(["in order", "scattered"], block_bytes)
+        "jcas.recording.frame_sequence.BLOCK_BYTES",
+        dict.fromkeys(["in order", "scattered"], block_bytes),
     )
     for order in permutations(range(4)):
         assert_same_track(jcas_track(*npy(CHANNELS.transpose(order).copy())), reference)

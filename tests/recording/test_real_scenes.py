@@ -9,7 +9,7 @@ from scipy.stats import binomtest
 from support import point_channel, public_data, rms
 
 import jcas
-from jcas.methods.registry import REGISTRY
+from jcas.harness.registry import REGISTRY
 
 WIDE = jcas.Radio(
     carrier_hz=28e9, bandwidth_hz=1e9, subcarriers=128, symbols=64, antennas=1, symbol_period_s=4e-4

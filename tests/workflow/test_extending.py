@@ -5,7 +5,7 @@ import pytest
 from support import examples
 
 from jcas import InputError
-from jcas.methods.registry import find_method
+from jcas.harness.registry import find_method
 
 
 def test_the_tutorial(fresh):

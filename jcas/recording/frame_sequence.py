@@ -1,4 +1,4 @@
-"""A stored array as a sequence of frames."""
+"""An array as a sequence of frames."""
 
 import math
 import re
@@ -7,17 +7,17 @@ import numpy as np
 
 from jcas.errors import InputError
 from jcas.recording.axes import Roles
-from jcas.recording.stored import Stored
+from jcas.recording.lazy_array import LazyArray
 
 # Frames that lie scattered through a file cost a pass over it, so many are fetched at once.
 BLOCK_BYTES = {"in order": 2**21, "scattered": 2**26}
 ORDER = ("antenna", "symbol", "subcarrier")
 
 
-class Stack:
+class FrameSequence:
     """Frames (antenna, symbol, subcarrier) in single precision, read a block at a time."""
 
-    def __init__(self, array: Stored, roles: Roles, symbols: int) -> None:
+    def __init__(self, array: LazyArray, roles: Roles, symbols: int) -> None:
         if array.dtype.kind == "u":
             raise InputError(
                 f"{array}: is unsigned, so its zero is unknown. Save signed or complex values."
@@ -71,7 +71,7 @@ class Stack:
         return frame if "antenna" in self.roles else frame[None]
 
 
-def _complex_fields(array: Stored) -> tuple[str, ...]:
+def _complex_fields(array: LazyArray) -> tuple[str, ...]:
     """The real and the imaginary field, if the type is compound."""
     if not (names := array.dtype.names or ()):
         return ()

@@ -2,12 +2,26 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from jcas.methods.interface import Estimate
+from jcas.harness.interface import Estimate
 
 STARTS = ("known", "estimated")
+
+
+class Row(NamedTuple):
+    """One frame of a track. What is not known is NaN."""
+
+    time_s: float
+    range_m: float = np.nan
+    velocity_mps: float = np.nan
+    angle_deg: float = np.nan
+    detected: bool = False
+    range_std_m: float = np.nan
+    velocity_std_mps: float = np.nan
+    angle_std_deg: float = np.nan
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ MAPPED_BYTES = 2**25
 
 
 @dataclass(frozen=True, eq=False)
-class Stored:
+class LazyArray:
     path: Path
     name: str
     shape: tuple[int, ...]
@@ -27,7 +27,7 @@ class Stored:
     units: str = ""
 
     @classmethod
-    def of(cls, path: Path, name: str, array: Any, **more: Any) -> "Stored":
+    def of(cls, path: Path, name: str, array: Any, **more: Any) -> "LazyArray":
         """From anything that NumPy's indexing works on."""
 
         def slicer(axis: int, cut: slice) -> np.ndarray:
@@ -38,13 +38,13 @@ class Stored:
 
         return cls(path, name, tuple(array.shape), np.dtype(array.dtype), slicer, **more)
 
-    def transposed(self) -> "Stored":
+    def transposed(self) -> "LazyArray":
         last = len(self.shape) - 1
 
         def slicer(axis: int, cut: slice) -> np.ndarray:
             return self.slicer(last - axis, cut).T
 
-        return Stored(self.path, self.name, self.shape[::-1], self.dtype, slicer, last)
+        return LazyArray(self.path, self.name, self.shape[::-1], self.dtype, slicer, last)
 
     def read(self, axis: int = 0, cut: slice = slice(None)) -> np.ndarray:
         with reading(self.path):

@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from jcas.errors import InputError, suggest
-from jcas.methods.loading import load_method
+from jcas.harness.loading import load_method
 
 ENTRY_POINTS = "jcas.methods"
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from jcas.rdm.detection import mean_level, searched_power
+from jcas.echoes.detection import mean_level, searched_power
 from jcas.rdm.frame import Frame, once_per_frame
 from jcas.rdm.grid import SAMPLES_PER_CELL, Axis
 from jcas.rdm.interpolation import interpolation_matrix, interpolator, powers

@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from jcas.methods.kinematics import Gaussian, correct, outer, predict
+from jcas.filters.kinematics import Gaussian, correct, outer, predict
 
 DECADES = np.arange(10)
 # From frame to frame a target changes by one decade with these odds, by two with their square, ...

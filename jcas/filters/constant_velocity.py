@@ -3,23 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from jcas.methods.interface import Estimate, measurement
-from jcas.parameters import Parameters
+from jcas.harness.interface import Estimate, measurement
+from jcas.harness.settings import KalmanNoise
 from jcas.rdm.frame import Frame
 from jcas.rdm.search import fft_peak
-
-
-class KalmanNoise(Parameters):
-    """The filter's constants, as variances of range (m²), velocity (m²/s²) and angle (rad²)."""
-
-    measurement_variance: tuple[PositiveFloat, PositiveFloat, PositiveFloat] = Field(
-        (4.4, 0.01, 0.01), description="Diagonal of Σ_meas, in m², m²/s² and rad²."
-    )
-    prediction_variance: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat] = Field(
-        (1.3e-5, 0.8, 0.4), description="Diagonal of Σ_pred, added in each frame."
-    )
 
 
 class Belief(NamedTuple):

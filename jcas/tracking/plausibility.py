@@ -7,11 +7,11 @@ import numpy as np
 from jcas.methods.gridless import gridless_estimate
 from jcas.rdm.frame import Frame
 
-STRICT_RATE = 1e-6  # so that false alarms raise no doubts
+STRICT_RATE = 1e-6  # so that false alarms raise no warning
 TOLERANCE, SIGMAS = 0.05, 5
 
 
-class Doubts:
+class Plausibility:
     """Watches the strongest echo of each frame as the frames stream by."""
 
     def __init__(self) -> None:

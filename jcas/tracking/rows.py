@@ -3,29 +3,17 @@
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from jcas.harness.interface import run
+from jcas.harness.loading import typed_settings
+from jcas.harness.registry import Method
+from jcas.harness.tracks import Row
 from jcas.methods.gridless import blind_variance, gridless_estimate
-from jcas.methods.interface import run
-from jcas.methods.loading import typed_settings
-from jcas.methods.registry import Method
 from jcas.rdm.frame import Frame
 from jcas.rdm.grid import Grid
-
-
-class Row(NamedTuple):
-    """One frame of a track. What is not known is NaN."""
-
-    time_s: float
-    range_m: float = np.nan
-    velocity_mps: float = np.nan
-    angle_deg: float = np.nan
-    detected: bool = False
-    range_std_m: float = np.nan
-    velocity_std_mps: float = np.nan
-    angle_std_deg: float = np.nan
 
 
 def follow(frames: Iterable[Frame], method: Method, values: Mapping[str, Any]) -> Iterator[Row]:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jcas.methods.kinematics import RATE, VALUE, Gaussian
-from jcas.methods.model_bank import Bank
+from jcas.filters.kinematics import RATE, VALUE, Gaussian
+from jcas.filters.model_bank import Bank
 
 # Real targets scatter more than their SNR says. The measurement's variance is scaled up while
 # its normalised squared innovations average over TOLERATED, and back down while they do not.

@@ -1,18 +1,18 @@
-"""The work of `jcas track`, apart so that parsing the command line stays quick."""
+"""What `jcas track` writes and prints. It is apart so that parsing the flags stays quick."""
 
 import sys
 from pathlib import Path
 
 from tqdm import tqdm
 
-from jcas.methods.registry import find_method
-from jcas.methods.single import follow
-from jcas.metrics.history import Errors, History
-from jcas.recording.doubts import Doubts
+from jcas.harness.registry import find_method
 from jcas.recording.radio_file import RadioFile
 from jcas.recording.reader import Recording, open_recording
 from jcas.storage.netcdf import units_of
 from jcas.storage.rows import write_rows
+from jcas.tracking.history import History, truth_dataset
+from jcas.tracking.pipeline import Tracking
+from jcas.tracking.scoring import Errors
 
 PLOT_COLUMNS = 1000
 
@@ -20,36 +20,28 @@ PLOT_COLUMNS = 1000
 def track_recording(settings: RadioFile, name: str, output: Path, plot: Path | None) -> None:
     method = find_method(name)
     with open_recording(settings) as recording:
-        count = len(recording.time_s)
         truth = recording.truth() if settings.recording.truth else None
         print(*recording.notes, _describe(recording), sep="\n", file=sys.stderr)
 
-        resolved = {
-            "radio": recording.radio,
-            "gate": recording.gate,
-            "receiver": recording.receiver,
-        }
-        values = settings.model_copy(update=resolved).model_dump(mode="json")
-        history, errors = History(count, PLOT_COLUMNS), None
-        frames = (doubts := Doubts()).watch(recording.frames())
-        frames = history.watch_frames(frames) if plot else frames
-        with tqdm(frames, total=count, unit="frame", disable=None, leave=False) as progress:
-            rows = history.watch_rows(follow(progress, method, values))
+        tracking = Tracking.of_recording(method, settings, recording)
+        count, errors = tracking.count, None
+        history = History(count, PLOT_COLUMNS) if plot else None
+        with tqdm(tracking.frames, total=count, unit="frame", disable=None, leave=False) as bar:
+            tracking.frames = bar
+            rows = tracking.rows(history)
             if truth is not None:
                 errors = Errors(truth)
                 rows = errors.watch_rows(rows)
-            parameters = values | {"method": method.name, "causal": method.is_causal}
-            detections = write_rows(output, rows, count, parameters)
+            detections = write_rows(output, rows, count, tracking.parameters)
 
     print(f"{method.label}: a target in {detections} of {count} frames. Wrote {output}.")
-    for warning in doubts.warnings():
+    for warning in tracking.warnings():
         print(warning, file=sys.stderr)
     if not detections:
         print("If you expected a target, check the gate, --sent, --order and --conjugate.")
     elif errors:
         _print_errors(errors, settings.recording.range_offset_m)
-    if plot:
-        from jcas.api import truth_dataset
+    if plot and history:
         from jcas.figures.style import save, use_theme
         from jcas.figures.track import plot_track
 

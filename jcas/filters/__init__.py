@@ -1,0 +1,1 @@
+"""The recursive filters under the trackers."""

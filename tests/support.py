@@ -73,7 +73,7 @@ def track(name, frames, start=None, study=None):
     method, study = find_method(name), study or Study()
     settings = {key: getattr(study, key) for key in method.keys}
     tracks = Tracks.gather(run(method.module, frames, [start], settings))
-    return Tracks(**{name: values[0] for name, values in vars(tracks).items()})
+    return Tracks(**{name: x[0] if np.ndim(x) else x for name, x in vars(tracks).items()})
 
 
 def rms(values, axis=None):

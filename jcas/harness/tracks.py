@@ -26,12 +26,15 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Tracks:
-    """The fields of `Estimate` as (start, frame, trajectory, ...)."""
+    """The fields of `Estimate` as (start, frame, trajectory, ...), and facts about the method."""
 
     state: np.ndarray
     std: np.ndarray  # NaN where the method gives none
-    on_edge: np.ndarray
+    on_edge: np.ndarray  # false where the method does not say
     detected: np.ndarray  # true where the method does not decide
+    reports_edge: bool = True  # it gave `on_edge`
+    has_detector: bool = True  # it gave `detected`
+    cpu_time_s: float = np.nan  # its own, for one frame of one trajectory
 
     @classmethod
     def gather(cls, estimates: Iterable[Sequence[Estimate]]) -> "Tracks":
@@ -39,13 +42,22 @@ class Tracks:
         # Copied as they come: a method may go on to overwrite its arrays.
         rows = np.array([[_columns(estimate) for estimate in frame] for frame in estimates])
         rows = rows.swapaxes(0, 1)
-        return cls(rows[..., :3], np.sqrt(rows[..., 3:6]), rows[..., 6] > 0, rows[..., 7] > 0)
+        on_edge, detected = rows[..., 6], rows[..., 7]
+        return cls(
+            state=rows[..., :3],
+            std=np.sqrt(rows[..., 3:6]),
+            on_edge=on_edge > 0,
+            detected=np.isnan(detected) | (detected > 0),
+            reports_edge=not np.isnan(on_edge).all(),
+            has_detector=not np.isnan(detected).all(),
+        )
 
 
 def _columns(estimate: Estimate) -> np.ndarray:
+    """(trajectory, 8), with NaN for what the estimate leaves out."""
     columns = np.empty((len(estimate.state), 8))
     columns[:, :3] = estimate.state
     columns[:, 3:6] = np.nan if estimate.variance is None else estimate.variance
-    columns[:, 6] = False if estimate.on_edge is None else estimate.on_edge
-    columns[:, 7] = True if estimate.detected is None else estimate.detected
+    columns[:, 6] = np.nan if estimate.on_edge is None else estimate.on_edge
+    columns[:, 7] = np.nan if estimate.detected is None else estimate.detected
     return columns

@@ -16,7 +16,7 @@ from jcas import __version__
 from jcas.errors import InputError
 from jcas.storage.atomic import atomic, cannot_write
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 UNITS = {"m": "m", "mps": "m/s", "rad": "rad", "deg": "degree", "s": "s", "hz": "Hz", "db": "dB"}
 
 

@@ -11,7 +11,7 @@ from jcas.storage.netcdf import add, create, opened
 from jcas.storage.truth import STATE_NAMES, add_index, add_states, read_states
 
 STD_NAMES = ("range_std_m", "velocity_std_mps", "angle_std_rad")
-FLAGS = ("on_edge", "detected")
+FLAGS = {"on_edge": "reports_edge", "detected": "has_detector"}  # and whether the method gave them
 DIMENSIONS = ("start", "frame", "trajectory")
 
 
@@ -27,12 +27,24 @@ def write_tracks(
         add(dataset, "start", ("start",), STARTS)
         add_states(dataset, STATE_NAMES, DIMENSIONS, tracks.state)
         add_states(dataset, STD_NAMES, DIMENSIONS, tracks.std.astype(np.float32))
-        for name in FLAGS:
+        for name, is_given in FLAGS.items():
             flags = getattr(tracks, name).astype(np.int8)
             add(dataset, name, DIMENSIONS, flags, coordinates="time_s")
+            dataset[name].reported = int(getattr(tracks, is_given))
+        dataset.cpu_time_s = tracks.cpu_time_s
 
 
 def read_tracks(path: Path) -> Tracks:
     with opened(path, "tracks") as dataset:
         state, std = read_states(dataset, STATE_NAMES), read_states(dataset, STD_NAMES)
-        return Tracks(state, std.astype(float), *(dataset[name][:] > 0 for name in FLAGS))
+        on_edge, detected = (dataset[name][:] > 0 for name in FLAGS)
+        # Version 1 does not say what the method reported, so only the flags themselves can tell.
+        return Tracks(
+            state,
+            std.astype(float),
+            on_edge,
+            detected,
+            reports_edge=bool(getattr(dataset["on_edge"], "reported", on_edge.any())),
+            has_detector=bool(getattr(dataset["detected"], "reported", not detected.all())),
+            cpu_time_s=float(getattr(dataset, "cpu_time_s", np.nan)),
+        )

@@ -1,0 +1,73 @@
+# Every study key of the first release, with its default. Lines are never changed or removed.
+snr_db: 0
+modulation: qpsk
+n_czt: 2048
+czt_window_cells: 128
+czt_min_window_m: 0.01
+zero_padding: 16
+false_alarm_rate: 0.001
+options: {}
+trajectories: 1000
+frames: 92
+seed: 1
+engine: fast
+methods: [rdm, kalman, ebm, zp, czt, kalman_czt]
+settling_frames: null
+bandwidth_sweep_holds: spacing
+keep_rdms: true
+batch_size: null
+beam.terminal_angle_deg: -70
+beam.terminal_share: 0.5
+beam.normalise_echo: true
+clutter.power_db: null
+clutter.scatterers: 10
+clutter.leakage_db: null
+gate.range_m: [0, 72]
+gate.velocity_mps: [-35, 35]
+kalman.measurement_variance: [4.4, 0.01, 0.01]
+kalman.prediction_variance: [1.3e-5, 0.8, 0.4]
+link.snr_db: null
+link.symbols: 1
+radio.carrier_hz: 5.0e+9
+radio.bandwidth_hz: 2.5e+7
+radio.subcarriers: 2048
+radio.cyclic_prefix: 30
+radio.symbols: 259
+radio.antennas: 4
+radio.symbol_period_s: null
+radio.frame_period_s: null
+receiver.angle_window: 0.1
+receiver.angle_step_deg: 0.25
+receiver.clutter: none
+receiver.window: none
+recording.file: null
+recording.truth: null
+recording.variable: null
+recording.sent: null
+recording.times: null
+recording.axes: null
+recording.order: auto
+recording.conjugate: null
+recording.every: 1
+recording.start_offset: null
+recording.first_time_s: null
+recording.range_offset_m: 0
+target.fluctuation: none
+target.reference_range_m: null
+target.blocked_share: 0
+target.blocked_frames: 3
+target.moves_in_frame: false
+trajectory.model: paper
+trajectory.speed_mps: null
+trajectory.start_range_m: null
+trajectory.start_angle_deg: null
+trajectory.heading_deg: null
+trajectory.acceleration_mps2: null
+trajectory.correlation_time_s: null
+trajectory.range_m: null
+trajectory.velocity_mps: null
+trajectory.angle_deg: null
+trajectory.file: null
+trajectory.base_station_m: null
+trajectory.facing_deg: 0
+trajectory.smoothing_s: 0

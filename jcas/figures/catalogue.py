@@ -1,15 +1,17 @@
 """Which figures and tables a study has. The workflow reads this, so it imports no plotting."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from jcas.harness.tracks import STARTS
 
 ERRORS = ("range", "velocity", "angle", "position")
 SHARES = ("outliers", "lost")
 COST_KEYS = {"n_czt", "zero_padding", "radio.bandwidth_hz", "radio.subcarriers", "radio.symbols"}
+THRESHOLD_KEY = "false_alarm_rate"
 FIGURE_FORMATS = ("png", "pdf")
 TABLE_FORMATS = ("csv", "md", "tex")
 
@@ -24,27 +26,69 @@ class Drawing(NamedTuple):
     quantities: tuple[str, ...] = ()
 
 
-def drawings(swept: Sequence[str], has_link: bool) -> list[Drawing]:
-    """The figures of a study that sweeps these keys."""
-    figures = []
+@dataclass(frozen=True)
+class Outline:
+    """What decides a study's figures and tables. It is known before the study has run."""
+
+    swept: list[str]
+    has_link: bool = False
+    has_detector: bool = False
+    has_target: bool = True  # at some point of the sweep
+    has_noise_alone: bool = False  # likewise
+
+    @classmethod
+    def of(cls, plan: Mapping[str, Any]) -> "Outline":
+        """From the record of a plan."""
+        targets = {point["study"].get("targets", 1) for point in plan["points"]}
+        return cls(
+            swept=list(plan["sweep"]["values"]),
+            has_link=any(point["link"] for point in plan["points"]),
+            has_detector=any(plan["thresholded"]),
+            has_target=any(targets),
+            has_noise_alone=0 in targets,
+        )
+
+    @property
+    def has_roc(self) -> bool:
+        return self.has_detector and self.has_target and THRESHOLD_KEY in self.swept
+
+
+def drawings(outline: Outline) -> list[Drawing]:
+    """The figures of a study."""
+    swept, figures = outline.swept, []
     if not swept:
-        figures += [Drawing("scenario", "scenario", "known"), Drawing("rdm_zoom", "rdm_zoom")]
+        figures.append(Drawing("rdm_zoom", "rdm_zoom"))
+    if not swept and outline.has_target:
+        figures.append(Drawing("scenario", "scenario", "known"))
         figures += [Drawing(f"range_vs_frame_{start}", "frames", start) for start in STARTS]
-    for kind, quantities in (("errors", ERRORS), ("failures", SHARES)):
+
+    kinds: dict[str, tuple[str, ...]] = {}
+    if outline.has_target:
+        kinds |= {"errors": ERRORS, "failures": SHARES}
+    if outline.has_detector:
+        kinds["detection"] = ("detection",) * outline.has_target + ("false_alarms",)
+    for kind, quantities in kinds.items():
         # With one key the panels are the quantities. With more, they are the other keys' values.
-        groups = {kind: quantities} if len(swept) == 1 else {name: (name,) for name in quantities}
+        is_joint = len(swept) == 1 and len(quantities) > 1
+        groups = {kind: quantities} if is_joint else {name: (name,) for name in quantities}
         for key, (name, shown) in product(swept, groups.items()):
             figures.append(Drawing(f"{name}_vs_{key}", kind, key=key, quantities=shown))
-    if not swept or COST_KEYS & set(swept):
+
+    if outline.has_roc:
+        figures.append(Drawing("roc", "roc", key=THRESHOLD_KEY))
+    if outline.has_target and (not swept or COST_KEYS & set(swept)):
         figures.append(Drawing("accuracy_vs_cost", "cost"))
-    if swept and has_link:
+    if outline.has_target and swept and outline.has_link:
         figures.append(Drawing("link_tradeoff", "link"))
     return figures
 
 
-def table_names(swept: Sequence[str]) -> list[str]:
-    """The tables of such a study, the headline first."""
-    return ["range_by_point"] * bool(swept) + ["rmse", "rmse_estimated", "complexity"]
+def table_names(outline: Outline) -> list[str]:
+    """The tables of a study, the headline first."""
+    errors = ["range_by_point"] * bool(outline.swept) + ["rmse", "rmse_estimated"]
+    if outline.has_noise_alone or outline.has_roc:
+        return ["detection", *errors * outline.has_target, "complexity"]
+    return errors + ["detection"] * outline.has_detector + ["complexity"]
 
 
 def figure_path(folder: Path, name: str, extension: str) -> Path:

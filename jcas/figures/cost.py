@@ -1,15 +1,28 @@
 """Accuracy against cost."""
 
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jcas.figures.catalogue import COST_KEYS, Drawing
 from jcas.figures.labels import key_name
 from jcas.figures.results import StudyResults
-from jcas.figures.style import PAGE_WIDTH_IN, log_scale, method_styles, new_figure, shared_legend
+from jcas.figures.style import (
+    HOLLOW,
+    PAGE_WIDTH_IN,
+    log_scale,
+    method_styles,
+    new_figure,
+    note,
+    shared_legend,
+)
 
-COSTS = {
-    "flops": ("FLOPs a frame", 1),
-    "cpu_time_s": ("Measured time of the whole-frame transform (ms)", 1e3),
+TIMES: dict[str, tuple[str, dict[str, Any]]] = {
+    "cpu_time_s": ("Its whole-frame transform", {}),
+    "method_cpu_time_s": ("The method itself, on the gated RDM", HOLLOW),
 }
 
 
@@ -19,23 +32,39 @@ def accuracy_against_cost(results: StudyResults, drawing: Drawing) -> Figure:
     metrics = metrics.sortby(along).transpose(*along, ...) if along else metrics
 
     figure = new_figure(PAGE_WIDTH_IN, 3.1)
-    panels = figure.subplots(1, 2, sharey=True)
-    for panel, (cost, (label, scale)) in zip(panels, COSTS.items(), strict=True):
-        for name, style in method_styles(results.labels).items():
-            method = metrics.sel({"method": name})
-            # A column, and so a line, for each combination of the other swept keys.
-            x, error, low, high = (
-                method[variable].values.reshape(method.sizes[along[0]] if along else 1, -1)
-                for variable in (cost, *(f"settled_range_rmse_m{s}" for s in ("", "_low", "_high")))
-            )
-            size = style["markersize"] * (1 if along else 1.6)
-            panel.plot(scale * x, error, **style | {"markersize": size})
-            panel.vlines(scale * x.ravel(), low.ravel(), high.ravel(), color=style["color"], lw=0.7)
-        log_scale(panel.xaxis, large=cost == "flops")
-        log_scale(panel.yaxis)
-        panel.set_xlabel(label)
-    panels[0].set_ylabel("Range RMSE (m)")
+    counted, timed = figure.subplots(1, 2, sharey=True)
+    for name, style in method_styles(results.labels).items():
+        method = metrics.sel({"method": name})
+        style["markersize"] *= 1 if along else 1.6
+        _draw(counted, method, method["flops"], along, style)
+        for variable, (_, look) in TIMES.items():
+            unnamed = look | {"label": None} if look else {}
+            _draw(timed, method, 1e3 * method[variable], along, style | unnamed)
+    for variable, (label, look) in TIMES.items():
+        if metrics[variable].notnull().any():
+            timed.plot([], [], color="black", marker="o", markersize=5, label=label, **look)
+
+    log_scale(counted.xaxis, large=True)
+    log_scale(timed.xaxis)
+    log_scale(timed.yaxis)
+    for panel, costs in ((counted, ["flops"]), (timed, list(TIMES))):
+        if all(metrics[cost].isnull().all() for cost in costs):
+            note(panel, "Not known for these methods")
+    counted.set(xlabel="FLOPs of the whole-frame transform", ylabel="Range RMSE (m)")
+    timed.set(xlabel="Measured CPU time a frame (ms)")
     lines = f"; lines run through {key_name(along[0])}" if along else ""
     figure.suptitle(f"{drawing.start.capitalize()} start, after settling{lines}")
-    shared_legend(figure, panels)
+    shared_legend(figure, [counted, timed])
     return figure
+
+
+def _draw(
+    panel: Axes, method: xr.Dataset, cost: xr.DataArray, along: list[str], style: dict[str, Any]
+) -> None:
+    """A line for each combination of the swept keys other than `along`."""
+    errors = (method[f"settled_range_rmse_m{suffix}"] for suffix in ("", "_low", "_high"))
+    length = method.sizes[along[0]] if along else 1
+    x, error, low, high = (each.values.reshape(length, -1) for each in (cost, *errors))
+    panel.plot(x, error, **style)
+    known = np.isfinite(x)
+    panel.vlines(x[known], low[known], high[known], color=style["color"], lw=0.7)

@@ -1,8 +1,9 @@
-"""Errors against the frame and against swept keys, with their intervals and bounds."""
+"""Scores against the frame and against swept keys, with their intervals and bounds."""
 
 import math
+from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,58 +12,41 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from jcas.figures.catalogue import Drawing
-from jcas.figures.labels import key_label, key_unit, setting_label, value_label
+from jcas.figures.labels import key_label, key_unit, value_label
+from jcas.figures.panels import Overlay, facets, overlays, panel_grid
+from jcas.figures.quantities import CRB, QUANTITIES, Quantity, Reference
 from jcas.figures.results import StudyResults
 from jcas.figures.style import (
     BOUND,
     COLUMN_WIDTH_IN,
-    PAGE_WIDTH_IN,
+    SHARE_LIMITS,
     log_scale,
     method_styles,
     new_figure,
+    note,
+    printable,
     shared_legend,
 )
 
-MAX_FACETS = 24
-
-
-class Quantity(NamedTuple):
-    variable: str
-    label: str
-    bounds: tuple[str, ...] = ()  # in the order of BOUNDS
-
-
-BOUNDS: dict[str, Any] = {
-    "Cramér-Rao bound": "-",
-    "Leakage floor": "-.",
-    "Native quantisation": ":",
-}
-QUANTITIES = {
-    "range": Quantity(
-        "settled_range_rmse_m",
-        "Range RMSE (m)",
-        ("range_crb_m", "range_leakage_m", "range_quantisation_m"),
-    ),
-    "velocity": Quantity(
-        "settled_velocity_rmse_mps",
-        "Velocity RMSE (m/s)",
-        ("velocity_crb_mps", "velocity_leakage_mps", "velocity_quantisation_mps"),
-    ),
-    "angle": Quantity("settled_angle_rmse_deg", "Angle RMSE (°)", ("angle_crb_deg",)),
-    "position": Quantity("settled_position_error_m", "Mean position error (m)"),
-    "outliers": Quantity("outlier_share", "Share of outliers"),
-    "lost": Quantity("lost_share", "Share of tracks lost"),
-}
+NONE_SEEN = "No false alarm seen: its 95 % upper limit"
+Styles = dict[str, dict[str, Any]]  # by method
 
 
 def against_frame(results: StudyResults, drawing: Drawing) -> Figure:
     metrics = results.metrics.sel(start=drawing.start)
     frames = metrics["frame"].values
-    figure = new_figure(COLUMN_WIDTH_IN * 1.3, 3.4 + 0.05 * len(results.labels))
+    figure = new_figure(COLUMN_WIDTH_IN * 1.3, 3.4)
     panel = figure.subplots()
-    _draw_methods(panel, frames, metrics, "frame_range_rmse_m", results, max(1, len(frames) // 8))
+    styles, every = method_styles(results.labels), max(1, len(frames) // 8)
+    for index, (name, style) in enumerate(styles.items()):
+        # A known start is exact, which a log axis cannot show.
+        curve = _positive(with_interval(metrics, "frame_range_rmse_m", name))
+        # Staggered, so that methods with one curve both show.
+        draw_band(
+            panel, frames, curve, style | {"markevery": (index * every // len(styles), every)}
+        )
     if np.isfinite(bound_m := float(metrics["range_crb_m"])):
-        panel.axhline(bound_m, label="Cramér-Rao bound", **BOUND)
+        panel.axhline(bound_m, label=CRB, **BOUND)
     log_scale(panel.yaxis)
     panel.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     title = f"{drawing.start.capitalize()} start"
@@ -73,101 +57,135 @@ def against_frame(results: StudyResults, drawing: Drawing) -> Figure:
 
 def against_key(results: StudyResults, drawing: Drawing) -> Figure:
     """A panel for each quantity, or for each combination of the other swept keys."""
+    quantities = [QUANTITIES[name] for name in drawing.quantities]
     metrics = results.metrics.sel(start=drawing.start)
     others = [key for key in results.swept if key != drawing.key]
-    choices = _thinned([list(metrics[key].values) for key in others])
-    facets = [dict(zip(others, values, strict=True)) for values in product(*choices)]
-    contents = list(product(drawing.quantities, facets))
+    if "targets" in others and quantities[0].needs_target:
+        metrics = metrics.sel(targets=metrics["targets"] > 0)
+    shown, columns = facets(metrics, others)
+    contents = list(product(quantities, shown))
+    styles = method_styles(results.labels)
+    if drawing.kind == "detection":
+        styles = {name: styles[name] for name in results.detectors}
 
-    columns = min(next((len(x) for x in choices[::-1] if len(x) > 1), 1), 6) if others else 2
-    rows = math.ceil(len(contents) / columns)
-    panel_in = (2.1, 1.9) if columns > 2 else (PAGE_WIDTH_IN / 2, 2.5)
-    figure = new_figure(max(columns * panel_in[0], 5), rows * panel_in[1] + 0.7)
-    panels = figure.subplots(rows, columns, squeeze=False, sharey=bool(others)).ravel()
-    for index, (name, facet) in enumerate(contents):
-        panel, quantity = panels[index], QUANTITIES[name]
-        _draw_quantity(panel, metrics.sel(facet), drawing.key, quantity, results)
-        panel.set_title("\n".join(setting_label(*setting) for setting in facet.items()))
+    figure, panels = panel_grid(
+        shown * len(quantities), columns if others else 2, key_label(drawing.key), bool(others)
+    )
+    for index, (panel, (quantity, facet)) in enumerate(zip(panels, contents, strict=True)):
+        _draw_quantity(panel, metrics.sel(facet), drawing.key, quantity, styles)
         if not others or index % columns == 0:
             panel.set_ylabel(quantity.label)
-        if index + columns >= len(contents):
-            panel.set_xlabel(key_label(drawing.key))
-    for panel in panels[: len(contents)]:
-        if drawing.kind == "errors":
-            log_scale(panel.yaxis)
+    for panel, (quantity, _) in zip(panels, contents, strict=True):
+        if quantity.is_share:
+            panel.set_ylim(SHARE_LIMITS)
         else:
-            panel.set_ylim(-0.03, 1.03)
-    for panel in panels[len(contents) :]:
-        panel.remove()
+            log_scale(panel.yaxis)
     settled = ", after settling" * (drawing.kind == "errors")
     figure.suptitle(f"{drawing.start.capitalize()} start{settled}")
-    shared_legend(figure, panels[:1])
+    shared_legend(figure, panels)
     return figure
 
 
-def _thinned(choices: list[list[Any]]) -> list[list[Any]]:
-    """Every second value of the longest key, until the facets fit a page."""
-    while math.prod(map(len, choices)) > MAX_FACETS:
-        del max(choices, key=len)[1::2]
-    return choices
+def with_interval(metrics: xr.Dataset, variable: str, method: str) -> np.ndarray:
+    """(3, ...): a method's score, and the limits of its interval."""
+    index = metrics["method"].values.tolist().index(method)
+    scores = (metrics[variable + suffix].variable for suffix in ("", "_low", "_high"))
+    return np.array([score.isel(method=index).values for score in scores])
+
+
+def method_curves(
+    parts: Sequence[Overlay], styles: Styles
+) -> Iterator[tuple[xr.Dataset, str, dict[str, Any]]]:
+    """For each curve of a panel: its metrics, its method and its style."""
+    for (name, style), part in product(styles.items(), parts):
+        yield part.metrics, name, style | part.look | {"label": style["label"] + part.ending}
+
+
+def reference_curves(
+    parts: Sequence[Overlay], reference: Reference
+) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
+    """Values and style: once, or for each overlay if they differ. Version 1 lacks some."""
+    if reference.variable not in parts[0].metrics:
+        return
+    curves = [part.metrics[reference.variable].values for part in parts]
+    is_shared = all(np.array_equal(curve, curves[0], equal_nan=True) for curve in curves)
+    for part, curve in zip(parts, curves[: 1 if is_shared else None], strict=False):
+        style = BOUND | {"label": reference.label, "linestyle": reference.dashes}
+        if part.look and not is_shared:
+            style |= {
+                "label": "The same for one beam, if it points at the target",
+                "linestyle": ":",
+            }
+        if (curve < reference.ceiling).any():
+            yield np.where(curve < reference.ceiling, curve, np.nan), style
+
+
+def draw_band(panel: Axes, x: np.ndarray, curve: np.ndarray, style: dict[str, Any]) -> None:
+    """A curve (3, x) in its 95 % band."""
+    panel.plot(x, curve[0], **style)
+    panel.fill_between(x, *curve[1:], color=style["color"], alpha=0.2, linewidth=0)
+
+
+def mark_none_seen(panel: Axes, x: np.ndarray, y: np.ndarray, marker: str, colour: Any) -> None:
+    """A logarithmic axis has no place for a count of 0, so its upper limit stands in."""
+    if np.isfinite(x + y).any():
+        look: dict[str, Any] = {"linestyle": "", "marker": marker, "mew": 0.8, "ms": 6}
+        panel.plot(x, y, color=colour, **look)
+        panel.plot([], [], color="black", label=NONE_SEEN, **look)
 
 
 def _draw_quantity(
-    panel: Axes, metrics: xr.Dataset, key: str, quantity: Quantity, results: StudyResults
+    panel: Axes, metrics: xr.Dataset, key: str, quantity: Quantity, styles: Styles
 ) -> None:
-    is_number = metrics[key].dtype.kind in "if"
+    """Curves in their bands, or for categories points with error bars."""
+    if metrics[quantity.variable].isnull().all():
+        note(panel, "No method has this score here")
+        return
+    is_number = metrics[key].dtype.kind in "if" and key != "targets"
     if is_number:
         metrics = metrics.sortby(key)
     values = metrics[key].values
     x = values / key_unit(key)[1] if is_number else np.arange(len(values))
-    _draw_methods(panel, x, metrics, quantity.variable, results, joined=is_number)
-    for variable, (label, dashes) in zip(quantity.bounds, BOUNDS.items(), strict=False):
-        bound = metrics[variable].values
-        # Past its threshold the angle's bound grows without limit, though no error can.
-        bound = np.where(
-            (bound > 0) & ((bound < 90) | (variable != "angle_crb_deg")), bound, np.nan
-        )
-        if np.isnan(bound).all():
-            continue
-        if is_number and len(x) > 1:
-            panel.plot(x, bound, dashes, label=label, **BOUND)
-        else:
-            panel.hlines(bound, x - 0.45, x + 0.45, linestyles=dashes, label=label, **BOUND)
+    parts = list(overlays(metrics, key))
 
-    labels = [value_label(key, value) for value in values]
+    curves = list(method_curves(parts, styles))
+    for index, (part, name, style) in enumerate(curves):
+        curve = with_interval(part, quantity.variable, name)
+        at = x if is_number else x + 0.8 * ((index + 0.5) / len(curves) - 0.5)
+        is_zero = curve[0] == 0
+        shown = curve if quantity.is_share else _positive(curve)
+        if is_number:
+            draw_band(panel, at, shown, style)
+        else:
+            style["linestyle"] = ""
+            panel.plot(at, shown[0], **style)
+            panel.vlines(at, *shown[1:], color=style["color"], linewidth=0.7)
+        if quantity is QUANTITIES["false_alarms"]:
+            mark_none_seen(panel, at[is_zero], curve[2, is_zero], "1", style["color"])
+
+    for reference in quantity.references:
+        for curve, style in reference_curves(parts, reference):
+            shown = curve if quantity.is_share else _positive(curve)
+            if is_number and len(x) > 1:
+                panel.plot(x, shown, **style)
+            else:
+                panel.hlines(shown, x - 0.45, x + 0.45, **style)
+    _label_ticks(panel, x, [value_label(key, value) for value in values], is_number)
+
+
+def _label_ticks(panel: Axes, x: np.ndarray, labels: list[str], is_number: bool) -> None:
     is_geometric = is_number and x[0] > 0 and x[-1] >= 4 * x[0] and np.median(x) < 0.9 * x.mean()
     if is_geometric:
         log_scale(panel.xaxis)
     if not is_number:
+        labels = [printable(label, 24) for label in labels]
         slant: dict[str, Any] = {"rotation": 25, "ha": "right"}
         panel.set_xticks(x, labels, **slant if sum(map(len, labels)) > 35 else {})
+        panel.set_xlim(-0.6, len(x) - 0.4)
     elif is_geometric or len(x) <= 6:
         every = math.ceil(len(x) / 6)
         panel.set_xticks(x[::every], labels[::every])
 
 
-def _draw_methods(
-    panel: Axes,
-    x: np.ndarray,
-    metrics: xr.Dataset,
-    variable: str,
-    results: StudyResults,
-    mark_every: int = 1,
-    joined: bool = True,
-) -> None:
-    """Each method's curve in its 95 % band, or for categories its points with error bars."""
-    stack = np.array([metrics[variable + suffix].values for suffix in ("", "_low", "_high")])
-    if not variable.endswith("share"):
-        stack[stack == 0] = np.nan  # a known start is exact, which a log axis cannot show
-    styles = method_styles(results.labels)
-    for index, style in enumerate(styles.values()):
-        value, low, high = stack[..., index, :] if "frame" in variable else stack[..., index]
-        if joined:
-            # Staggered, so that methods with one curve both show.
-            first_mark = index * mark_every // len(styles)
-            panel.plot(x, value, markevery=(first_mark, mark_every), **style)
-            panel.fill_between(x, low, high, color=style["color"], alpha=0.2, linewidth=0)
-        else:
-            beside = x + 0.8 * ((index + 0.5) / len(styles) - 0.5)
-            panel.plot(beside, value, linestyle="", **style)
-            panel.vlines(beside, low, high, color=style["color"], linewidth=0.7)
+def _positive(values: np.ndarray) -> np.ndarray:
+    return np.where(values > 0, values, np.nan)

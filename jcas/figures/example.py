@@ -71,7 +71,7 @@ def rdm_zoom(results: StudyResults, _: Drawing) -> Figure:
     _draw_map(panels[0], native / peak, native_m, native_mps, "Native RDM")
     mesh = _draw_map(panels[1], zoom / peak, zoom_m, velocities.values[columns], "CZT zoom")
     first = results.example.isel(frame=0)
-    for panel in panels:
+    for panel in panels if results.outline.has_target else ():
         point = first["true_velocity_mps"], first["true_range_m"]
         panel.plot(*point, "+", color="#d55e00", ms=7, mew=1.2, label="Truth")
     figure.colorbar(mesh, ax=panels, label="Relative power (dB)")

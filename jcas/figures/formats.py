@@ -1,15 +1,14 @@
 """A table as CSV for programs, and as Markdown, LaTeX and HTML for readers."""
 
-import csv
-import io
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tabulate import tabulate
 
-# tabulate escapes LaTeX's special characters, but leaves those outside ASCII.
-LATEX_SYMBOLS = {"°": r"$^\circ$", "²": "$^2$", r"N\_CZT": r"$N_\mathrm{CZT}$"}
+from jcas.figures.escaping import latex, markdown, one_line
+from jcas.storage.spreadsheet import csv_text
 
 
 class Column(NamedTuple):
@@ -27,32 +26,28 @@ class Table:
 
     def render(self, extension: str) -> str:
         if extension == "csv":
-            return self._csv()
+            values = zip(*(map(_cell, column.values) for column in self.columns), strict=True)
+            return csv_text([[column.key for column in self.columns], *values])
         if extension == "md":
-            return f"{self.title}\n\n{self._tabulate('pipe')}\n"
+            return f"{self.title}\n\n{self._tabulate('pipe', markdown)}\n"
         if extension == "html":
-            return self._tabulate("html")
-        text = self._tabulate("latex_booktabs")
-        for symbol, command in LATEX_SYMBOLS.items():
-            text = text.replace(symbol, command)
-        return f"% {self.title}. Needs the booktabs package.\n{text}\n"
+            return self._tabulate("html", one_line)  # which tabulate escapes
+        return f"% {self.title}. Needs the booktabs package.\n{self._booktabs()}\n"
 
-    def _tabulate(self, style: str) -> str:
+    def _tabulate(self, style: str, escaped: Callable[[str], str]) -> str:
         return tabulate(
-            list(zip(*(column.texts for column in self.columns), strict=True)),
-            [column.heading for column in self.columns],
+            list(zip(*(map(escaped, column.texts) for column in self.columns), strict=True)),
+            [escaped(column.heading) for column in self.columns],
             tablefmt=style,
             disable_numparse=True,
             colalign=["right" if column.is_number else "left" for column in self.columns],
         )
 
-    def _csv(self) -> str:
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(column.key for column in self.columns)
-        for row in zip(*(column.values for column in self.columns), strict=True):
-            writer.writerow(_cell(value) for value in row)
-        return text.getvalue()
+    def _booktabs(self) -> str:
+        """tabulate's own booktabs style escapes too little, and cannot be told not to."""
+        begin, _, heading, _, *rows, _, end = self._tabulate("latex_raw", latex).splitlines()
+        heading = heading.replace(r"N\_CZT", r"$N_\mathrm{CZT}$")
+        return "\n".join([begin, r"\toprule", heading, r"\midrule", *rows, r"\bottomrule", end])
 
 
 def significant(value: float, digits: int = 3) -> str:

@@ -6,6 +6,7 @@ NAMES = {
     "snr_db": "SNR",
     "n_czt": "N_CZT",
     "trajectory.model": "Trajectory",
+    "false_alarm_rate": "Stated false-alarm rate",
     "link.snr_db": "Terminal SNR",
     "beam.terminal_share": "Terminal's share of the beam",
 }

@@ -15,6 +15,7 @@ from jcas.figures.style import (
     log_scale,
     method_styles,
     new_figure,
+    printable,
     shared_legend,
 )
 
@@ -26,7 +27,7 @@ def tradeoff(results: StudyResults, drawing: Drawing) -> Figure:
     others = [other for other in results.swept if other != key]
     metrics = results.metrics.sel(start=drawing.start).sortby(key)
     x = metrics[key].values
-    x = x / key_unit(key)[1] if x.dtype.kind in "if" else x
+    x = x / key_unit(key)[1] if x.dtype.kind in "if" else np.array(list(map(printable, x)))
 
     joined = {} if x.dtype.kind in "if" else {"linestyle": ""}
 
@@ -40,7 +41,7 @@ def tradeoff(results: StudyResults, drawing: Drawing) -> Figure:
             continue
         label = ", ".join(["Counted", *(setting_label(*setting) for setting in facet.items())])
         marker = MARKERS[index % len(MARKERS)]
-        rates.plot(x, counted, f"k{marker}", mfc="none", mew=0.7, ms=5, label=label)
+        rates.plot(x, counted, f"k{marker}", mfc="none", mew=0.7, ms=5, label=printable(label))
         theory = np.where(counted > 0, line["bit_error_rate_theory"], np.nan)
         rates.plot(x, theory, "_" if joined else "-", mew=0.8, ms=12, label="Theory", **BOUND)
         for name, style in method_styles(results.labels).items():

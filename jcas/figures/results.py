@@ -1,13 +1,16 @@
 """A study's stored results, as figures and tables read them."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
+from jcas.figures.catalogue import Outline
+from jcas.harness.registry import REGISTRY
 from jcas.storage.datasets import load_dataset
 from jcas.study.schema import Study
 
@@ -18,9 +21,30 @@ class StudyResults:
 
     @cached_property
     def metrics(self) -> xr.Dataset:
-        """metrics.nc, with the transforms' times beside the FLOPs."""
-        times = load_dataset(self.folder / "timings.nc")["cpu_time_s"]
-        return load_dataset(self.folder / "metrics.nc").assign(cpu_time_s=times)
+        """metrics.nc, with the measured times beside the FLOPs."""
+        metrics = load_dataset(self.folder / "metrics.nc")
+        times = load_dataset(self.folder / "timings.nc")
+        if "method_cpu_time_s" not in times:
+            # Version 1 timed no method, and gave users' methods the costs of the gate.
+            is_built_in = metrics["method"].isin(list(REGISTRY))
+            metrics["flops"] = metrics["flops"].where(is_built_in)
+            times["cpu_time_s"] = times["cpu_time_s"].where(is_built_in)
+            times["method_cpu_time_s"] = xr.full_like(times["cpu_time_s"], np.nan)
+        return metrics.assign(times[["cpu_time_s", "method_cpu_time_s"]].data_vars)
+
+    @cached_property
+    def outline(self) -> Outline:
+        if "outline" not in self.metrics.attrs:  # version 1
+            return Outline(self.swept, self.has_link)
+        planned = Outline(**json.loads(self.metrics.attrs["outline"]))
+        # That a method detects without taking `false_alarm_rate` shows only once it has run.
+        return replace(planned, has_detector=planned.has_detector or bool(self.detectors))
+
+    @property
+    def detectors(self) -> list[str]:
+        """The methods that report detections."""
+        scored = self.metrics["false_alarms_per_frame"].notnull()
+        return [name for name in self.labels if scored.sel({"method": name}).any()]
 
     @cached_property
     def example(self) -> xr.Dataset:
@@ -46,6 +70,9 @@ class StudyResults:
 
     @cached_property
     def labels(self) -> dict[str, str]:
-        """By method."""
-        names, labels = self.metrics["method"].values, self.metrics["label"].values
-        return dict(zip(map(str, names), map(str, labels), strict=True))
+        """By method. A label that is blank, or not the method's alone, gets the method's name."""
+        names, labels = (self.metrics[key].values.tolist() for key in ("method", "label"))
+        return {
+            name: label if labels.count(label) == 1 and label.strip() else f"{label} ({name})"
+            for name, label in zip(names, labels, strict=True)
+        }

@@ -1,5 +1,7 @@
 """The look of the figures: sized for a two-column paper, and readable without colour."""
 
+import textwrap
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -8,14 +10,20 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from jcas.figures.escaping import code_point, one_line
 from jcas.harness.registry import REGISTRY
 from jcas.storage.atomic import atomic
 
 PAGE_WIDTH_IN = 7.16
 COLUMN_WIDTH_IN = 3.5
+LEGEND_LINE_IN = 0.16
+SHARE_LIMITS = (-0.03, 1.03)
 PNG_DPI = 200
+# Both come with Matplotlib. The first is like Times, and the second has characters that it lacks.
+FONTS = ["STIXGeneral", "DejaVu Sans"]
 SAVE_OPTIONS: dict[str, dict[str, Any]] = {
     "png": {"pil_kwargs": {"compress_level": 2}},
     "pdf": {"metadata": {"CreationDate": None}},  # so that a redrawn figure is the same file
@@ -25,6 +33,7 @@ PALETTE = sns.color_palette("colorblind")
 COLOURS = (*(PALETTE[index] for index in (7, 0, 9, 1, 5, 3, 4, 2)), "#332288")
 MARKERS = "os^vD*PXh<>p"
 OWN_COLOURS = ("#882255", "#999933", "#117733", "#000000")
+HOLLOW: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 0.7, "linestyle": "--"}
 BOUND: dict[str, Any] = {"color": "black", "linewidth": 0.8, "zorder": 1.5}
 
 
@@ -33,7 +42,7 @@ def use_theme() -> None:
     sizes |= dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 8)
     details = {
         "figure.labelsize": 9,
-        "font.family": "STIXGeneral",  # like Times, and comes with Matplotlib
+        "font.family": FONTS,
         "grid.color": "0.9",
         "legend.frameon": False,
         "lines.linewidth": 1.1,
@@ -45,6 +54,19 @@ def use_theme() -> None:
     sns.set_theme("paper", "whitegrid", PALETTE, rc=sizes | details)
 
 
+def printable(text: str, width: int = 50) -> str:
+    """A user's text in characters that the fonts have, and in lines of at most this width."""
+    text = unicodedata.normalize("NFC", one_line(text))
+    if not text.isascii():
+        fonts = [get_font(findfont(name)) for name in FONTS]
+        text = "".join(
+            each if any(font.get_char_index(ord(each)) for font in fonts) else code_point(each)
+            for each in text
+        )
+    text = textwrap.fill(text, width, max_lines=4, placeholder="…")
+    return f" {text}" if text.startswith("_") else text  # which would hide it from a legend
+
+
 def method_styles(labels: dict[str, str]) -> dict[str, dict[str, Any]]:
     """Line properties by method. A built-in method looks the same in every study."""
     order = [*REGISTRY, *(name for name in labels if name not in REGISTRY)]
@@ -54,7 +76,7 @@ def method_styles(labels: dict[str, str]) -> dict[str, dict[str, Any]]:
         own = OWN_COLOURS[(index - len(REGISTRY)) % len(OWN_COLOURS)]
         marker = MARKERS[index % len(MARKERS)]
         styles[name] = {
-            "label": label,
+            "label": printable(label),
             "color": COLOURS[index] if name in REGISTRY else own,
             "marker": marker,
             "markersize": 5.5 if marker == "*" else 3.5,
@@ -71,7 +93,12 @@ def log_scale(axis: Axis, large: bool = False) -> None:
     low, high = axis.get_minpos(), axis.get_data_interval()[1]
     if not 0 < low <= high:
         return
-    axis.axes.set(**{f"{'x' if axis is axis.axes.xaxis else 'y'}scale": "log"})
+    name = "x" if axis is axis.axes.xaxis else "y"
+    axis.axes.set(**{f"{name}scale": "log"})
+    if high < 1.1 * low:
+        # Around a single value the axis would shrink to nothing, and its ticks' labels grow.
+        axis.axes.set(**{f"{name}lim": (low / 2, high * 2)})
+        low, high = low / 2.1, high * 2.1
     steps = (1,) if high > 50 * low else (1, 2, 5)
     axis.set_major_locator(
         LogLocator(subs=steps, numticks=12) if high > 4 * low else MaxNLocator(4)
@@ -86,9 +113,20 @@ def shared_legend(figure: Figure, panels: Iterable[Axes]) -> None:
     for panel in panels:
         handles, labels = panel.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    entry_in = 0.5 + 0.05 * max(map(len, entries))
+    if not entries:
+        return
+    entry_in = 0.5 + 0.05 * max(len(line) for label in entries for line in label.split("\n"))
     columns = max(1, int(figure.get_figwidth() / entry_in))
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+    # The figure has room for two lines of it, and grows for the others.
+    lines = sum(label.count("\n") + 1 for label in entries) / columns
+    figure.set_figheight(figure.get_figheight() + LEGEND_LINE_IN * max(0, lines - 2))
+
+
+def note(panel: Axes, text: str) -> None:
+    """Say why a panel is empty."""
+    panel.text(0.5, 0.5, text, transform=panel.transAxes, ha="center", va="center", color="0.4")
+    panel.set_xticks([])
 
 
 def save(figure: Figure, paths: Iterable[Path]) -> None:
@@ -103,4 +141,6 @@ def save(figure: Figure, paths: Iterable[Path]) -> None:
 
 
 def _plain(value: float, _: int) -> str:
+    if 0 < value < 1e-7:
+        return f"{value:.3g}"
     return f"{value:.10f}".rstrip("0").rstrip(".")

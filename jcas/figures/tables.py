@@ -1,11 +1,13 @@
 """A study's tables."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 
+from jcas.figures.catalogue import table_names
 from jcas.figures.formats import Column, Table, significant
 from jcas.figures.labels import key_label, value_label
 from jcas.figures.reference import PUBLISHED, is_papers_scenario
@@ -21,11 +23,14 @@ HEADINGS = {
 
 def tables(results: StudyResults) -> dict[str, Table]:
     """By name, the headline first."""
-    return ({"range_by_point": range_by_point(results)} if results.swept else {}) | {
-        "rmse": rmse(results, "known"),
-        "rmse_estimated": rmse(results, "estimated"),
-        "complexity": complexity(results),
+    makers: dict[str, Callable[[StudyResults], Table]] = {
+        "range_by_point": range_by_point,
+        "rmse": partial(rmse, start="known"),
+        "rmse_estimated": partial(rmse, start="estimated"),
+        "detection": detection,
+        "complexity": complexity,
     }
+    return {name: makers[name](results) for name in table_names(results.outline)}
 
 
 def rmse(results: StudyResults, start: str) -> Table:
@@ -68,14 +73,42 @@ def range_by_point(results: StudyResults) -> Table:
     return Table("Range RMSE in m after settling, estimated start", columns)
 
 
+def detection(results: StudyResults) -> Table:
+    metrics = results.metrics.sel(start="estimated")
+    scores = {"false_alarms_per_frame": ("False alarms a frame", "Stated rate")}
+    title = "False alarms, estimated start. The stated rate is for noise alone"
+    if results.outline.has_target:
+        scores = {"detection_probability": ("Detection probability", "Theory")} | scores
+        title = (
+            "Detection, estimated start. Theory is for one frame with the whole array's gain, "
+            "and the stated rate for noise alone"
+        )
+    columns = list(_index(results, by_method=True))
+    for score, (heading, theory) in scores.items():
+        headings = {"": heading, "_low": "95 % low", "_high": "95 % high", "_theory": theory}
+        for suffix, text in headings.items():
+            by_method = metrics[score + suffix].broadcast_like(metrics[score])
+            values = by_method.where(metrics[score].notnull()).values.ravel()
+            texts = [f"{value:.4g}".replace("nan", "") for value in values]
+            columns.append(Column(score + suffix, text, list(values), texts))
+    has_gaps = len(results.detectors) < len(results.labels)
+    return Table(title + ". A method without a detector has no scores" * has_gaps, columns)
+
+
 def complexity(results: StudyResults) -> Table:
-    flops, times_s = (results.metrics[name].values.ravel() for name in ("flops", "cpu_time_s"))
-    columns = [
-        *_index(results, by_method=True),
-        Column("flops", "MFLOPs", list(np.rint(flops)), [significant(x / 1e6) for x in flops]),
-        Column("cpu_time_s", "Time (ms)", list(times_s), [significant(x * 1e3) for x in times_s]),
-    ]
-    return Table("Cost of a whole frame: FLOPs by the paper's counts, and measured time", columns)
+    flops = results.metrics["flops"].values.ravel()
+    texts = [significant(count / 1e6) for count in flops]
+    columns = list(_index(results, by_method=True))
+    columns.append(Column("flops", "Transform (MFLOPs)", list(np.rint(flops)), texts))
+    for variable, heading in (("cpu_time_s", "Transform (ms)"), ("method_cpu_time_s", "Own (ms)")):
+        times_s = results.metrics[variable].values.ravel()
+        texts = [significant(time_s * 1e3) for time_s in times_s]
+        columns.append(Column(variable, heading, list(times_s), texts))
+    title = (
+        "Cost of a frame: the whole-frame transform that a built-in method stands for, "
+        "and the method's own CPU time on the gated RDM"
+    )
+    return Table(title, columns)
 
 
 def _index(results: StudyResults, by_method: bool) -> Iterator[Column]:

@@ -5,7 +5,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from jcas.figures.style import PAGE_WIDTH_IN, new_figure, shared_legend, use_theme
+from jcas.figures.style import PAGE_WIDTH_IN, new_figure, printable, shared_legend, use_theme
 
 DEPTH_DB = 40
 MARGIN_SAMPLES = 30
@@ -42,7 +42,7 @@ def plot_track(track: xr.Dataset, truth: xr.Dataset | None = None) -> Figure:
                 coasting = time_s[~detected], estimate[~detected]
                 panel.plot(*coasting, "x", color="#d55e00", mew=0.7, ms=3, label="Undetected")
             panel.set(ylabel=label, ylim=_view(edges, estimate[detected]), xlim=edges_s[[0, -1]])
-        panels[0].set_title(track.attrs.get("label", ""))
+        panels[0].set_title(printable(track.attrs.get("label", ""), 100))
         panels[1].set_xlabel(f"Time after {origin_s:.3f} s (s)" if origin_s else "Time (s)")
         figure.colorbar(mesh, ax=panels, label="Relative power (dB)")
         shared_legend(figure, panels)

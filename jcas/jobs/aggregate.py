@@ -2,15 +2,19 @@
 
 import json
 from collections import defaultdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from jcas.figures.catalogue import Outline
+from jcas.harness.registry import PUBLISHED, REGISTRY
 from jcas.metrics.bounds import bound_variances
 from jcas.metrics.cost import Transform
+from jcas.metrics.detection import detection_probability
 from jcas.metrics.link import theoretical_bit_error_rate
-from jcas.metrics.scores import Scoreboard, frame_mean
+from jcas.metrics.scores import Scoreboard, frame_mean, has_target
 from jcas.metrics.tally import Tally
 from jcas.storage.layout import Results
 from jcas.storage.metrics import write_example, write_metrics, write_summary, write_timings
@@ -22,42 +26,77 @@ from jcas.study.schema import Study
 
 def main(plan_path: str, root: str) -> None:
     plan, results = json.loads(Path(plan_path).read_text(encoding="utf-8")), Results(Path(root))
-    studies = [Study(**point["study"]) for point in plan["points"]]
-    path = results.metrics(plan["sweep"]["name"])
+    path, outline = results.metrics(plan["sweep"]["name"]), Outline.of(plan)
+    transform_times_s = _transform_times(results.extra(plan["timing"]))
 
-    transforms = [[Transform.of(kind, x.grid, x) for kind, _ in plan["costs"]] for x in studies]
-    extra_flops = np.array([flops for _, flops in plan["costs"]])
-    has_link = any(keys["link"] for keys in plan["points"])
-    rows = [
-        _score(study, keys, results)
-        | {"flops": extra_flops + [transform.flops for transform in costs]}
-        | (_score_link(study, keys, results) if has_link else {})
-        for study, keys, costs in zip(studies, plan["points"], transforms, strict=True)
-    ]
+    rows, timings = [], []
+    for keys in plan["points"]:
+        study = Study(**keys["study"])
+        metrics, own_times_s = _score(study, keys, results)
+        flops, times_s = _transform_costs(study, plan, transform_times_s)
+        link = _score_link(study, keys, results) if outline.has_link else {}
+        rows.append(metrics | {"flops": flops} | link)
+        timings.append({"cpu_time_s": times_s, "method_cpu_time_s": own_times_s})
+
     write_summary(path.with_name("summary.csv"), plan, rows)
-    times_s = _times(transforms, results.extra(plan["timing"]))
-    write_timings(path.with_name("timings.nc"), plan, times_s)
+    write_timings(path.with_name("timings.nc"), plan, timings)
     if plan["example"]:
         write_example(path.with_name("example.nc"), plan, results)
-    write_metrics(path, plan, Path(plan_path).stem, rows)
+    write_metrics(path, plan, rows, plan=Path(plan_path).stem, outline=json.dumps(asdict(outline)))
 
 
-def _score(study: Study, keys: dict[str, Any], results: Results) -> dict[str, np.ndarray]:
-    """One point's metrics (method, start[, frame]) and bounds ()."""
-    boards = {key: Scoreboard() for key in keys["tracks"].values()}
-    bounds: dict[str, Tally] = defaultdict(Tally)
+def _score(
+    study: Study, keys: dict[str, Any], results: Results
+) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """One point's metrics (method, start[, frame]) and theory (), and its methods' own times."""
+    boards = {name: Scoreboard() for name in keys["tracks"]}
+    theory: dict[str, Tally] = defaultdict(Tally)
+    times_s, sizes = [], []
     for batch in keys["batches"]:
         truth = read_truth(results.trajectories(keys["trajectories"], batch)).state
-        for key, board in boards.items():
-            board.add(read_tracks(results.tracks(key, batch)), truth, study.radio, study.settling)
-        for name, variance in bound_variances(study, truth).items():
-            if study.recording.file and "quantisation" not in name:
-                variance = np.nan  # a recording's SNR is not given
-            bounds[name].add(frame_mean(np.broadcast_to(variance, truth.shape[:2])))
+        for name, key in keys["tracks"].items():
+            tracks = read_tracks(results.tracks(key, batch))
+            if any(name == method.name for method in PUBLISHED):
+                # Those that report no edge are known to search without a window.
+                tracks = replace(tracks, reports_edge=True)
+            boards[name].add(tracks, truth, study.radio, study.settling)
+            times_s.append(tracks.cpu_time_s)
+        sizes.append(truth.shape[1])
+        for name, values in _theory(study, truth).items():
+            theory[name].add(frame_mean(np.broadcast_to(values, truth.shape[:2])))
 
     by_method = [board.metrics() for board in boards.values()]
     metrics = {name: np.array([each[name] for each in by_method]) for name in by_method[0]}
-    return metrics | {name: np.sqrt(tally.interval()[0]) for name, tally in bounds.items()}
+    for name, tally in theory.items():
+        mean = tally.interval()[0]
+        metrics[name] = mean if name.endswith("_theory") else np.sqrt(mean)
+    metrics["false_alarms_per_frame_theory"] = np.array(study.false_alarm_rate)
+    return metrics, np.average(np.reshape(times_s, (len(sizes), -1)), axis=0, weights=sizes)
+
+
+def _theory(study: Study, truth: np.ndarray) -> dict[str, np.ndarray | float]:
+    """For each frame and trajectory: the squares of the bounds, and the chance of a detection."""
+    theory = bound_variances(study, truth)
+    theory["detection_probability_theory"] = detection_probability(
+        study, truth, study.false_alarm_rate
+    )
+    if not has_target(truth):
+        return dict.fromkeys(theory, np.nan)
+    if study.recording.file:  # whose SNR is not given
+        return {name: x if "quantisation" in name else np.nan for name, x in theory.items()}
+    return theory
+
+
+def _transform_costs(
+    study: Study, plan: dict[str, Any], times_s: dict[tuple[Any, ...], float]
+) -> np.ndarray:
+    """(2, method): FLOPs and time. What a user's method needs of a whole frame is not known."""
+    costs = np.full((2, len(plan["names"])), np.nan)
+    for index, (kind, extra_flops) in enumerate(plan["costs"]):
+        if plan["names"][index] in REGISTRY:
+            transform = Transform.of(kind, study.grid, study)
+            costs[:, index] = transform.flops + extra_flops, times_s[transform]
+    return costs
 
 
 def _score_link(study: Study, keys: dict[str, Any], results: Results) -> dict[str, np.ndarray]:
@@ -73,9 +112,7 @@ def _score_link(study: Study, keys: dict[str, Any], results: Results) -> dict[st
     return dict(zip(names, (*counted.interval(), expected.interval()[0]), strict=True))
 
 
-def _times(transforms: list[list[Transform]], path: Path) -> np.ndarray:
-    """(point, method)."""
+def _transform_times(path: Path) -> dict[tuple[Any, ...], float]:
     with opened(path, "transform_times") as dataset:
         timed = map(tuple, parameters_of(dataset)["transforms"])
-        times_s = dict(zip(timed, dataset["cpu_time_s"][:], strict=True))
-    return np.array([[times_s[transform] for transform in row] for row in transforms])
+        return dict(zip(timed, dataset["cpu_time_s"][:], strict=True))

@@ -4,7 +4,7 @@ import html
 import json
 from pathlib import Path
 
-from jcas.figures import cost, curves, example, link
+from jcas.figures import cost, curves, example, link, roc
 from jcas.figures.catalogue import (
     FIGURE_FORMATS,
     TABLE_FORMATS,
@@ -27,6 +27,8 @@ PAINTERS = {
     "frames": curves.against_frame,
     "errors": curves.against_key,
     "failures": curves.against_key,
+    "detection": curves.against_key,
+    "roc": roc.operating_characteristic,
     "link": link.tradeoff,
     "cost": cost.accuracy_against_cost,
 }
@@ -44,7 +46,7 @@ def main(*folders: str) -> None:
 
 def _write_figures(results: StudyResults) -> list[Path]:
     written = []
-    for drawing in drawings(results.swept, results.has_link):
+    for drawing in drawings(results.outline):
         paths = [figure_path(results.folder, drawing.name, kind) for kind in FIGURE_FORMATS]
         save(PAINTERS[drawing.kind](results, drawing), paths)
         written += paths

@@ -19,6 +19,19 @@ def peak_variance(peak_snr: np.ndarray | float, radio: Radio) -> np.ndarray:
 def angle_variance(
     snr: np.ndarray | float, cos_squared: np.ndarray | float, antennas: int, snapshots: int
 ) -> np.ndarray:
-    """In rad², from the SNR at one antenna: 6(1 + K·SNR) / (π²·cos²φ·N_win·SNR²·K²(K² − 1))."""
+    """The paper's bound in rad², for an unknown waveform in the N_win samples of the angle window.
+
+    From the SNR at one antenna: 6(1 + K·SNR) / (π²·cos²φ·N_win·SNR²·K²(K² − 1)).
+    """
     aperture = np.pi**2 * cos_squared * antennas**2 * (antennas**2 - 1)
     return np.divide(6 * (1 + antennas * snr), aperture * snapshots * snr**2)
+
+
+def known_angle_variance(
+    peak_snr: np.ndarray | float, cos_squared: np.ndarray | float, antennas: int
+) -> np.ndarray:
+    """The bound in rad² for a known waveform: 6 / (π²·cos²φ·SNR·(K² − 1)).
+
+    The SNR is that at the peak of the RDM, with all antennas combined: ρKNM.
+    """
+    return np.divide(6, np.pi**2 * cos_squared * peak_snr * (antennas**2 - 1))

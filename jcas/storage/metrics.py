@@ -1,7 +1,5 @@
 """A study's own files: metrics.nc, summary.csv, timings.nc and example.nc."""
 
-import csv
-import io
 import json
 from collections.abc import Mapping, Sequence
 from itertools import product
@@ -16,11 +14,23 @@ from jcas.storage.atomic import write_text
 from jcas.storage.frames import read_frames
 from jcas.storage.layout import Results
 from jcas.storage.netcdf import add, create
+from jcas.storage.spreadsheet import csv_text
 from jcas.storage.tracks import read_tracks
 from jcas.storage.truth import STATE_NAMES, add_states, read_truth
 
 Row = Mapping[str, np.ndarray]  # one point's values, over the first few of DIMENSIONS
 DIMENSIONS = ("method", "start", "frame")
+# For the variables whose names do not say what they assume.
+LONG_NAMES = {
+    "angle_crb_deg": "the paper's angle bound: unknown waveform, the angle window",
+    "angle_average_crb_deg": "the paper's angle bound at 45 degrees off broadside",
+    "angle_known_crb_deg": "Cramér-Rao bound on the angle: known waveform, the whole frame",
+    "detection_probability_theory": "theory for one frame, with the whole array's gain",
+    "false_alarms_per_frame_theory": "the stated rate, for noise alone",
+    "flops": "FLOPs of the whole-frame transform that the method stands for",
+    "cpu_time_s": "CPU time of the whole-frame transform that the method stands for",
+    "method_cpu_time_s": "CPU time of the method itself, for a frame of one trajectory",
+}
 
 
 def coordinate(values: Sequence[Any]) -> list[Any]:
@@ -30,40 +40,39 @@ def coordinate(values: Sequence[Any]) -> list[Any]:
     return [value if isinstance(value, str) else json.dumps(value) for value in values]
 
 
-def write_metrics(path: Path, plan: Mapping[str, Any], key: str, rows: Sequence[Row]) -> None:
+def write_metrics(
+    path: Path, plan: Mapping[str, Any], rows: Sequence[Row], /, **attributes: str
+) -> None:
     frames = max(row["frame_range_rmse_m"].shape[-1] for row in rows)
     with create(path, "metrics", _parameters(plan)) as dataset:
-        dataset.plan = key
-        swept, shape = _add_coordinates(dataset, plan)
+        dataset.setncatts(attributes)
+        _add_coordinates(dataset, plan)
         add(dataset, "start", ("start",), STARTS)
         add(dataset, "frame", ("frame",), np.arange(frames))
-        for name, first in rows[0].items():
-            values = np.array([_padded(row[name], frames) for row in rows])
-            dimensions = (*swept, *DIMENSIONS[: first.ndim])
-            add(dataset, name, dimensions, values.reshape((*shape, *values.shape[1:])))
+        for name in rows[0]:
+            _add_by_point(dataset, plan, name, [_padded(row[name], frames) for row in rows])
 
 
-def write_timings(path: Path, plan: Mapping[str, Any], times_s: np.ndarray) -> None:
-    """Times (point, method) have a file of their own: they alone differ from run to run."""
+def write_timings(path: Path, plan: Mapping[str, Any], rows: Sequence[Row]) -> None:
+    """Times have a file of their own: they alone differ from run to run."""
     with create(path, "timings", _parameters(plan)) as dataset:
-        swept, shape = _add_coordinates(dataset, plan)
-        add(dataset, "cpu_time_s", (*swept, "method"), times_s.reshape(*shape, -1))
+        _add_coordinates(dataset, plan)
+        for name in rows[0]:
+            _add_by_point(dataset, plan, name, [row[name] for row in rows])
 
 
 def write_summary(path: Path, plan: Mapping[str, Any], rows: Sequence[Row]) -> None:
     swept = plan["sweep"]["values"]
     names = [name for name, values in rows[0].items() if values.ndim < len(DIMENSIONS)]
     names.sort(key=lambda name: name.endswith(("_low", "_high")))
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*swept, "method", "start", *names, "causal"])
+    lines = [[*swept, "method", "start", *names, "causal"]]
     for point, row in zip(product(*map(coordinate, swept.values())), rows, strict=True):
         for index in np.ndindex(len(plan["names"]), len(STARTS)):
             numbers = [row[name][index[: row[name].ndim]] for name in names]
             cells = ["" if np.isnan(number) else f"{number:.7g}" for number in numbers]
             name, is_causal = plan["names"][index[0]], plan["causal"][index[0]]
-            writer.writerow([*point, name, STARTS[index[1]], *cells, is_causal])
-    write_text(path, text.getvalue())
+            lines.append([*point, name, STARTS[index[1]], *cells, is_causal])
+    write_text(path, csv_text(lines))
 
 
 def write_example(path: Path, plan: Mapping[str, Any], results: Results) -> None:
@@ -91,14 +100,22 @@ def _parameters(plan: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _add_coordinates(dataset: Dataset, plan: Mapping[str, Any]) -> tuple[list[str], list[int]]:
-    swept = plan["sweep"]["values"]
-    for key, values in swept.items():
+def _add_coordinates(dataset: Dataset, plan: Mapping[str, Any]) -> None:
+    for key, values in plan["sweep"]["values"].items():
         add(dataset, key, (key,), coordinate(values))
     add(dataset, "method", ("method",), plan["names"])
     add(dataset, "label", ("method",), plan["labels"])
     add(dataset, "causal", ("method",), np.array(plan["causal"], np.int8))
-    return list(swept), [len(values) for values in swept.values()]
+
+
+def _add_by_point(
+    dataset: Dataset, plan: Mapping[str, Any], name: str, values: Sequence[np.ndarray]
+) -> None:
+    swept = plan["sweep"]["values"]
+    shape = (*map(len, swept.values()), *values[0].shape)
+    described = {"long_name": LONG_NAMES[name]} if name in LONG_NAMES else {}
+    dimensions = (*swept, *DIMENSIONS[: values[0].ndim])
+    add(dataset, name, dimensions, np.reshape(values, shape), **described)
 
 
 def _padded(values: np.ndarray, frames: int) -> np.ndarray:

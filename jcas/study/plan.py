@@ -99,10 +99,6 @@ class Plan:
             return None
         return self.points[0].frames.then("example", {}, code_of("jcas.jobs.example"))
 
-    @property
-    def has_link(self) -> bool:
-        return any(point.link for point in self.points)
-
     @cached_property
     def record(self) -> dict[str, Any]:
         """What is stored of a plan: the study, and where in the cache its results are."""
@@ -111,6 +107,7 @@ class Plan:
             "names": [method.name for method in self.methods],
             "labels": [method.label for method in self.methods],
             "causal": [method.is_causal for method in self.methods],
+            "thresholded": ["false_alarm_rate" in method.keys for method in self.methods],
             "costs": [(method.transform, method.extra_flops) for method in self.methods],
             "timing": self.timing.key,
             "example": self.example.key if self.example else None,

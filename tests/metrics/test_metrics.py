@@ -91,6 +91,20 @@ def test_crb_is_the_inverse_of_the_fisher_information():
     np.testing.assert_allclose([bounds["range_crb_m"], bounds["velocity_crb_mps"]], expected, 1e-6)
 
 
+@pytest.mark.parametrize(("modulation", "division"), [("qpsk", 1), ("16qam", 17 / 9)])
+def test_the_known_waveform_angle_bound_inverts_the_fisher_information(modulation, division):
+    def echo(range_m, velocity_mps, angle_rad, phase, amplitude):
+        array = np.exp(1j * (phase + np.pi * np.arange(SMALL.antennas) * np.sin(angle_rad)))
+        return amplitude * np.outer(array, point_channel(SMALL, range_m, velocity_mps)).ravel()
+
+    at = np.array([40, 0, 0.7, 0, 1])
+    slopes = np.array([(echo(*at + step) - echo(*at - step)) / 2e-5 for step in 1e-5 * np.eye(5)])
+    information = 2 * (slopes @ slopes.conj().T).real / (10**0.7 * division)
+    bounds = bound_variances(Setup(radio=SMALL, snr_db=-7, modulation=modulation), at[:3])
+    expected = np.linalg.inv(information)[2, 2] * np.degrees(1) ** 2
+    assert bounds["angle_known_crb_deg"] == pytest.approx(expected, rel=1e-6)
+
+
 def test_flops_follow_the_papers_table():
     n, m = 2048, 259
     expected = {

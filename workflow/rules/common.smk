@@ -84,15 +84,15 @@ def study_files(study):
 
 def drawn_files(study):
     """A study's figures and tables, marked for the report."""
-    folder, swept = RESULTS.root / study, list(RUN.plans[study].sweep.values)
+    folder, outline = RESULTS.root / study, catalogue.Outline.of(RUN.plans[study].record)
     stamp = catalogue.stamp_path(folder, fingerprint.code_of("jcas.jobs.draw"))
     paths = [str(stamp), str(catalogue.overview_path(folder))]
-    for drawing in catalogue.drawings(swept, RUN.plans[study].has_link):
+    for drawing in catalogue.drawings(outline):
         png, pdf = (catalogue.figure_path(folder, drawing.name, kind) for kind in ("png", "pdf"))
         caption = f"{CAPTIONS}/{drawing.kind}.rst"
         labels = {"figure": drawing.name}
         paths += [report(str(png), caption, study, "Figures", labels), str(pdf)]
-    for name in catalogue.table_names(swept):
+    for name in catalogue.table_names(outline):
         for kind in catalogue.TABLE_FORMATS:
             path, labels = catalogue.table_path(folder, name, kind), {"table": name, "format": kind}
             paths.append(report(str(path), f"{CAPTIONS}/table.rst", study, "Tables", labels))

@@ -48,7 +48,8 @@ def print_results():
     rules_run = {job.rule.name for job in workflow.dag.finished_jobs}
     if "all" in rules_run:
         for study, plan in RUN.plans.items():
-            folder, headline = RESULTS.root / study, catalogue.table_names(plan.sweep.values)[0]
+            folder = RESULTS.root / study
+            headline = catalogue.table_names(catalogue.Outline.of(plan.record))[0]
             table = catalogue.table_path(folder, headline, "md").read_text(encoding="utf-8")
             print(f"\n{study}: {table}\nIn {folder}: figures/, tables/, summary.csv, metrics.nc")
     if "figures" in rules_run:

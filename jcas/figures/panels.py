@@ -1,0 +1,72 @@
+"""How the points of a sweep are shared out among panels, and among the curves of a panel."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from jcas.figures.labels import setting_label
+from jcas.figures.style import HOLLOW, PAGE_WIDTH_IN, new_figure, printable
+
+MAX_FACETS = 24
+MAX_COLUMNS = 6
+# The values of this key share a panel, since they are there to be compared.
+OVERLAID_KEY = "receiver.beams"
+OVERLAYS = {"all": (" (whole array)", {}), "one": (" (one beam)", HOLLOW)}
+
+Facet = dict[str, Any]  # the values of the swept keys in one panel
+
+
+class Overlay(NamedTuple):
+    """A share of a panel's curves, with the ending of their labels and their look."""
+
+    metrics: xr.Dataset
+    ending: str
+    look: dict[str, Any]
+
+
+def facets(metrics: xr.Dataset, keys: Sequence[str]) -> tuple[list[Facet], int]:
+    """The combinations of these keys' values, and the number of columns that suits them."""
+    keys = [key for key in keys if key != OVERLAID_KEY]
+    choices = [list(metrics[key].values) for key in keys]
+    while math.prod(map(len, choices)) > MAX_FACETS:
+        del max(choices, key=len)[1::2]
+    columns = next((len(values) for values in choices[::-1] if len(values) > 1), 1)
+    combinations = [dict(zip(keys, values, strict=True)) for values in product(*choices)]
+    return combinations, min(columns, MAX_COLUMNS)
+
+
+def overlays(metrics: xr.Dataset, along: str) -> Iterator[Overlay]:
+    """Split one panel's metrics into curves along a key."""
+    if OVERLAID_KEY not in metrics.dims or along == OVERLAID_KEY:
+        yield Overlay(metrics, "", {})
+        return
+    for value in metrics[OVERLAID_KEY].values:
+        yield Overlay(metrics.sel({OVERLAID_KEY: value}), *OVERLAYS[value])
+
+
+def panel_grid(
+    shown: Sequence[Facet], columns: int, x_label: str, share_y: bool
+) -> tuple[Figure, list[Axes]]:
+    """A figure with a titled panel for each facet."""
+    columns = min(columns, len(shown))
+    rows = math.ceil(len(shown) / columns)
+    titles = [
+        "\n".join(printable(setting_label(*setting), 32) for setting in facet.items())
+        for facet in shown
+    ]
+    width_in, height_in = (2.2, 1.9) if columns > 2 else (PAGE_WIDTH_IN / 2, 2.5)
+    height_in += 0.15 * max(title.count("\n") for title in titles) + 0.4 * (rows == 1 < columns - 1)
+    figure = new_figure(max(columns * width_in, 5), rows * height_in + 0.7)
+    panels = list(figure.subplots(rows, columns, squeeze=False, sharey=share_y).ravel())
+    while len(panels) > len(shown):
+        panels.pop().remove()
+    for panel, title in zip(panels, titles, strict=True):
+        panel.set_title(title)
+    for panel in panels[-columns:]:
+        panel.set_xlabel(printable(x_label))
+    return figure, panels

@@ -1,0 +1,93 @@
+"""The probability of detection that theory gives a single frame, in white noise.
+
+An echo has the integrated SNR s = ρKNM. Searched for in D dimensions, twice its peak power over
+the noise power is nearly noncentral χ², with 2 + D degrees of freedom and noncentrality 2s.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy.special import gammainc, ncfdtr
+
+from jcas.echoes.detection import FEW_VALUES, false_alarm_probability
+from jcas.engines.setup import Setup
+from jcas.rdm.grid import Grid
+from jcas.rdm.leakage import doppler_leakage
+from jcas.rdm.response import response
+from jcas.scene.modulation import division_noise
+from jcas.scene.target import SWERLING_SHAPES
+from jcas.scene.truth import VELOCITY
+
+STEP_DB = 0.2
+SNR_DB = np.arange(-20, 70, STEP_DB)  # the integrated SNRs at which the probability is tabulated
+FADING_DB = np.arange(-60, 15, STEP_DB)
+STEADY_LIMIT_DB = 40  # no steady echo above this is missed, and the distribution gets slow there
+NOISE_PEAKS = 16
+
+
+def detection_probability(setup: Setup, state: np.ndarray, false_alarm_rate: float) -> np.ndarray:
+    """(...): for true states (..., 3), averaged over the echo's fluctuation and blockage.
+
+    The echo has the whole array's gain. A receiver of one beam is taken to point it at the target.
+    """
+    searched = 1
+    steady = _steady_echo(setup.grid, searched, false_alarm_rate)
+    table = _faded(steady, SWERLING_SHAPES.get(setup.target.fluctuation))
+    snr_db = 10 * np.log10(np.maximum(integrated_snr(setup, state), 1e-30))
+    blocked = setup.target.blocked_share
+    return (1 - blocked) * np.interp(snr_db, SNR_DB, table) + blocked * steady[0]
+
+
+def integrated_snr(setup: Setup, state: np.ndarray) -> np.ndarray:
+    """ρKNM at the echo's mean power, less the losses to windows, division and Doppler leakage."""
+    radio, grid, division = setup.radio, setup.grid, division_noise(setup.modulation)
+    power = setup.echo_power(state)
+    leakage = doppler_leakage(state[..., VELOCITY], radio, division)
+    noise = setup.noise_power * division / radio.antennas
+    noise = noise + power * (leakage.amplitude_noise + leakage.phase_noise)
+    elements = response(grid.range).elements * response(grid.velocity).elements
+    return power * leakage.kept**2 * elements / noise
+
+
+@cache
+def _steady_echo(grid: Grid, antennas: int, false_alarm_rate: float) -> np.ndarray:
+    """Over SNR_DB: the chance that the echo's peak tops the threshold and every peak of noise."""
+    # Noise tops the threshold at the false-alarm rate. The bar is then one of these quantiles.
+    quantiles = (np.arange(NOISE_PEAKS) + 0.5) / NOISE_PEAKS
+    bars = _threshold(false_alarm_rate * np.append(quantiles, 1), grid, antennas)
+    weights = np.append(np.full(NOISE_PEAKS, false_alarm_rate / NOISE_PEAKS), 1 - false_alarm_rate)
+
+    # The noise level is the map's mean, which includes the peak. So the test is on the ratio of
+    # the peak to the rest of the map, which is noncentral F.
+    values = _level_values(grid)
+    peak = 2 + (3 if antennas > 1 else 2)
+    rest = max(2 * values - peak, 1)
+    ratio = bars / (values - bars) * rest / peak
+    snr = 10 ** (SNR_DB[SNR_DB <= STEADY_LIMIT_DB, None] / 10)
+    missed = np.nan_to_num(ncfdtr(peak, rest, 2 * snr, ratio))  # NaN where it underflows
+    return np.pad(1 - missed @ weights, (0, len(SNR_DB) - len(snr)), mode="edge").clip(0, 1)
+
+
+def _threshold(rates: np.ndarray, grid: Grid, antennas: int) -> np.ndarray:
+    """The peak-to-mean ratios that noise alone reaches at these rates, by bisection."""
+    low, high = np.ones(len(rates)), np.full(len(rates), _level_values(grid))
+    for _ in range(40):
+        middle = (low + high) / 2
+        is_too_low = false_alarm_probability(middle, grid) >= rates
+        low, high = np.where(is_too_low, middle, low), np.where(is_too_low, high, middle)
+    return low
+
+
+def _level_values(grid: Grid) -> float:
+    ranges, velocities = response(grid.range), response(grid.velocity)
+    if (values := ranges.freedom * velocities.freedom) < FEW_VALUES:
+        return max(len(ranges.whitening) * len(velocities.whitening), 3)
+    return values
+
+
+def _faded(steady: np.ndarray, shape: int | None) -> np.ndarray:
+    """The same table for a power that is gamma-distributed about its mean, if it has a shape."""
+    if shape is None:
+        return steady
+    below = gammainc(shape, shape * 10 ** ((FADING_DB + STEP_DB / 2) / 10))
+    return np.interp(SNR_DB[:, None] + FADING_DB, SNR_DB, steady) @ np.diff(below, prepend=0)

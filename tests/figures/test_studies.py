@@ -1,0 +1,98 @@
+"""From tracks to a study's summary, tables and figures."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from jcas.figures.catalogue import Outline, drawings, table_names
+from jcas.figures.tables import tables
+from jcas.jobs.draw import PAINTERS
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+OWN = """
+import jcas
+LABEL = "Gridless"
+def track(frames, start, *, mode=""):
+    for frame in frames:
+        yield jcas.Estimate(jcas.gridless_estimate(frame).state)
+"""
+
+
+@pytest.fixture
+def own(tmp_path):
+    (tmp_path / "mine.py").write_text(OWN)
+    return "mine.py"
+
+
+def figure_of(results, name):
+    (drawing,) = (each for each in drawings(results.outline) if each.name == name)
+    figure = PAINTERS[drawing.kind](results, drawing)
+    figure.get_layout_engine().execute(figure)
+    return figure
+
+
+def curves(panel):
+    return {line.get_label(): line.get_xydata() for line in panel.lines}
+
+
+def summary_of(results):
+    return pd.read_csv(results.folder / "summary.csv").query("start == 'estimated'")
+
+
+def test_what_is_not_known_of_a_method_is_empty(scored, own):
+    results = scored(methods=["rdm", "gridless", own], sweep={"options.mode": ["=1+1"]})
+    summary = summary_of(results).set_index("method")
+    assert set(summary["options.mode"]) == {"'=1+1"}
+    assert not summary.filter(like="time").size  # which would differ from run to run
+    known = summary.notnull()
+    for score in ("missed_share", "detection_probability", "false_alarms_per_frame_high"):
+        assert known[score].tolist() == [False, True, False]
+    assert known["edge_share"].tolist() == [True, False, False]
+    assert known["flops"].tolist() == [True, True, False]
+
+    costs = {column.key: column for column in tables(results)["complexity"].columns}
+    assert costs["method"].texts == ["RDM", "Gridless (gridless)", "Gridless (mine)"]
+    assert np.isnan(costs["cpu_time_s"].values).tolist() == [False, False, True]
+    assert min(costs["method_cpu_time_s"].values) > 0
+
+
+@pytest.mark.parametrize("others", [[], ["gridless"]])
+def test_the_cost_figure_keeps_its_panels_and_shows_an_own_method(scored, own, others):
+    results = scored(methods=[own, *others], sweep={"n_czt": [64]})
+    counted, timed = figure_of(results, "accuracy_vs_cost").axes
+    for panel in (counted, timed):
+        box = panel.get_position()
+        assert box.x0 > 0 and box.x1 < 1 and box.width > 0.35
+    time_ms = 1e3 * results.metrics["method_cpu_time_s"].values[0, 0]
+    assert time_ms in np.concatenate([line.get_xdata() for line in timed.lines])
+    assert timed.get_xlim()[0] < time_ms < timed.get_xlim()[1]
+
+
+def test_both_angle_bounds_are_drawn_and_named(scored):
+    results = scored(methods=["rdm"], sweep={"snr_db": [0, 10]})
+    drawn = curves(figure_of(results, "errors_vs_snr_db").axes[2])
+    for label, bound in {
+        "Cramér-Rao bound (known waveform)": "angle_known_crb_deg",
+        "Paper's bound (unknown waveform, angle window)": "angle_crb_deg",
+    }.items():
+        np.testing.assert_array_equal(drawn[label][:, 1], results.metrics[bound])
+    assert not any("detection" in drawing.name for drawing in drawings(results.outline))
+
+
+def test_a_swept_threshold_gives_a_roc_against_the_stated_rate(scored):
+    rates = [1e-4, 1e-2, 0.1]
+    results = scored(methods=["rdm", "gridless"], snr_db=-36, sweep={"false_alarm_rate": rates})
+    drawn = curves(*figure_of(results, "roc").axes)
+    assert list(drawn) == ["Gridless", "Theory: one frame, whole array's gain"]
+    theory = drawn["Theory: one frame, whole array's gain"]
+    assert theory[:, 0].tolist() == rates
+    assert (np.diff(theory[:, 1]) > 0).all()
+    false_alarms = curves(figure_of(results, "detection_vs_false_alarm_rate").axes[1])
+    assert false_alarms["Stated rate, for noise alone"][:, 1].tolist() == rates
+
+
+def test_noise_alone_has_nothing_that_needs_a_truth():
+    outline = Outline(["snr_db"], has_detector=True, has_target=False, has_noise_alone=True)
+    assert [drawing.name for drawing in drawings(outline)] == ["false_alarms_vs_snr_db"]
+    assert table_names(outline) == ["detection", "complexity"]

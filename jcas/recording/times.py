@@ -9,9 +9,9 @@ from jcas.errors import InputError
 from jcas.recording.lazy_array import LazyArray
 from jcas.recording.source import Source
 from jcas.recording.variables import choose
-from jcas.text.table import TIME_NAMES, Table
+from jcas.text.stamps import read_stamps
 
-USUAL_NAMES = {*TIME_NAMES, "times", "timestamps", "frame_time", "frame_times"}
+USUAL_NAMES = {"time", "t", "timestamp", "times", "timestamps", "frame_time", "frame_times"}
 SECONDS = {"s": 1, "sec": 1, "second": 1, "ms": 1e-3, "millisecond": 1e-3, "us": 1e-6}
 SECONDS |= {"µs": 1e-6, "microsecond": 1e-6, "ns": 1e-9, "nanosecond": 1e-9, "minute": 60}
 JITTER = 0.1  # of the symbol period, that stamps within a frame may be off
@@ -46,7 +46,7 @@ def _stamps(source: Source) -> tuple[str, np.ndarray] | None:
         return (str(array), _in_seconds(array)) if array else None
     path, _ = source.layout.locate(reference)
     if path.suffix.lower() in (".csv", ".tsv", ".txt"):
-        return str(path), Table.read(path, {"time_s": TIME_NAMES}, required=1).numbers("time_s")
+        return str(path), read_stamps(path)
     array = choose(*source.array(reference), None, "--times FILE:NAME")
     return str(array), _in_seconds(array)
 

@@ -21,6 +21,7 @@ def one_trajectory(study: Study) -> tuple[Truth, Generator]:
         )
     motion, duration_s = motions([Point({}, study)])[0]
     time_s = np.arange(study.frames) * study.radio.frame_interval_s
-    source = PathSource(motion, duration_s, paths_of(motion))
+    table = paths_of(motion, quiet=True)  # its columns were reported when the study was loaded
+    source = PathSource(motion, duration_s, table)
     truth = source.draw(time_s, generators(study.seed, Stream.MOTION, [0]))
     return truth, generators(study.seed, Stream.SIGNAL, [0])[0]

@@ -1,1 +1,1 @@
-"""Files that people type: decoding, numbers with units, and YAML keyed to a model."""
+"""Files that people type: decoding, numbers with units, tables, and YAML keyed to a model."""

@@ -1,6 +1,7 @@
 """Read a text file however it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from jcas.errors import InputError
@@ -15,8 +16,9 @@ MARKS = {
 # What word processors and spreadsheets put in place of the plain character.
 PLAIN = str.maketrans(
     {"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\ufeff": "", "\u200b": ""}
-    | {"\x1a": "", "“": '"', "”": '"'}
+    | {"\x1a": ""}
 )
+STRAIGHT_QUOTES = str.maketrans("“”", '""')
 
 
 def read_lines(path: Path, max_bytes: int) -> list[str]:
@@ -34,7 +36,8 @@ def read_lines(path: Path, max_bytes: int) -> list[str]:
         text = raw.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file. Save it as plain text in UTF-8.")
-    return text.translate(PLAIN).splitlines()
+    # Not splitlines, which also breaks at characters that may stand in a cell.
+    return re.split(r"\r\n?|\n", text.translate(PLAIN))
 
 
 def _encoding(raw: bytes) -> str:

@@ -8,7 +8,8 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from jcas.errors import suggest
+from jcas.errors import closest, suggest
+from jcas.text.clock import is_stamp, parse_stamp
 from jcas.text.quantities import parse_quantity
 
 EMPTY = ("", "~", "null", "none")
@@ -55,6 +56,8 @@ def convert(text: Any, key: str, annotation: Any) -> Any:
             return None
         if not item:
             raise ValueError("has no value. Give one, or remove the key")
+        if key.endswith("first_time_s") and is_stamp(item):
+            return parse_stamp(item).seconds
         return parse_quantity(item, key) if kinds & {int, float} else item
 
     is_bare_list = isinstance(text, str) and {tuple, str} <= kinds and text.lower() not in EMPTY
@@ -78,12 +81,31 @@ def unknown_key(key: str, keys: list[str]) -> str:
         return f"is a section, not a value. Set its keys: {', '.join(inside)}."
     if "spacing" in key or key.endswith(("sample_rate", "sample_rate_hz")):
         return "unknown key. Give radio.bandwidth_hz, which is the subcarriers times their spacing."
-    # The right name in the wrong section, or without its unit.
-    name = key.rpartition(".")[2]
+    if meant := _meant(key, keys):
+        return f"unknown key. Did you mean {' or '.join(map(repr, meant))}?"
+    return "unknown key. The keys are in docs/studies.md, and in the file that `jcas init` writes."
+
+
+def _meant(key: str, keys: list[str]) -> list[str]:
+    """The keys of that name, be it mistyped, in another section or with another unit or none."""
+    by_spelling: dict[str, list[str]] = {}
     for known in keys:
-        if name in (leaf := known.rpartition(".")[2], leaf.rpartition("_")[0]):
-            return f"unknown key. Did you mean '{known}'?"
-    return f"unknown key. {suggest(key, keys)}"
+        # A shared section or unit must not make two names look alike.
+        section, _, name = _without_unit(known).rpartition(".")
+        for spelling in {name, f"{section}_{name}".lstrip("_")}:
+            by_spelling.setdefault(spelling, []).append(known)
+    section, _, name = _without_unit(key).rpartition(".")
+    word = closest(name, by_spelling)
+    meant = by_spelling[word] if word else []
+    sections = {known.rpartition(".")[0] for known in keys} - {""}
+    if not meant and not section and (word := closest(name, sections)):
+        return [word]
+    own = closest(section, sections) or ""
+    return [known for known in meant if known.rpartition(".")[0] == own] or meant
+
+
+def _without_unit(key: str) -> str:
+    return re.sub(r"_(db|[kmg]?hz|[kcm]?m|[mun]?s|sec|mps2?|kmh|deg|rad)$", "", key)
 
 
 def explain(error: Mapping[str, Any], key: str, model: type[BaseModel], value: Any) -> str:

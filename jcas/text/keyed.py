@@ -16,7 +16,7 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from jcas.errors import InputError
-from jcas.text.decoding import read_lines
+from jcas.text.decoding import STRAIGHT_QUOTES, read_lines
 from jcas.text.fields import convert, explain, fields_of, guess, nested, unknown_key
 
 MAX_BYTES = 100_000
@@ -158,6 +158,7 @@ def _tidy(lines: list[str], model: type[BaseModel]) -> str:
     def semicolon_list(match: re.Match[str]) -> str:
         return "[" + ", ".join(f"'{item.strip()}'" for item in match[1].split(";")) + "]"
 
+    lines = "\n".join(lines).translate(STRAIGHT_QUOTES).splitlines()
     for number, line in enumerate(lines):
         words = line.lower().split()
         if words and not words[0].startswith("#"):

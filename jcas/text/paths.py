@@ -5,31 +5,52 @@ from pathlib import Path
 import numpy as np
 
 from jcas.scene.motion import Motion
-from jcas.text.table import TIME_NAMES, Table
+from jcas.text.header import Wanted
+from jcas.text.identity import Steps, find_separator, grouped, jump_remarks, named_ids
+from jcas.text.table import Table
 
-NAMES = {
-    "time_s": TIME_NAMES,
-    "x_m": ("x",),
-    "y_m": ("y",),
-    "id": ("id", "path_id", "track_id", "person_id", "path", "track", "person", "trajectory"),
-}
+WANTED = Wanted(("time_s", "x_m", "y_m"), ("id",))
 
 
-def read_paths(path: Path) -> list[np.ndarray]:
-    """The rows (time, x, y) of each path in time order, and the paths in the order of their ids."""
-    table = Table.read(path, NAMES, required=3)
-    rows = np.column_stack([table.numbers(key) for key in list(NAMES)[:3]])
-    by_id: dict[str, list[int]] = {}
-    for row, name in enumerate(table.cells.get("id", [""] * len(rows))):
-        by_id.setdefault(name.casefold(), []).append(row)
-    if "" in by_id and len(by_id) > 1:
-        raise table.error(by_id[""][0], "has no id. Fill it in, or delete the row.")
-    remedy = "Delete one, or give each path an id"
-    return [
-        rows[table.in_time_order(np.array(by_id[x]), rows[:, 0], remedy)] for x in sorted(by_id)
-    ]
+def read_paths(path: Path, quiet: bool = False) -> list[np.ndarray]:
+    """The rows (time, x, y) of each path in time order, and the paths in the order of their ids.
+
+    Unless `quiet`, it logs how the columns were read.
+    """
+    table = Table.read(path, WANTED)
+    time_s, _ = table.times()
+    position_m = np.column_stack([table.numbers("x_m"), table.numbers("y_m")])
+    groups = _by_id(table)
+    if separator := find_separator(table, groups, time_s, position_m):
+        groups = separator.groups
+        table.used[separator.column] = "as id (the motion breaks where it changes)"
+
+    by_path = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+    remedy = "Give each path an id, and each of its rows another time"
+    by_path = [table.in_time_order(rows, time_s, remedy) for rows in by_path]
+    count = f"They make {len(by_path)} paths."
+    if len(by_path) == 1:
+        count = "All rows are one path; a column headed id would tell several apart."
+    if not quiet:
+        table.report([count, *jump_remarks(table, Steps.of(groups, time_s, position_m))])
+    rows = np.column_stack([time_s, position_m])
+    return [rows[indices] for indices in by_path]
 
 
-def paths_of(motion: Motion) -> list[np.ndarray]:
+def paths_of(motion: Motion, quiet: bool = False) -> list[np.ndarray]:
     """The paths of a model's table, if it has one."""
-    return read_paths(Path(str(motion.file))) if motion.model == "file" else []
+    return read_paths(Path(str(motion.file)), quiet) if motion.model == "file" else []
+
+
+def _by_id(table: Table) -> np.ndarray:
+    """(row,): the path of each, by the plainest id columns that tell any rows apart."""
+    groups = np.zeros(len(table.lines), int)
+    headings, last_rank = table.header.candidates("id"), None
+    for column in named_ids(table):
+        if groups.any() and headings[column].rank != last_rank:
+            break
+        labels, last_rank = table.cells[column], headings[column].rank
+        if any(labels) and not all(labels):
+            raise table.error(labels.index(""), "has no id. Fill it in, or leave the row out.")
+        groups, table.used[column] = grouped(labels, groups), "as id"
+    return groups

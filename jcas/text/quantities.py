@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from decimal import Decimal
 
 # By the suffix of a key or column: the units it takes, and their size in the key's own unit.
@@ -14,18 +15,65 @@ UNITS: dict[str, dict[str, float]] = {
     "deg": {"deg": 1, "°": 1, "rad": 180 / math.pi},
     "db": {"dB": 1},
 }
+# Units in words, and rarer ones: a pattern for the lower case without separators, and the size.
+METRE = "(?:m|meters?|metres?)"
+SECOND = "(?:s|secs?|seconds?)"
+SPELLINGS: dict[str, dict[str, float]] = {
+    "hz": {"hertz": 1},
+    "s": {
+        SECOND: 1,
+        f"(?:m|milli){SECOND}": 1e-3,
+        f"(?:u|μ|micro){SECOND}": 1e-6,
+        f"(?:n|nano){SECOND}": 1e-9,
+        "mins?|minutes?": 60,
+        "h|hrs?|hours?": 3600,
+    },
+    "m": {
+        METRE: 1,
+        f"kilo{METRE}": 1e3,
+        f"centi{METRE}": 1e-2,
+        f"milli{METRE}": 1e-3,
+        "ft|feet|foot": 0.3048,
+    },
+    "mps": {
+        f"{METRE}(?:/|p|per)?{SECOND}1?": 1,
+        f"(?:c|centi){METRE}(?:/|p|per)?{SECOND}1?": 1e-2,
+        f"(?:m|milli){METRE}(?:/|p|per)?{SECOND}1?": 1e-3,
+        f"(?:k|kilo){METRE}(?:/|p|per)?(?:h|hr|hour)1?|kph": 1 / 3.6,
+        f"(?:ft|feet)(?:/|p|per)?{SECOND}1?": 0.3048,
+        "mph": 0.44704,
+        "kn|kts?|knots?": 1852 / 3600,
+    },
+    "mps2": {f"{METRE}(?:/|p|per)?{SECOND}(?:2|/s)": 1},
+    "deg": {"degs?|degrees?|o": 1, "rads?|radians?": 180 / math.pi, "mrad": 0.18 / math.pi},
+}
 QUANTITY = re.compile(r"([-+]?[.,]?\d[\d.,_' ]*(?:[eE][-+]?\d{1,3})?)\s*(\D.*)?")
 COMMA_OR_GROUP = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 def unit_size(unit: str, key: str) -> float:
     """The size of a written unit, in the unit that ends the key's name."""
-    units = UNITS.get(key.rpartition("_")[2], {})
+    suffix = key.rpartition("_")[2]
+    units = UNITS.get(suffix, {})
     for name, size in units.items():
         if name.casefold() == unit.casefold():
             return size
+    # m s-1, m·s⁻¹ and m_s^{-1} all become ms1.
+    letters = re.sub(r"[-−_ .·⋅*^{}]", "", unicodedata.normalize("NFKC", unit).lower())
+    for pattern, size in SPELLINGS.get(suffix, {}).items():
+        if re.fullmatch(pattern, letters):
+            return size
     remedy = f"Use {', '.join(units)}" if units else "Give a plain number"
     raise ValueError(f"'{unit}' is not a unit of this value. {remedy}")
+
+
+def is_symbol(unit: str, key: str) -> bool:
+    """Whether a unit is written as its usual symbol."""
+    return unit.casefold() in map(str.casefold, UNITS.get(key.rpartition("_")[2], {}))
+
+
+def has_unit(text: str) -> bool:
+    return bool((match := QUANTITY.fullmatch(text)) and match[2])
 
 
 def parse_quantity(text: str, key: str) -> int | float:

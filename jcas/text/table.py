@@ -1,82 +1,127 @@
 """Tables of numbers, as spreadsheets, loggers and people save them."""
 
-import csv
+import logging
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from jcas.errors import InputError
-from jcas.text.decoding import read_lines
-from jcas.text.quantities import parse_quantity, unit_size
+from jcas.text import clock
+from jcas.text.clock import Origin
+from jcas.text.decoding import STRAIGHT_QUOTES, read_lines
+from jcas.text.header import Header, Wanted, choose_column, find_header
+from jcas.text.headings import heading_unit_size
+from jcas.text.quantities import COMMA_OR_GROUP, has_unit, parse_quantity
+from jcas.text.records import records
 
 MAX_BYTES = 20_000_000
-MAX_TITLE_LINES = 200
-DELIMITERS = (";", "\t", ",", "|", " ")
-COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//)")  # but not a spreadsheet's #DIV/0!
-MISSING = {"", "nan", "na", "n/a", "null", "none", "-"}
-TIME_NAMES = ("time", "t", "timestamp")
+MAX_CELLS = 20_000_000
+MAX_LISTED = 12
+MISSING = {"", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-"}
+POINT_OR_GROUP = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
+LOG = logging.getLogger("jcas")
 
 
 @dataclass(frozen=True)
 class Table:
-    """The cells of the wanted columns by key, the size of their units, and each row's line."""
+    """A table's cells by column, and the line of each row.
+
+    Attributes:
+        columns, units: By key, the index of its column and the unit written there.
+        used: By column, how it has been read so far.
+    """
 
     path: Path
-    cells: dict[str, list[str]]
-    units: dict[str, float]
+    header: Header
+    cells: list[tuple[str, ...]]
     lines: list[int]
+    columns: dict[str, int]
+    units: dict[str, str]
+    used: dict[int, str] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, path: Path, names: Mapping[str, Sequence[str]], required: int) -> "Table":
-        """Find the columns that go by `names`, of which the first so many are required.
-
-        A table without a header must have its columns in that order.
-        """
+    def read(cls, path: Path, wanted: Wanted) -> "Table":
+        """Find the wanted columns, all but the id: see `jcas.text.identity`."""
         lines = read_lines(path, MAX_BYTES)
-        first, delimiter, header = _find_header(path, lines, names, required)
-        columns, units = _columns(path, header, names)
-        table = cls(path, {key: [] for key in columns}, units, [])
-        for number, line in enumerate(lines[first:], first + 1):
-            row = _split(line, delimiter)
-            if not any(row) or COMMENT.match(line) or row == header:
-                continue
-            if any(row[len(header) :]):
+        if not any('"' in line for line in lines):
+            lines = [line.translate(STRAIGHT_QUOTES) for line in lines]
+        header = find_header(path, lines, wanted)
+        found = {
+            key: choose_column(path, header, key, key in wanted.required)
+            for key in wanted.keys
+            if key != "id"
+        }
+        columns = {key: x[0] for key, x in found.items() if x}
+        units = {key: x[1] for key, x in found.items() if x}
+
+        rows: dict[int, list[str]] = {}
+        width = len(header.cells)
+        for number, row in records(lines, header.end, header.delimiter):
+            if header.delimiter == " " and len(row) > width:
+                row = _with_stamp_joined(row, columns["time_s"], len(row) - width)
+            if any(row[width:]):
                 raise InputError(
-                    f"{path}, line {number}: has more cells than the {len(header)} columns. With "
+                    f"{path}, line {number}: has more cells than the {width} columns. With "
                     "decimal commas, separate the cells by semicolons."
                 )
-            if not table.lines and (below := _units_row(row, columns)):
+            if len(rows) * width > MAX_CELLS:
+                raise InputError(f"{path}: has over {MAX_CELLS} cells. Export fewer columns.")
+            if not rows and (below := _units_row(row, columns)):
                 units |= below
-                continue
-            table.lines.append(number)
-            for key, column in columns.items():
-                table.cells[key].append(row[column] if column < len(row) else "")
-        if not table.lines:
+            elif row != header.cells:
+                rows[number] = row[:width] + [""] * (width - len(row))
+        if not rows:
             raise InputError(f"{path}: has a header but no rows. Export it again.")
-        return table
+        return cls(path, header, list(zip(*rows.values(), strict=True)), list(rows), columns, units)
 
     def numbers(self, key: str, may_be_missing: bool = False) -> np.ndarray:
         """A column in the unit of its key. Missing values, if allowed, are NaN."""
-        cells = self.cells[key]
-        # Where the column has no decimal point, 1,234 has a decimal comma like its neighbours.
-        comma_is_decimal = not any("." in cell for cell in cells)
+        name, _, own_unit = key.rpartition("_")
+        unit, cells = self.units[key], self.cells[self.columns[key]]
+        shown_unit = unit.strip("-") or own_unit.replace("mps", "m/s")
+        self.used[self.columns[key]] = f"as {name.replace('_', ' ')} in {shown_unit}"
+        size, mark = heading_unit_size(unit, key), self._decimal_mark(cells)
         values = np.empty(len(cells))
         for row, cell in enumerate(cells):
             try:
-                text = cell.replace(",", ".") if comma_is_decimal else cell
-                values[row] = self._number(text, key)
-                if not (math.isfinite(values[row]) or (may_be_missing and np.isnan(values[row]))):
-                    raise ValueError("has no finite value. Fill it in, or delete the row")
+                values[row] = value = _number(cell, key, size, mark)
+                if not (math.isfinite(value) or (may_be_missing and math.isnan(value))):
+                    raise ValueError("has no finite value. Fill it in, or leave the row out")
             except ValueError as error:
                 raise self.error(row, f"{key}: {error}.") from None
         return values
 
-    def error(self, row: int, problem: str) -> InputError:
-        return InputError(f"{self.path}, line {self.lines[row]}: {problem}")
+    def times(self) -> tuple[np.ndarray, Origin]:
+        """The time of each row in s, and what it counts from."""
+        column = self.columns["time_s"]
+        cells = self.cells[column]
+        if not clock.is_stamp(cells[0]):
+            time_s = self.numbers("time_s")
+            if abs(time_s[0]) > 1e11:
+                remedy = "If it counts ms, us or ns, head the column like 'time (ms)'"
+                raise self.error(0, f"time_s: {cells[0]} is thousands of years. {remedy}.")
+            return time_s, Origin.UNSTATED
+
+        for index, heading in enumerate(self.header.cells):
+            if re.match(r"date\b", heading, re.I) and re.match(r"\d+:", cells[0]):
+                cells = tuple(map(" ".join, zip(self.cells[index], cells, strict=True)))
+                self.used[index] = "as their date"
+        stamps: list[clock.Stamp] = []
+        conventions = clock.conventions_of(cells)
+        for row, cell in enumerate(cells):
+            try:
+                stamps.append(stamp := clock.parse_stamp(cell, *conventions))
+                if (stamp.origin, stamp.has_zone) != (stamps[0].origin, stamps[0].has_zone):
+                    raise ValueError(f"'{cell}' is unlike '{cells[0]}'. Write all times alike")
+            except ValueError as error:
+                raise self.error(row, f"time_s: {error}.") from None
+        self.used[column] = stamps[0].origin.value
+        return clock.unwrapped(stamps), stamps[0].origin
 
     def in_time_order(self, rows: np.ndarray, time_s: np.ndarray, remedy: str) -> np.ndarray:
         """These rows sorted by their time, which none may share."""
@@ -86,81 +131,65 @@ class Table:
             raise self.error(second, f"has the same time as line {self.lines[first]}. {remedy}.")
         return rows
 
-    def _number(self, cell: str, key: str) -> float:
-        try:
-            return math.nan if cell.lower() in MISSING else float(cell) * self.units[key]
-        except ValueError:
-            has_own_unit = not cell[-1].isdigit()
-            return parse_quantity(cell, key) * (1 if has_own_unit else self.units[key])
+    def error(self, row: int, problem: str) -> InputError:
+        return InputError(f"{self.path}, line {self.lines[row]}: {problem}")
+
+    def report(self, remarks: Iterable[str] = ()) -> None:
+        """Log which columns were read and which were ignored."""
+        used = [f"{self.name(index)} {how}" for index, how in sorted(self.used.items())]
+        ignored = [
+            self.name(index)
+            for index, heading in enumerate(self.header.cells)
+            if index not in self.used and (heading or any(self.cells[index]))
+        ]
+        if len(ignored) > MAX_LISTED:
+            ignored[MAX_LISTED:] = [f"and {len(ignored) - MAX_LISTED} more"]
+        sentences = [
+            f"{self.path}: used {', '.join(used)}; rows: {len(self.lines)}.",
+            f"Ignored {', '.join(ignored)}." if ignored else "No column was ignored.",
+        ]
+        LOG.warning(" ".join(chain(sentences, remarks)))
+
+    def name(self, column: int) -> str:
+        heading = self.header.cells[column]
+        return f"'{heading[:40]}'" if heading and self.header.is_written else f"column {column + 1}"
+
+    def _decimal_mark(self, cells: tuple[str, ...]) -> str | None:
+        """That of a column, unless the table leaves open what 1,234 means."""
+        commas = [cell for cell in cells if "," in cell]
+        if not commas:
+            return "."
+        if not all(map(COMMA_OR_GROUP.fullmatch, commas)):
+            return None if any("." in cell for cell in cells) else ","
+        others = [x for key, i in self.columns.items() if key != "time_s" for x in self.cells[i]]
+        may_group = self.header.delimiter == "," or any("." in x for x in chain(cells, others))
+        return "." if may_group else ","
 
 
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return re.sub(r"\s+([(\[])", r"\1", line).split()
-    cells = csv.reader([line[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True)
-    return [cell.strip() for cell in next(cells, [])]
+def _number(cell: str, key: str, unit_size: float, decimal_mark: str | None) -> float:
+    if cell.lower() in MISSING:
+        return math.nan
+    if decimal_mark is None and POINT_OR_GROUP.fullmatch(cell):
+        whole = cell.replace(".", "")
+        raise ValueError(f"'{cell}' could be {whole}, as others have a decimal comma. Use one mark")
+    text = cell.replace(",", ".") if decimal_mark == "," and cell.count(",") == 1 else cell
+    try:
+        return float(text) * unit_size
+    except ValueError:
+        return parse_quantity(text, key) * (1 if has_unit(text) else unit_size)
 
 
-def _find_header(
-    path: Path, lines: list[str], names: Mapping[str, Sequence[str]], required: int
-) -> tuple[int, str, list[str]]:
-    """The index of the first line of data, the delimiter, and the header's cells."""
-    keys = list(names)
-    has_title = False
-    for index, line in enumerate(lines[:MAX_TITLE_LINES]):
-        for delimiter in DELIMITERS:
-            cells = _split(line.lstrip("#%/ ")[:10_000], delimiter)
-            if set(keys[:required]) <= {_name(cell, names)[0] for cell in cells}:
-                return index + 1, delimiter, cells
-            is_data = required <= len(cells) <= len(keys) and not COMMENT.match(line)
-            if is_data and not has_title and all(map(_is_number, cells[:required])):
-                return index, delimiter, keys[: len(cells)]
-        # Other words above the numbers may be a header that means something else.
-        has_title = has_title or bool(line.strip())
-    wanted = ", ".join(names[key][0] for key in keys[:required])
-    raise InputError(f"{path}: no header names the columns {wanted}. Add one above the first row.")
+def _with_stamp_joined(row: list[str], column: int, spare: int) -> list[str]:
+    """Where spaces separate the cells, they also split a date from its time."""
+    end = column + 1 + spare
+    text = " ".join(row[column:end])
+    return [*row[:column], text, *row[end:]] if clock.is_stamp(text) else row
 
 
-def _units_row(row: list[str], columns: Mapping[str, int]) -> dict[str, float]:
+def _units_row(row: list[str], columns: dict[str, int]) -> dict[str, str]:
     """The units in a row under the header, if that is all it holds."""
     cells = {key: row[index].strip("()[]") for key, index in columns.items() if index < len(row)}
     try:
-        return {key: unit_size(cell, key) for key, cell in cells.items() if cell not in ("", "-")}
+        return {key: x for key, x in cells.items() if x.strip("-") and heading_unit_size(x, key)}
     except ValueError:
         return {}
-
-
-def _is_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?\d*[.,]?\d+([eE][-+]?\d+)?", cell))
-
-
-def _name(cell: str, names: Mapping[str, Sequence[str]]) -> tuple[str | None, str]:
-    """The key and the unit of a heading such as 'Time (ms)', 'x [cm]' or 'range_m'."""
-    for key, aliases in names.items():
-        name = "|".join(alias.replace("_", "[ _-]?") for alias in aliases)
-        pattern = rf"(?:{name})(?:\s*[(\[]\s*(.*?)\s*[)\]]|\s*[_/ ]\s*(?:in )?(\S+))?"
-        if match := re.fullmatch(pattern, cell, re.IGNORECASE):
-            try:
-                return key, match[1] or (match[2] and unit_size(match[2], key) and match[2]) or ""
-            except ValueError:
-                continue  # another column, such as range_std
-    return None, ""
-
-
-def _columns(
-    path: Path, header: list[str], names: Mapping[str, Sequence[str]]
-) -> tuple[dict[str, int], dict[str, float]]:
-    columns: dict[str, int] = {}
-    units = {}
-    for index, cell in enumerate(header):
-        key, unit = _name(cell, names)
-        if key in columns:
-            raise InputError(
-                f"{path}: '{header[columns[key]]}' and '{cell}' both give {key}. Keep one."
-            )
-        if key:
-            try:
-                columns[key], units[key] = index, unit_size(unit, key) if unit else 1.0
-            except ValueError as error:
-                raise InputError(f"{path}: column '{cell}': {error}.") from None
-    return columns, units

@@ -92,7 +92,7 @@ def test_tables_as_people_save_them(read, text):
         ("time,x,y\n0,1,2\n#DIV/0!,1,2\n", "line 3: time_s: '#DIV/0!' is not a number"),
         ("time,x,y\n0,1,2\n0,1,2\n", "line 3: has the same time as line 2"),
         ("time,x,y\n0,1,5,2\n", "line 2: has more cells"),
-        ("time,x (ft),y\n0,1,2\n", "'ft' is not a unit"),
+        ("time,x (px),y\n0,1,2\n", "'px' is not a unit"),
         ("time,x,X,y\n0,1,1,2\n", "both give x_m"),
     ],
 )

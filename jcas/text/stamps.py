@@ -1,0 +1,16 @@
+"""A user's table of time stamps."""
+
+from pathlib import Path
+
+import numpy as np
+
+from jcas.text.header import Wanted
+from jcas.text.table import Table
+
+
+def read_stamps(path: Path) -> np.ndarray:
+    """In s, in the order of the rows. Dates count from 1970, and times of day from midnight."""
+    table = Table.read(path, Wanted(("time_s",)))
+    time_s, _ = table.times()
+    table.report()
+    return time_s

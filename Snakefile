@@ -10,6 +10,7 @@ report: "workflow/report/overview.rst"
 
 
 include: "workflow/rules/run.smk"
+include: "workflow/rules/quoting.smk"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/trajectories.smk"
 include: "workflow/rules/simulate.smk"

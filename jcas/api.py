@@ -16,7 +16,7 @@ from jcas.harness.registry import find_method
 from jcas.harness.settings import MethodSettings
 from jcas.radio import Radio
 from jcas.rdm.frame import Frame
-from jcas.recording.radio_file import RadioFile, load_radio
+from jcas.recording.radio_file import RadioFile, load_radio, warn_of_idle_keys
 from jcas.recording.reader import open_recording
 from jcas.study.first_trajectory import one_trajectory
 from jcas.study.loading import study_from_keys
@@ -35,8 +35,12 @@ class Simulation:
 
 def simulate(**keys: Any) -> Simulation:
     """Simulate the first trajectory of the study with these keys. Sections are dictionaries."""
-    study = study_from_keys(KeyedFile.of("jcas.simulate", keys)).base
-    truth, generator = one_trajectory(study)
+    given = KeyedFile.of("jcas.simulate", keys)
+    for section in filter(given.take, ("sweep", "cases")):
+        problem = "has no effect on a single scene. Call jcas.simulate once for each value."
+        logging.getLogger("jcas").warning(str(given.error(section, problem)))
+    sweep = study_from_keys(given, "jcas.simulate")
+    study, (truth, generator) = sweep.base, one_trajectory(sweep)
     engine = import_module(f"jcas.engines.{study.engine}")
     frames = list(engine.simulate(truth, study, [generator]))
     return Simulation(frames, truth_dataset(truth.time_s, truth.state[:, 0]))
@@ -60,10 +64,12 @@ def track(
     Returns:
         Over `frame`, the columns of `jcas track`, and the maps that `plot_track` draws.
     """
+    chosen = find_method(method)
     if isinstance(source, Simulation):
         given = KeyedFile.of("jcas.track", keys | ({"radio": radio} if radio else {}))
         settings = given.build(MethodSettings, given.typed_values(MethodSettings))
-        return Tracking(find_method(method), settings, source.frames, len(source.frames)).dataset()
+        warn_of_idle_keys(given, settings, chosen, "jcas.track")
+        return Tracking(chosen, settings, source.frames, len(source.frames)).dataset()
     if radio is None:
         raise InputError("jcas.track: a recording needs its radio. Pass a Radio or a radio file.")
 
@@ -74,9 +80,10 @@ def track(
         "recording.file": str(source) if is_file else "array"
     }
     given.build(RadioFile, overrides)
-    recorded, notes = load_radio(path, overrides)
+    recorded, notes = load_radio(path, overrides, chosen, "jcas.track")
+    warn_of_idle_keys(given, recorded, chosen, "jcas.track")
     with open_recording(recorded, None if is_file else source) as recording:  # type: ignore[arg-type]
-        tracking = Tracking.of_recording(find_method(method), recorded, recording)
+        tracking = Tracking.of_recording(chosen, recorded, recording)
         result = tracking.dataset()
     for note in (*notes, *recording.notes, *tracking.warnings()):
         logging.getLogger("jcas").warning(note)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from jcas import __version__
 from jcas.cli import init, run, simulate, track
 from jcas.errors import InputError
+from jcas.notices import warnings_to
 
 COMMANDS = {"run": run, "init": init, "track": track, "simulate": simulate}
 
@@ -32,7 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # As an exception, so that a half-written output is removed.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     try:
-        COMMANDS[options.command].execute(options)
+        with warnings_to(sys.stderr):
+            COMMANDS[options.command].execute(options)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

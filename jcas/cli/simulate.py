@@ -29,9 +29,7 @@ def execute(options: Namespace) -> None:
         raise InputError(
             f"{path}: is a sweep, and a recording is one scene. Remove sweep and cases."
         )
-    recording, radio, truth = write_recording(
-        options.folder, sweep.base, *one_trajectory(sweep.base)
-    )
+    recording, radio, truth = write_recording(options.folder, sweep.base, *one_trajectory(sweep))
     outputs = ["-o", options.folder / "track.csv", "--plot", options.folder / "track.png"]
     command = ["jcas", "track", recording, "--radio", radio, "--truth", truth, *outputs]
     print(

@@ -12,6 +12,7 @@ A non-causal method adds `smooth(estimates)`, which gets all that `track` yielde
 returns the revised list.
 """
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ import numpy as np
 from jcas.errors import InputError
 from jcas.rdm.frame import Frame
 from jcas.rdm.search import Peak
+from jcas.scene.truth import ANGLE
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +56,22 @@ def run(
     settings: Mapping[str, Any],
 ) -> Iterator[Sequence[Estimate]]:
     """For each frame, the method's estimate from each start. The frames are read once."""
-    forward = _run_forward(method, frames, starts, settings)
-    if not hasattr(method, "smooth"):
-        return forward
+    beams: deque[np.ndarray | None] = deque()  # a smoother answers long after its frames
+
+    def noting() -> Iterator[Frame]:
+        for frame in frames:
+            beams.append(frame.beam_angle_rad if frame.radio.antennas > 1 else None)
+            yield frame
+
+    estimates = _run_forward(method, noting(), starts, settings)
+    if hasattr(method, "smooth"):
+        estimates = _smoothed(method, estimates)
+    return _refusing_degrees(method, estimates, beams)
+
+
+def _smoothed(
+    method: ModuleType, forward: Iterator[Sequence[Estimate]]
+) -> Iterator[Sequence[Estimate]]:
     # Copied as they come: a method may go on to overwrite its arrays.
     tracks = list(zip(*map(deepcopy, forward), strict=True))
     smoothed = [method.smooth(list(track)) for track in tracks]
@@ -93,6 +108,33 @@ def _run_forward(
             estimate = next(track, None)
             estimates.append(_check(estimate, len(frame.rdm), method, "track()"))
         yield estimates
+
+
+def _refusing_degrees(
+    method: ModuleType, estimates: Iterator[Sequence[Estimate]], beams: deque[np.ndarray | None]
+) -> Iterator[Sequence[Estimate]]:
+    """Pass a run's estimates on, and fail at its end if their angles were plainly in degrees.
+
+    They are if most follow Bartlett's angle in degrees, or nearly all exceed a turn. A filter that
+    now and then diverges does neither.
+    """
+    count = off_broadside = following = beyond_a_turn = 0
+    for frame in estimates:
+        if (beam_rad := beams.popleft()) is not None:
+            angle = np.abs([estimate.state[:, ANGLE] for estimate in frame])
+            beam_deg = np.abs(np.degrees(beam_rad))
+            is_telling = beam_deg > np.pi / 2  # no angle in rad is as large
+            count += angle.size
+            off_broadside += len(frame) * int(is_telling.sum())
+            if angle.max() > np.pi / 2:
+                is_near = (angle > np.pi / 2) & (np.abs(angle - beam_deg) < beam_deg / 2)
+                following += int((is_telling & is_near).sum())
+                beyond_a_turn += int(((angle > 2 * np.pi) & (angle <= 360)).sum())
+        yield frame
+    if following > max(off_broadside / 2, count / 10) or beyond_a_turn > 0.9 * count:
+        raise _misbehaved(
+            method, "its angles are in degrees, but a state holds rad; convert with np.radians"
+        )
 
 
 def _check(estimate: Any, trajectories: int, method: ModuleType, function: str) -> Estimate:

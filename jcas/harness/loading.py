@@ -1,5 +1,7 @@
 """Import a method's module, and give it its settings."""
 
+import inspect
+import logging
 import sys
 import traceback
 from collections.abc import Mapping
@@ -13,6 +15,8 @@ from typing import Any, get_type_hints
 from pydantic import TypeAdapter
 
 from jcas.errors import InputError
+
+STAR_REMEDY = "Put a * after start, as in track(frames, start, *, gain=0.1)."
 
 
 @cache
@@ -32,7 +36,32 @@ def load_method(source: str) -> ModuleType:
         ) from None
     if not callable(getattr(module, "track", None)):
         raise InputError(f"{source}: is no method. Define track(frames, start) in it.")
+    _check_signature(module, source)
     return module
+
+
+def positional_extras(method: ModuleType) -> dict[str, bool]:
+    """The arguments of `track` between `start` and the *, and whether each has a default."""
+    parameters = list(inspect.signature(method.track).parameters.values())[2:]
+    return {p.name: p.default is not p.empty for p in parameters if p.kind < p.VAR_POSITIONAL}
+
+
+def _check_signature(method: ModuleType, source: str) -> None:
+    try:
+        inspect.signature(method.track, follow_wrapped=False).bind_partial("frames", "start")
+    except TypeError:
+        raise InputError(
+            f"{source}: track() must take the frames and the start first. Define it as "
+            "track(frames, start), with any further arguments after a *."
+        ) from None
+    if extras := positional_extras(method):
+        problem = (
+            f"{source}: track() lacks a * before {', '.join(extras)}, and only arguments after a * "
+            f"receive study keys and options. {STAR_REMEDY}"
+        )
+        if not all(extras.values()) and not hasattr(method.track, "__wrapped__"):
+            raise InputError(problem)  # a decorator, though, may supply them
+        logging.getLogger("jcas").warning(problem)
 
 
 def typed_settings(method: ModuleType, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -13,11 +13,12 @@ from stat import S_ISREG
 from types import ModuleType
 
 from jcas.errors import InputError
+from jcas.notices import warnings_to
 
 
 def main(name: str, log_path: str, *arguments: str) -> int:
     started = time.perf_counter()
-    with Path(log_path).open("w", buffering=1, encoding="utf-8") as log:
+    with Path(log_path).open("w", buffering=1, encoding="utf-8") as log, warnings_to(log):
         print(name, *arguments, sep="\n  ", file=log)
         try:
             _import_quickly(f"jcas.jobs.{name}").main(*arguments)

@@ -7,12 +7,13 @@ from jcas.errors import InputError
 from jcas.storage.atomic import write_text
 from jcas.storage.layout import Results
 from jcas.storage.netcdf import FORMAT_VERSION
+from jcas.study.option_files import Snapshot
 from jcas.study.plan import Plan
-from jcas.study.schema import Sweep
+from jcas.study.points import Sweep
 
 
 def main(sweep: str, root: str, output: str) -> None:
-    plan, path = Plan.of(Sweep.model_validate_json(sweep)), Path(output)
+    plan, path = Plan.of(Sweep.model_validate_json(sweep), Snapshot.inherited()), Path(output)
     if plan.key != path.stem:
         raise InputError(f"{plan.sweep.name}: the code changed during the run. Start it again.")
     Results(Path(root)).metrics(plan.sweep.name).parent.mkdir(exist_ok=True)

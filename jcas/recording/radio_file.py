@@ -1,11 +1,14 @@
 """Read a radio file."""
 
+import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from jcas.harness.registry import Method
 from jcas.harness.settings import MethodSettings
 from jcas.recording.settings import DEFAULTS, FILE_KEYS, Recorded
+from jcas.text.effects import Reader, Use, value_of, why_idle
 from jcas.text.keyed import KeyedFile
 
 # A wrong guess at these scales every result, and no shape gives it away.
@@ -16,11 +19,29 @@ class RadioFile(MethodSettings, Recorded):
     """The keys of a study that apply to a recording."""
 
 
-def load_radio(path: Path | None, overrides: Mapping[str, Any]) -> tuple[RadioFile, list[str]]:
+def load_radio(
+    path: Path | None,
+    overrides: Mapping[str, Any],
+    method: Method | None = None,
+    reader: Reader = "jcas track",
+) -> tuple[RadioFile, list[str]]:
     """The settings, with valid values by dotted key laid over the file's, and notes on them."""
     file = KeyedFile.read(path, RadioFile) if path else KeyedFile(Path("settings"))
     values = DEFAULTS | file.with_paths(file.typed_values(RadioFile), FILE_KEYS) | dict(overrides)
     settings = file.build(RadioFile, values)
+    warn_of_idle_keys(file, settings, method, reader)
     keys = SCALING_KEYS[:2] if settings.radio.symbol_period_s else SCALING_KEYS
     unset = [f"{key} = {getattr(settings.radio, key[6:]):g}" for key in keys if key not in values]
     return settings, [f"Not given, so as in the paper: {', '.join(unset)}."] * bool(unset)
+
+
+def warn_of_idle_keys(
+    file: KeyedFile, settings: MethodSettings, method: Method | None, reader: Reader
+) -> None:
+    """Log each of a file's keys that is not at its default, and has no effect on a track."""
+    use = Use(reader, settings, [key.lower() for key in method.keys] if method else None)
+    defaults = RadioFile()
+    for key, value in file.typed_values(type(settings)).items():
+        is_default = value is None or value_of(settings, key) == value_of(defaults, key)
+        if not is_default and (reason := why_idle(key, use)):
+            logging.getLogger("jcas").warning(str(file.error(key, f"{reason} Remove it.")))

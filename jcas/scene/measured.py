@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from jcas.errors import InputError
 from jcas.scene.motion import Motion
-from jcas.scene.truth import direction
+from jcas.scene.truth import direction, polar_state
 
 GAP_STEPS = 10  # a pause this many times the usual step ends a path
 MIN_ROWS = 5
@@ -51,6 +51,17 @@ class PathLibrary:
 class MeasuredPaths:
     def __init__(self, stretches: list[tuple[Any, float, np.ndarray, np.ndarray]]) -> None:
         self.stretches = stretches
+
+    @property
+    def starts(self) -> dict[str, np.ndarray]:
+        """How each stretch begins, by the keys that would draw it in a synthetic model."""
+        (position,), (velocity,) = self.at(np.zeros(1))
+        range_m, _, angle_rad = polar_state(position, velocity).T
+        return {
+            "start_range_m": range_m,
+            "start_angle_deg": np.degrees(angle_rad),
+            "speed_mps": np.linalg.norm(velocity, axis=-1),
+        }
 
     def at(self, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Position and velocity, (time, path, 2)."""

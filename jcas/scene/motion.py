@@ -10,6 +10,7 @@ from jcas.radio import Gate
 
 SYNTHETIC_KEYS = ("speed_mps", "heading_deg", "acceleration_mps2", "correlation_time_s")
 TABLE_KEYS = ("file", "base_station_m", "facing_deg", "smoothing_s")
+LIMIT_KEYS = ("range_m", "velocity_mps", "angle_deg")
 _SHARED = {
     "start_angle_deg": (-45.0, 45.0),
     "heading_deg": (-90.0, 90.0),
@@ -79,6 +80,10 @@ class Motion(Parameters):
         """With the model's defaults in the keys that are unset."""
         unset = {key: value for key, value in DEFAULTS[self.model].items() if self[key] is None}
         return self.model_copy(update=unset)
+
+    def departs_in(self, key: str) -> bool:
+        """Whether a key is set to something other than the model's own value."""
+        return self[key] not in (None, DEFAULTS[self.model].get(key))
 
     def within(self, gate: Gate) -> "Motion":
         """Resolved, and with its limits narrowed to a gate."""

@@ -28,6 +28,12 @@ class SyntheticPaths:
         low, high = np.transpose([*spans, motion.speed_mps, motion.heading_deg, (0, 1)])
         draws = low + (high - low) * np.array([rng.random(len(low)) for rng in generators])
         range_m, angle_deg, speed_mps, heading_deg, coin = draws.T
+        self.starts = {
+            "start_range_m": range_m,
+            "start_angle_deg": angle_deg,
+            "speed_mps": speed_mps,
+            "heading_deg": heading_deg,
+        }
         course = direction(np.radians(angle_deg + heading_deg + 180 * (coin < 0.5)))
 
         shocks = np.stack([rng.standard_normal((steps, 2)) for rng in generators], axis=1)

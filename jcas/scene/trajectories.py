@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -10,12 +11,21 @@ from jcas.errors import InputError
 from jcas.scene.measured import MeasuredPaths, PathLibrary
 from jcas.scene.motion import Motion
 from jcas.scene.synthetic import SyntheticPaths, steps_in
-from jcas.scene.truth import Truth, polar_state
+from jcas.scene.truth import VELOCITY, Truth, polar_state
 
 PILOT_DRAWS = 1000
 MAX_DRAWS = 20 * PILOT_DRAWS
+PILOT_PATHS = 200  # enough to find the ends of a span to about 1%
 
 Paths = SyntheticPaths | MeasuredPaths
+
+
+class Pilot(NamedTuple):
+    """A sample of candidate paths, which shows what redrawing does to a model."""
+
+    starts: dict[str, np.ndarray]  # by key, the value drawn for each candidate
+    fits: np.ndarray  # whether it keeps the limits
+    fastest_mps: float  # the radial speed that those which do exceed for 1% of the time
 
 
 class PathSource:
@@ -38,29 +48,49 @@ class PathSource:
         pending = np.arange(len(generators))
         for _ in range(MAX_DRAWS):
             paths = self._candidates([generators[index] for index in pending.tolist()])
-            fits = self._fit(paths)
+            fits = self._fit(self._states(paths))
             state[:, pending[fits]] = polar_state(*paths.at(time_s))[:, fits]
             pending = pending[~fits]
             if not len(pending):
                 return Truth(time_s, state)
-        raise self._cannot_fit(MAX_DRAWS)
+        raise self.cannot_fit(MAX_DRAWS)
 
-    def check(self, generator: Generator) -> None:
-        """Refuse a model whose paths hardly ever keep their limits."""
+    def can_fit(self, generator: Generator) -> bool:
+        """False for a model whose paths hardly ever keep their limits."""
         at_once = 20
-        rounds = range(PILOT_DRAWS // at_once)
-        if not any(self._fit(self._candidates([generator] * at_once)).any() for _ in rounds):
-            raise self._cannot_fit(PILOT_DRAWS)
+        rounds = (self._candidates([generator] * at_once) for _ in range(PILOT_DRAWS // at_once))
+        return any(self._fit(self._states(paths)).any() for paths in rounds)
 
-    def _fit(self, paths: Paths) -> np.ndarray:
+    def pilot(self, generator: Generator) -> Pilot:
+        """Draw until enough paths fit, or it is plain that few do."""
+        at_once = int(np.clip(100_000 // (steps_in(self.duration_s) + 1), 20, PILOT_PATHS))
+        starts, fits, speeds = [], np.zeros(0, bool), []
+        while fits.sum() < PILOT_PATHS and len(fits) < 20 * at_once:
+            paths = self._candidates([generator] * at_once)
+            fit = self._fit(state := self._states(paths))
+            starts.append(paths.starts)
+            speeds.append(np.abs(state[:, fit, VELOCITY]).ravel())
+            fits = np.append(fits, fit)
+        return Pilot(
+            {key: np.concatenate([each[key] for each in starts]) for key in starts[0]},
+            fits,
+            float(np.quantile(np.concatenate(speeds), 0.99)) if fits.any() else 0.0,
+        )
+
+    def _states(self, paths: Paths) -> np.ndarray:
+        """(step, path, 3), on the paths' own clock."""
         time_s = np.linspace(0, self.duration_s, steps_in(self.duration_s) + 1)
-        state, motion = polar_state(*paths.at(time_s)), self.motion
+        return polar_state(*paths.at(time_s))
+
+    def _fit(self, state: np.ndarray) -> np.ndarray:
+        motion = self.motion
         spans = motion["range_m"], motion["velocity_mps"], np.radians(motion["angle_deg"])
         low, high = np.transpose(spans)
         rounding = 1e-12  # a path may run along a limit
         return ((low - rounding <= state) & (state <= high + rounding)).all(axis=(0, 2))
 
-    def _cannot_fit(self, draws: int) -> InputError:
+    def cannot_fit(self, draws: int = PILOT_DRAWS) -> InputError:
+        """The error for a model none of whose paths kept the limits in so many draws."""
         motion = self.motion
         remedy = "Move trajectory.base_station_m" if motion.base_station_m else "Use fewer frames"
         if motion.speed_mps:

@@ -20,11 +20,15 @@ def digest(*values: Any) -> str:
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:16]
 
 
-@cache
 def content_of(path: Path) -> str:
     """A hash of a file. A large one is known by its size and age, which is far quicker."""
     if (status := path.stat()).st_size > MAX_HASHED_BYTES:
         return digest(status.st_size, status.st_mtime_ns)
+    return _hash_of(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@cache
+def _hash_of(path: Path, *_version: int) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 

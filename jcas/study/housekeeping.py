@@ -1,5 +1,7 @@
 """Looking after a results folder: its size, its health, and what it no longer needs."""
 
+import logging
+import os
 import shutil
 from collections.abc import Collection, Iterable
 from operator import itemgetter
@@ -10,8 +12,10 @@ from jcas.errors import InputError
 from jcas.storage.atomic import PARTIAL
 from jcas.storage.layout import batch_range
 from jcas.storage.netcdf import opened, parameters_of
+from jcas.study.option_files import Snapshot
+from jcas.study.points import Sweep
 from jcas.study.run import Run
-from jcas.study.schema import Study, Sweep
+from jcas.study.schema import Study
 from jcas.study.sizing import TRACK_BYTES, frame_bytes
 
 HOW_TO_COMPUTE = {"keep_rdms", "batch_size"}
@@ -56,6 +60,47 @@ def check_space(run: Run, outputs: Collection[Path], transient_files: int) -> No
             f"{need}, over the limit of {run.max_disk_gb:g} GB. {remedy}, or raise the limit with "
             f"--config max_disk_gb={needed_gb + 1:.0f}."
         )
+
+
+def check_touch(run: Run, outputs: Collection[Path]) -> None:
+    """Refuse to mark files as current unless they all are, and only their dates are wrong."""
+    lasting = (path for path in sorted(outputs) if path.parent.name not in run.transient)
+    problems = [f"{path} has not been made" for path in lasting if not path.exists()]
+    for name, plan in run.plans.items():
+        if (path := run.results.metrics(name)).exists():
+            with opened(path, "metrics") as dataset:
+                if dataset.plan != plan.key:
+                    problems.insert(0, f"{path} comes from other parameters, code or inputs")
+    if problems:
+        raise InputError(
+            f"--touch: {problems[0]}, so the results cannot be marked as current. Run without "
+            "--touch, which computes only what is missing."
+        )
+
+
+def forget_edited(run: Run, outputs: Collection[Path]) -> None:
+    """Drop the new tracks of methods whose options' files have changed since the run began.
+
+    Their keys stand for the earlier content, which they may not have been made from.
+    """
+    now = Snapshot()
+    for name, plan in run.plans.items():
+        edited = {
+            task.key: task
+            for point in plan.points
+            for task in point.tracks.values()
+            if now.content(task.places) != run.snapshot.content(task.places)
+        }
+        if not (tracks := [path for path in outputs if path.parent.name in edited]):
+            continue
+        for path in (*tracks, run.results.plan(name, plan.key)):  # without it, all is scored anew
+            path.unlink(missing_ok=True)
+        for task in edited.values():
+            places = dict.fromkeys(map(os.path.relpath, filter(os.path.exists, task.places)))
+            logging.getLogger("jcas").warning(
+                f"{name}: a file that the arguments of {task.name} name changed during the run "
+                f"({', '.join(places) or 'it is gone'}). If the method reads it, run again."
+            )
 
 
 def drawable(run: Run) -> tuple[list[Path], list[str]]:
@@ -113,6 +158,10 @@ def clean(run: Run) -> str:
 
 def _same_study(stored: dict[str, Any], sweep: Sweep) -> bool:
     swept = stored.pop("sweep"), stored.pop("cases")
-    base = Study(**stored).model_dump(exclude=HOW_TO_COMPUTE)
     current = itemgetter("values", "cases")(sweep.model_dump(mode="json"))
-    return base == sweep.base.model_dump(exclude=HOW_TO_COMPUTE) and swept == current
+    return _measured(Study(**stored)) == _measured(sweep.base) and swept == current
+
+
+def _measured(study: Study) -> dict[str, Any]:
+    resolved = study.model_copy(update={"trajectory": study.trajectory.resolved()})
+    return resolved.model_dump(exclude=HOW_TO_COMPUTE)

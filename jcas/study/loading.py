@@ -1,5 +1,6 @@
 """Read a study file, and refuse it before any job if it cannot run."""
 
+import logging
 import math
 import re
 from difflib import get_close_matches
@@ -11,29 +12,49 @@ from typing import Any
 from pydantic import ValidationError
 
 from jcas.errors import InputError, suggest
-from jcas.harness.registry import find_method
+from jcas.harness.loading import STAR_REMEDY, positional_extras
+from jcas.harness.registry import Method, find_method
 from jcas.recording.settings import DEFAULTS as RECORDING_DEFAULTS
 from jcas.recording.settings import FILE_KEYS
-from jcas.scene.motion import SYNTHETIC_KEYS, TABLE_KEYS, Motion
-from jcas.scene.randomness import Stream, generators
-from jcas.scene.trajectories import PathSource
+from jcas.scene.motion import LIMIT_KEYS, SYNTHETIC_KEYS, TABLE_KEYS, Motion
+from jcas.study.cautions import cut_spans, range_migration
 from jcas.study.checks import study_problems
-from jcas.study.plan import motions
-from jcas.study.points import Point, expand
-from jcas.study.schema import Study, Sweep
+from jcas.study.idle_keys import idle_keys
+from jcas.study.points import Sweep
+from jcas.study.schema import Study
+from jcas.study.sizing import job_count
+from jcas.text.effects import Reader
 from jcas.text.keyed import KeyedFile
-from jcas.text.paths import paths_of
 
 MAX_POINTS = 2000
 SECTIONS = {"sweep": "{snr_db: [-20, 0]}", "cases": "{loud: {snr_db: 20}, plain: {}}"}
 
 
-def load_study(path: Path) -> Sweep:
+def load_study(path: Path, max_jobs: float = math.inf) -> Sweep:
     """The study in a file, named after it."""
-    return study_from_keys(KeyedFile.read(path, Study))
+    return study_from_keys(KeyedFile.read(path, Study), "study", max_jobs)
 
 
-def study_from_keys(file: KeyedFile) -> Sweep:
+def study_from_keys(file: KeyedFile, reader: Reader, max_jobs: float = math.inf) -> Sweep:
+    """The checked study. What is doubtful in it, but can run, is logged as a warning."""
+    sweep = _sweep(file)
+    methods = [find_method(name) for name in sweep.base.methods]
+    _check_points(file, sweep, methods)
+    if (jobs := sum(job_count(point.study) for point in sweep.points)) > max_jobs:
+        raise InputError(
+            f"{file.path}: needs {jobs} jobs, over the limit of {max_jobs}. "
+            "Raise batch_size, or split the study."
+        )
+    _check_paths(file, sweep)
+
+    taken = {key.lower() for method in methods for key in method.keys if reader == "study"}
+    idle = idle_keys(sweep, file.typed_values(Study), reader, taken)
+    for key, caution in (*idle, *cut_spans(sweep), *range_migration(sweep)):
+        logging.getLogger("jcas").warning(str(file.error(key, caution)))
+    return sweep
+
+
+def _sweep(file: KeyedFile) -> Sweep:
     swept, in_cases = file.take("sweep"), file.take("cases")
     for section, example in SECTIONS.items():
         if file.values.pop(section, ""):
@@ -58,13 +79,20 @@ def study_from_keys(file: KeyedFile) -> Sweep:
         if "recording.file" in keys:
             keys |= {key: x for key, x in RECORDING_DEFAULTS.items() if key not in keys | values}
     base = file.build(Study, values)
+    unset_limits = tuple(key for key in LIMIT_KEYS if base.trajectory[key] is None)
     if not any("trajectory.model" in keys for keys in (lists, *cases.values())):
         _check_motion_keys(file, base.trajectory)
         base = base.model_copy(update={"trajectory": base.trajectory.resolved()})
 
-    sweep = Sweep(name=file.path.stem, base=base, values=lists, cases=cases)
-    _check(file, sweep)
-    return sweep
+    has_own_method = any(find_method(name).origin for name in base.methods)
+    return Sweep(
+        name=file.path.stem,
+        base=base,
+        values=lists,
+        cases=cases,
+        unset_limits=unset_limits,
+        folder=str(file.path.parent) if has_own_method else "",
+    )
 
 
 def _with_files(file: KeyedFile, values: dict[str, Any]) -> dict[str, Any]:
@@ -127,11 +155,11 @@ def _cases(file: KeyedFile, texts: dict[str, Any]) -> dict[str, dict[str, Any]]:
     return cases
 
 
-def _check(file: KeyedFile, sweep: Sweep) -> None:
+def _check_points(file: KeyedFile, sweep: Sweep, methods: list[Method]) -> None:
     if (count := math.prod(map(len, sweep.values.values()))) > MAX_POINTS:
         raise file.error("sweep", f"has {count} points, over {MAX_POINTS}. Split the study.")
     try:
-        points = expand(sweep)
+        points = sweep.points
     except ValidationError as error:
         first = error.errors()[0]
         raise file.error(
@@ -139,24 +167,25 @@ def _check(file: KeyedFile, sweep: Sweep) -> None:
             f"holding the spacing makes radio.{first['loc'][-1]} {first['input']}, which is out of "
             "range. Drop that bandwidth, or set bandwidth_sweep_holds: samples.",
         ) from None
-    taken = {key.lower() for name in sweep.base.methods for key in find_method(name).keys}
+    taken = {key.lower() for method in methods for key in method.keys}
     for point in points:
         for key, problem in study_problems(point.study):
             key = f"sweep.{key}" if key in point.swept else key
-            raise file.error(key, _at(point) + problem)
+            raise file.error(key, point.label + problem)
         for option in point.study.options.keys() & Study.model_fields.keys():
             raise file.error(f"options.{option}", "is a key of the study. Set it outside options.")
         for option in point.study.options.keys() - taken:
             remedy = suggest(option, sorted(taken)) if taken else "Remove it."
+            for method in methods:
+                if option in map(str.lower, positional_extras(method.module)):
+                    remedy = f"In {method.source}, it does not follow a *. {STAR_REMEDY}"
             raise file.error(f"options.{option}", f"none of the methods takes it. {remedy}")
+
+
+def _check_paths(file: KeyedFile, sweep: Sweep) -> None:
     try:
-        for motion, duration_s in dict.fromkeys(motions(points).values()):
-            table = paths_of(motion)
-            PathSource(motion, duration_s, table).check(generators(0, Stream.MOTION, [0])[0])
+        for course in sweep.courses.values():
+            if not course.can_fit:
+                raise course.source.cannot_fit()
     except InputError as error:
         raise InputError(f"{file.path}: {error}") from None
-
-
-def _at(point: Point) -> str:
-    settings = ", ".join(f"{key} = {value}" for key, value in point.swept.items())
-    return f"with {settings}: " if settings else ""

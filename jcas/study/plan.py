@@ -6,8 +6,8 @@ before it included. A file under that key is therefore never stale, and any stud
 
 import json
 import re
-from dataclasses import dataclass
-from functools import cached_property, reduce
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +15,11 @@ from jcas.engines.setup import Setup
 from jcas.harness.registry import Method, find_method
 from jcas.metrics.cost import Transform
 from jcas.recording.settings import Recorded
-from jcas.scene.motion import Motion
-from jcas.scene.synthetic import STEP_S, steps_in
+from jcas.scene.limits import Course
 from jcas.study.fingerprint import code_of, code_of_own, content_of, digest
-from jcas.study.points import Point, expand
-from jcas.study.schema import Study, Sweep
+from jcas.study.option_files import Places, Snapshot, places_named
+from jcas.study.points import Sweep
+from jcas.study.schema import Study
 from jcas.study.sizing import batches
 
 
@@ -31,6 +31,7 @@ class Task:
     parameters: dict[str, Any]
     code: str
     files: tuple[str, ...] = ()  # of the user's; their content is in `code`, their place is not
+    places: Places = ()  # where its options may name files; what is there is in `code`, too
 
     @cached_property
     def key(self) -> str:
@@ -73,13 +74,10 @@ class Plan:
     methods: list[Method]
 
     @classmethod
-    def of(cls, sweep: Sweep) -> "Plan":
-        points = expand(sweep)
+    def of(cls, sweep: Sweep, snapshot: Snapshot | None = None) -> "Plan":
+        snapshot = snapshot or Snapshot()
         methods = [find_method(name) for name in sweep.base.methods]
-        paths = motions(points)
-        plans = [
-            _plan_point(point, paths.get(index), methods) for index, point in enumerate(points)
-        ]
+        plans = [_plan_point(sweep, index, methods, snapshot) for index in range(len(sweep.points))]
         return cls(sweep, plans, methods)
 
     @cached_property
@@ -103,7 +101,7 @@ class Plan:
     def record(self) -> dict[str, Any]:
         """What is stored of a plan: the study, and where in the cache its results are."""
         return {
-            "sweep": self.sweep.model_dump(mode="json"),
+            "sweep": self.sweep.stored(),
             "names": [method.name for method in self.methods],
             "labels": [method.label for method in self.methods],
             "causal": [method.is_causal for method in self.methods],
@@ -131,34 +129,12 @@ class Plan:
         return digest(self.record, code_of("jcas.jobs.aggregate"))
 
 
-def motions(points: list[Point]) -> dict[int, tuple[Motion, float]]:
-    """By simulated point: its motion model, and for how long its paths keep their limits.
-
-    Paths are drawn to suit the narrowest gate and the longest run, so that all points share them.
-    A case is a scene of its own, and only its own points count.
-    """
-    by_case: dict[str | None, dict[int, Study]] = {}
-    for index, point in enumerate(points):
-        if not point.recorded:
-            by_case.setdefault(point.swept.get("case"), {})[index] = point.study
-    found: dict[int, tuple[Motion, float]] = {}
-    for studies in by_case.values():
-        gates = list(dict.fromkeys(study.gate for study in studies.values()))
-        # In whole steps, so that a new bandwidth's rounding does not renew every other point.
-        steps = steps_in(max(study.duration_s for study in studies.values()))
-        models = {study.trajectory for study in studies.values()}
-        narrowed = {model: reduce(Motion.within, gates, model) for model in models}
-        found |= {i: (narrowed[study.trajectory], steps * STEP_S) for i, study in studies.items()}
-    return found
-
-
-def _plan_point(
-    point: Point, paths: tuple[Motion, float] | None, methods: list[Method]
-) -> PointPlan:
+def _plan_point(sweep: Sweep, index: int, methods: list[Method], snapshot: Snapshot) -> PointPlan:
+    point, course = sweep.points[index], sweep.courses.get(index)
     study = point.study
     values = study.model_dump(mode="json")
-    truth, frames = _simulated(study, values, *paths) if paths else _recorded(point.recorded)
-    tracks = {method.name: _track(frames, method, values) for method in methods}
+    truth, frames = _simulated(study, values, course) if course else _recorded(point.recorded)
+    tracks = {x.name: _track(frames, x, values, sweep.folder, snapshot) for x in methods}
     link = None
     if study.link.snr_db is not None:
         settings = {key: values[key] for key in ("link", "beam", "modulation", "radio")}
@@ -166,16 +142,15 @@ def _plan_point(
     return PointPlan(point.swept, study, batches(study), truth, frames, tracks, link)
 
 
-def _simulated(
-    study: Study, values: dict[str, Any], motion: Motion, duration_s: float
-) -> tuple[Task, Task]:
+def _simulated(study: Study, values: dict[str, Any], course: Course) -> tuple[Task, Task]:
     """The tasks that make the truth and the frames."""
+    motion = course.motion
     tables = (str(motion.file),) if motion.model == "file" else ()
     parameters = {
         "seed": study.seed,
         "frames": study.frames,
         "frame_interval_s": study.radio.frame_interval_s,
-        "duration_s": duration_s,
+        "duration_s": course.duration_s,
         "trajectory": motion.model_dump(exclude={"file"}),
     }
     code = digest(code_of("jcas.jobs.trajectories"), *(content_of(Path(name)) for name in tables))
@@ -196,11 +171,15 @@ def _recorded(settings: Recorded | None) -> tuple[Task, Task]:
     return Task("truth", parameters, code, files), Task("recording", parameters, code, files)
 
 
-def _track(frames: Task, method: Method, values: dict[str, Any]) -> Task:
+def _track(
+    frames: Task, method: Method, values: dict[str, Any], folder: str, snapshot: Snapshot
+) -> Task:
     own = code_of_own(method.module) if method.origin else code_of(method.source)
     files = [method.source] if method.source.endswith(".py") else []
     parameters = {
         "method": method.name if files else method.source,
         "settings": method.settings(values),
     }
-    return frames.then(method.name, parameters, digest(code_of("jcas.jobs.track"), own), *files)
+    places = places_named(method, values, folder)
+    code = digest(code_of("jcas.jobs.track"), own, snapshot.content(places))
+    return replace(frames.then(method.name, parameters, code, *files), places=places)

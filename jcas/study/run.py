@@ -12,6 +12,7 @@ from typing import Any
 from jcas.errors import InputError, suggest
 from jcas.storage.layout import RESERVED_NAMES, Results
 from jcas.study.loading import load_study
+from jcas.study.option_files import Snapshot
 from jcas.study.plan import Plan, PointPlan, Task
 
 OPTIONS = ("study", "studies", "results_dir", "max_disk_gb")
@@ -26,9 +27,12 @@ class Run:
     sources: dict[str, str]  # by study: how the user names it
     is_default: bool
     max_disk_gb: float
+    snapshot: Snapshot
 
     @classmethod
-    def configure(cls, options: Mapping[str, Any], shipped: Path) -> "Run":
+    def configure(
+        cls, options: Mapping[str, Any], shipped: Path, snapshot: Snapshot | None = None
+    ) -> "Run":
         """From the workflow's options, and the folder in which studies are found by name."""
         for key in options:
             if key not in OPTIONS:
@@ -36,14 +40,16 @@ class Run:
                     f"--config {key}: unknown option. {suggest(key, OPTIONS)} "
                     "Parameters belong in a study file."
                 )
-        plans, sources = {}, {}
+        sweeps, sources = {}, {}
         for source in _split(options.get("study", options["studies"])):
             path = find_study(source, shipped)
-            if path.stem in plans:
+            if path.stem in sweeps:
                 raise InputError(f"{path}: two studies are named '{path.stem}'. Rename one.")
-            plans[path.stem], sources[path.stem] = _plan(path), source
-        results = Results(_results_dir(options["results_dir"]))
-        return cls(results, plans, sources, "study" not in options, _limit(options["max_disk_gb"]))
+            sweeps[path.stem], sources[path.stem] = load_study(path, MAX_JOBS), source
+        results, snapshot = Results(_results_dir(options["results_dir"])), snapshot or Snapshot()
+        max_disk_gb = _limit(options["max_disk_gb"])
+        plans = {name: Plan.of(sweep, snapshot) for name, sweep in sweeps.items()}
+        return cls(results, plans, sources, "study" not in options, max_disk_gb, snapshot)
 
     @property
     def points(self) -> Iterator[PointPlan]:
@@ -119,17 +125,6 @@ def _split(studies: Any) -> list[str]:
     if not isinstance(studies, list):
         studies = [studies] if Path(str(studies)).is_file() else str(studies).split(",")
     return list(dict.fromkeys(str(study).strip() for study in studies))
-
-
-def _plan(path: Path) -> Plan:
-    plan = Plan.of(load_study(path))
-    jobs = sum(len(point.batches) * (1 + len(point.tracks)) for point in plan.points)
-    if jobs > MAX_JOBS:
-        raise InputError(
-            f"{path}: needs {jobs} jobs, over the limit of {MAX_JOBS}. "
-            "Raise batch_size, or split the study."
-        )
-    return plan
 
 
 def _results_dir(value: Any) -> Path:

@@ -1,13 +1,12 @@
 """The keys of a study file. Every default is the paper's value."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import Field
 
 from jcas.engines.setup import Setup
 from jcas.harness.registry import PUBLISHED
 from jcas.harness.settings import MethodSettings
-from jcas.parameters import Parameters
 from jcas.recording.settings import Layout
 from jcas.scene.beam import Link
 from jcas.scene.motion import Motion
@@ -46,12 +45,3 @@ class Study(MethodSettings, Setup):
     @property
     def duration_s(self) -> float:
         return (self.frames - 1) * self.radio.frame_interval_s
-
-
-class Sweep(Parameters):
-    """A study file: a study, and the values that some of its keys run through."""
-
-    name: str
-    base: Study
-    values: dict[str, list[Any]] = Field(default_factory=dict)
-    cases: dict[str, dict[str, Any]] = Field(default_factory=dict)  # the values of the key "case"

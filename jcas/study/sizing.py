@@ -25,13 +25,22 @@ def waveform_samples(study: Study) -> int:
 
 
 def batch_size(study: Study) -> int:
+    if study.batch_size:
+        return study.batch_size
+    bytes_a_frame, samples = frame_bytes(study), study.frames * waveform_samples(study)
+
     def fits(size: int) -> bool:
         return (
-            size * frame_bytes(study) <= min(MAX_FRAME_BYTES, MAX_FILE_BYTES / study.frames)
-            and size * study.frames * waveform_samples(study) <= MAX_WAVEFORM_SAMPLES
+            size * bytes_a_frame <= min(MAX_FRAME_BYTES, MAX_FILE_BYTES / study.frames)
+            and size * samples <= MAX_WAVEFORM_SAMPLES
         )
 
-    return study.batch_size or next(filter(fits, BATCH_SIZES), 1)
+    return next(filter(fits, BATCH_SIZES), 1)
+
+
+def job_count(study: Study) -> int:
+    """One job for the frames of each batch, and one for each method on them."""
+    return math.ceil(study.trajectories / batch_size(study)) * (1 + len(study.methods))
 
 
 def batches(study: Study) -> list[str]:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import islice
 from types import SimpleNamespace
 
@@ -67,3 +68,26 @@ def test_impossible_estimates_are_refused(revised, message):
 def test_what_the_starts_share_is_read_only():
     with pytest.raises(ValueError, match="read-only"):
         gridless_estimate(FRAMES[0], false_alarm_rate=0.01).state[:, 0] += 1
+
+
+def pointing(angles_deg, convert):
+    """A run over frames with these beams, of a method that gives convert(the beam's angle)."""
+    frames = [replace(FRAMES[0], beam_angle_rad=np.radians([angle])) for angle in angles_deg]
+
+    def track(frames, start):
+        for frame in frames:
+            yield Estimate(np.array([[30, 5, convert(frame.beam_angle_rad[0])]]))
+
+    return list(run(method(track), frames, [None], {}))
+
+
+@pytest.mark.parametrize("angles_deg", [[30, 31, 32], [-3, 0, 3], [-50]])
+@pytest.mark.parametrize("convert", [np.degrees, lambda _: 45.0])
+def test_angles_in_degrees_are_refused(angles_deg, convert):
+    with pytest.raises(InputError, match=r"mine\.py: its angles are in degrees"):
+        pointing(angles_deg, convert)
+
+
+@pytest.mark.parametrize("convert", [lambda x: x % (2 * np.pi), lambda x: 30.0 if x > 0.5 else x])
+def test_wrapped_or_straying_angles_are_not(convert):
+    assert len(pointing([-20, -10, 10, 30], convert)) == 4

@@ -4,7 +4,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import paths
 
-from jcas import InputError
 from jcas.scene.motion import Motion
 from jcas.scene.randomness import Stream, generators
 from jcas.scene.trajectories import PathSource
@@ -46,8 +45,9 @@ def test_a_path_does_not_depend_on_its_batch():
 
 
 def test_a_model_that_cannot_fit_is_refused():
-    with pytest.raises(InputError, match=r"Lower trajectory\.speed_mps"):
-        PathSource(Motion(range_m=(12, 30)), 2).check(np.random.default_rng(0))
+    source = PathSource(Motion(range_m=(12, 30)), 2)
+    assert not source.can_fit(np.random.default_rng(0))
+    assert "Lower trajectory.speed_mps" in str(source.cannot_fit())
 
 
 def test_a_vehicle_passes_close_by_half_way():

@@ -5,8 +5,6 @@ from support import ROOT
 
 from jcas import InputError
 from jcas.study.loading import load_study
-from jcas.study.plan import motions
-from jcas.study.points import expand
 from jcas.study.schema import Study
 from jcas.text.quantities import parse_quantity
 
@@ -21,16 +19,6 @@ methods: [rdm, kalman_czt]
 sweep:
   n_czt: [64, 128]
 """
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(text, encoding="utf-8"):
-        path = tmp_path / "study.yaml"
-        path.write_bytes(text.encode(encoding))
-        return load_study(path)
-
-    return load
 
 
 def test_an_empty_file_and_the_shipped_paper_study_are_the_defaults(load):
@@ -140,11 +128,11 @@ def test_cases_are_one_more_swept_key(load):
     sweep = load(
         "cases:\n  plain: {}\n  walk: {trajectory.model: pedestrian}\nsweep: {seed: [1, 2]}"
     )
-    points = expand(sweep)
+    points = sweep.points
     assert [tuple(point.swept.values()) for point in points[1:3]] == [("plain", 2), ("walk", 1)]
     assert [point.study.trajectory.resolved().speed_mps[0] for point in points[1:3]] == [23, 0.8]
 
 
 def test_each_case_fits_its_paths_to_itself(load):
     sweep = load("cases: {car: {}, walk: {trajectory.model: pedestrian, frames: 400}}")
-    assert [round(duration_s) for _, duration_s in motions(expand(sweep)).values()] == [2, 9]
+    assert [round(course.duration_s) for course in sweep.courses.values()] == [2, 9]

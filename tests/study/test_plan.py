@@ -3,7 +3,8 @@
 import pytest
 
 from jcas.study.plan import Plan
-from jcas.study.schema import Study, Sweep
+from jcas.study.points import Sweep
+from jcas.study.schema import Study
 from jcas.study.sizing import batch_size, frame_bytes
 from jcas.text.fields import nested
 

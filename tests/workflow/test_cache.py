@@ -165,3 +165,11 @@ def test_resuming_after_a_kill_gives_the_results_of_an_unbroken_run(fresh, unbro
     fresh.run("--unlock")
     fresh.run(target)
     xr.testing.assert_identical(metrics(fresh), unbroken)
+
+
+def test_touch_marks_only_current_results(finished):
+    finished.run("--touch", "--forceall")
+    finished.edit("tiny.yaml", "frames: 8", "frames: 9\nlink: {symbols: 2}")
+    output = finished.run("--touch", fails=True)
+    assert "metrics.nc comes from other parameters" in output
+    assert output.count("Warning: tiny.yaml, line 3: link.symbols: has no effect") == 1

@@ -3,7 +3,8 @@ rule clean:
         RESULTS.log("clean", "clean"),
     localrule: True
     run:
-        summary = housekeeping.clean(RUN)
+        with one_message():
+            summary = housekeeping.clean(RUN)
         Path(log[0]).write_text(summary)
         print(summary)
 
@@ -14,4 +15,11 @@ onstart:
 
 
 onsuccess:
-    print_results()
+    with one_message():
+        print_results()
+        forget_edited()
+
+
+onerror:
+    with one_message():
+        forget_edited()

@@ -12,15 +12,21 @@ if (Path(workflow.basedir) / "jcas").is_dir():
 
 from jcas.errors import InputError
 from jcas.figures import catalogue
+from jcas.notices import warnings_to
 from jcas.study import fingerprint, housekeeping
+from jcas.study.option_files import Snapshot
 from jcas.study.run import Run
 
 
 @contextmanager
 def one_message():
-    """End the run with a user's error alone, without Snakemake's traceback around it."""
+    """End the run with a user's error alone, without Snakemake's traceback around it.
+
+    Warnings are printed by the process that the user started, and not again for its jobs.
+    """
     try:
-        yield
+        with warnings_to(sys.stderr if workflow.is_main_process else None):
+            yield
     except InputError as error:
         sys.exit(f"Error: {error}")
 
@@ -35,6 +41,9 @@ def check_run():
     jobs = list(workflow.dag.needrun_jobs())
     outputs = {Path(path) for job in jobs for path in job.output}
     inputs = {Path(path) for job in jobs for path in job.input}
+    if workflow.touch:
+        housekeeping.check_touch(RUN, outputs)
+        return forget_old_drawings()
     housekeeping.check_inputs(inputs - outputs)
     if workflow.non_local_exec:
         transient_files = workflow.nodes or len(outputs)
@@ -44,22 +53,38 @@ def check_run():
     housekeeping.check_space(RUN, outputs, transient_files)
 
 
+def forget_old_drawings():
+    """Only their dates tell whether figures show the current results, so --touch must spare them."""
+    for study in RUN.plans:
+        metrics = RESULTS.metrics(study)
+        stamp = catalogue.stamp_path(metrics.parent, fingerprint.code_of("jcas.jobs.draw"))
+        if stamp.exists() and metrics.exists() and stamp.stat().st_mtime < metrics.stat().st_mtime:
+            stamp.unlink()
+
+
+def forget_edited():
+    made = {Path(path) for job in workflow.dag.finished_jobs for path in job.output}
+    housekeeping.forget_edited(RUN, made)
+
+
 def print_results():
     rules_run = {job.rule.name for job in workflow.dag.finished_jobs}
     if "all" in rules_run:
         for study, plan in RUN.plans.items():
             folder = RESULTS.root / study
             headline = catalogue.table_names(catalogue.Outline.of(plan.record))[0]
-            table = catalogue.table_path(folder, headline, "md").read_text(encoding="utf-8")
-            print(f"\n{study}: {table}\nIn {folder}: figures/, tables/, summary.csv, metrics.nc")
-    if "figures" in rules_run:
+            if (path := catalogue.table_path(folder, headline, "md")).exists():
+                print(f"\n{study}: {path.read_text(encoding='utf-8')}")
+                print(f"In {folder}: figures/, tables/, summary.csv, metrics.nc")
+    if "figures" in rules_run and not workflow.touch:
         folders, notes = housekeeping.drawable(RUN)
         print(*(f"Redrew {folder}/figures and tables" for folder in folders), *notes, sep="\n")
 
 
 PLANNED_AT = time.time()
 with one_message():
-    RUN = Run.configure(config, Path(workflow.basedir) / "config" / "studies")
+    SNAPSHOT = Snapshot() if workflow.is_main_process else Snapshot.inherited()
+    RUN = Run.configure(config, Path(workflow.basedir) / "config" / "studies", SNAPSHOT)
     TRANSIENT = RUN.transient
 RESULTS = RUN.results
 CAPTIONS = f"{workflow.basedir}/workflow/report"
@@ -72,6 +97,7 @@ if "transient_slots" not in workflow.global_resources:
 
 USES_CONDA = "CONDA" in [method.name for method in workflow.deployment_settings.deployment_method]
 os.environ.update(
+    SNAPSHOT.environment(),
     # Jobs run this Python and this package, unless Snakemake deploys conda's Python for them.
     JCAS_PYTHON="python" if USES_CONDA else sys.executable,
     PYTHONPATH=os.pathsep.join(filter(None, [str(fingerprint.ROOT), os.getenv("PYTHONPATH")])),

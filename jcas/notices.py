@@ -1,0 +1,31 @@
+"""Show what is logged as a warning on the logger `jcas`."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+
+class _Once(logging.Handler):
+    """Prints each message the first time that it comes."""
+
+    def __init__(self, stream: TextIO | None) -> None:
+        super().__init__(logging.WARNING)
+        self._stream, self._seen = stream, set[str]()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage().removeprefix("Warning: ")
+        if self._stream and message not in self._seen:
+            self._seen.add(message)
+            print(f"Warning: {message}", file=self._stream)
+
+
+@contextmanager
+def warnings_to(stream: TextIO | None) -> Iterator[None]:
+    """Within the block, print each distinct warning once, or none without a stream."""
+    logger, handler = logging.getLogger("jcas"), _Once(stream)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)

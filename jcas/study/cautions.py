@@ -1,0 +1,58 @@
+"""Ways in which a study that can run may not measure what its author has in mind."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from jcas.radio import Problem
+from jcas.study.points import Sweep
+
+QUANTITIES = {
+    "start_range_m": ("start ranges", " m"),
+    "range_m": ("ranges", " m"),
+    "speed_mps": ("speeds", " m/s"),
+    "start_angle_deg": ("start angles", "°"),
+    "heading_deg": ("headings", "°"),
+}
+
+
+def cut_spans(sweep: Sweep) -> Iterator[Problem]:
+    """The spans that were asked for, and that redrawing cuts short."""
+    points = {course: sweep.points[index] for index, course in reversed(sweep.courses.items())}
+    for course, point in reversed(points.items()):
+        motion, at = course.motion, point.label if len(points) > 1 else ""
+        for cut in course.cuts:
+            name, unit = QUANTITIES[cut.key]
+            is_from_table = motion.model == "file" and cut.asked != course.asked[cut.key]
+            yield (
+                "trajectory.file" if is_from_table else f"trajectory.{cut.key}",
+                f"{at}of the {name} from {_span(cut.asked)}{unit}, only about "
+                f"{_span(cut.drawn)}{unit} are drawn, because a path must stay within "
+                f"{_span(motion['range_m'])} m, {_span(motion['velocity_mps'])} m/s and "
+                f"{_span(motion['angle_deg'])}° for {course.duration_s:.3g} s. Widen the gate and "
+                "any limits that you set, or use fewer frames.",
+            )
+
+
+def range_migration(sweep: Sweep) -> Iterator[Problem]:
+    """The point, if any, at which a target that is held still would cross most range cells."""
+    crossings = []
+    for index, course in sweep.courses.items():
+        point = sweep.points[index]
+        cells_per_mps = point.study.radio.frame_duration_s / point.study.radio.range_cell_m
+        may_cross = np.abs(course.motion["velocity_mps"]).max() * cells_per_mps > 1
+        if may_cross and not point.study.target.moves_in_frame:
+            speed_mps = course.pilot.fastest_mps
+            crossings.append((speed_mps * cells_per_mps, speed_mps, point.label))
+    cells, speed_mps, at = max(crossings, default=(0, 0, ""))
+    if cells > 1:
+        yield (
+            "target.moves_in_frame",
+            f"{at}is off, but at {speed_mps:.3g} m/s the target crosses {cells:.2f} range cells "
+            "within a frame. That would smear its echo, so the results are too good. Set it to "
+            "true, with engine: waveform, or use fewer radio.symbols.",
+        )
+
+
+def _span(span: tuple[float, float]) -> str:
+    return f"{round(span[0], 1):g} to {round(span[1], 1):g}"

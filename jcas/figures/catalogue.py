@@ -12,6 +12,8 @@ ERRORS = ("range", "velocity", "angle", "position")
 SHARES = ("outliers", "lost")
 COST_KEYS = {"n_czt", "zero_padding", "radio.bandwidth_hz", "radio.subcarriers", "radio.symbols"}
 THRESHOLD_KEY = "false_alarm_rate"
+# The values of this key share a panel, since they are there to be compared.
+OVERLAID_KEY = "receiver.beams"
 FIGURE_FORMATS = ("png", "pdf")
 TABLE_FORMATS = ("csv", "md", "tex")
 
@@ -67,11 +69,15 @@ def drawings(outline: Outline) -> list[Drawing]:
         kinds |= {"errors": ERRORS, "failures": SHARES}
     if outline.has_detector:
         kinds["detection"] = ("detection",) * outline.has_target + ("false_alarms",)
+    # Errors against these would only repeat what the figures against the other keys show.
+    repeating = {OVERLAID_KEY, "targets"} if outline.has_noise_alone else {OVERLAID_KEY}
+    error_keys = [key for key in swept if key not in repeating] or swept
     for kind, quantities in kinds.items():
+        keys = swept if kind == "detection" else error_keys
         # With one key the panels are the quantities. With more, they are the other keys' values.
         is_joint = len(swept) == 1 and len(quantities) > 1
         groups = {kind: quantities} if is_joint else {name: (name,) for name in quantities}
-        for key, (name, shown) in product(swept, groups.items()):
+        for key, (name, shown) in product(keys, groups.items()):
             figures.append(Drawing(f"{name}_vs_{key}", kind, key=key, quantities=shown))
 
     if outline.has_roc:

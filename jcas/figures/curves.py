@@ -113,7 +113,7 @@ def reference_curves(
         style = BOUND | {"label": reference.label, "linestyle": reference.dashes}
         if part.look and not is_shared:
             style |= {
-                "label": "The same for one beam, if it points at the target",
+                "label": "Theory: one beam that points at the target",
                 "linestyle": ":",
             }
         if (curve < reference.ceiling).any():

@@ -9,13 +9,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from jcas.figures.catalogue import OVERLAID_KEY
 from jcas.figures.labels import setting_label
 from jcas.figures.style import HOLLOW, PAGE_WIDTH_IN, new_figure, printable
 
 MAX_FACETS = 24
 MAX_COLUMNS = 6
-# The values of this key share a panel, since they are there to be compared.
-OVERLAID_KEY = "receiver.beams"
 OVERLAYS = {"all": (" (whole array)", {}), "one": (" (one beam)", HOLLOW)}
 
 Facet = dict[str, Any]  # the values of the swept keys in one panel
@@ -37,7 +36,7 @@ def facets(metrics: xr.Dataset, keys: Sequence[str]) -> tuple[list[Facet], int]:
         del max(choices, key=len)[1::2]
     columns = next((len(values) for values in choices[::-1] if len(values) > 1), 1)
     combinations = [dict(zip(keys, values, strict=True)) for values in product(*choices)]
-    return combinations, min(columns, MAX_COLUMNS)
+    return combinations, math.ceil(columns / math.ceil(columns / MAX_COLUMNS))
 
 
 def overlays(metrics: xr.Dataset, along: str) -> Iterator[Overlay]:

@@ -18,6 +18,7 @@ PLAIN = str.maketrans(
     {"\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\ufeff": "", "\u200b": ""}
     | {"\x1a": ""}
 )
+CODE_FENCE = re.compile(r"```\w*\s*")  # copied along from a page of Markdown
 STRAIGHT_QUOTES = str.maketrans("“”", '""')
 
 
@@ -37,7 +38,8 @@ def read_lines(path: Path, max_bytes: int) -> list[str]:
     if "\0" in text:
         raise InputError(f"{path}: is not a text file. Save it as plain text in UTF-8.")
     # Not splitlines, which also breaks at characters that may stand in a cell.
-    return re.split(r"\r\n?|\n", text.translate(PLAIN))
+    lines = re.split(r"\r\n?|\n", text.translate(PLAIN))
+    return ["" if CODE_FENCE.fullmatch(line) else line for line in lines]
 
 
 def _encoding(raw: bytes) -> str:

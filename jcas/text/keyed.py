@@ -43,11 +43,15 @@ class KeyedFile:
             elif root is not None and root.value:
                 raise InputError(f"{path}: holds no keys. Write each line as 'key: value'.")
         except yaml.YAMLError as error:
-            mark = getattr(error, "context_mark", None) or getattr(error, "problem_mark", None)
+            # An open bracket or quote is at fault where it begins, and a block where it ends.
+            is_block = "block" in (getattr(error, "context", None) or "")
+            start = None if is_block else getattr(error, "context_mark", None)
+            mark = start or getattr(error, "problem_mark", None)
             where = f", line {mark.line + 1}" if mark else ""
             raise InputError(
                 f"{path}{where}: is not valid YAML ({getattr(error, 'problem', 'bad character')}). "
-                "Write 'key: value', indent nested keys alike, and start comments with #."
+                "Write 'key: value', indent nested keys alike (not some with tabs and some with "
+                "spaces), and start comments with #."
             ) from None
         except (RecursionError, StopIteration):
             raise InputError(f"{path}: expands to over {MAX_VALUES} values. Shorten it.") from None

@@ -47,6 +47,7 @@ SPELLINGS: dict[str, dict[str, float]] = {
     "mps2": {f"{METRE}(?:/|p|per)?{SECOND}(?:2|/s)": 1},
     "deg": {"degs?|degrees?|o": 1, "rads?|radians?": 180 / math.pi, "mrad": 0.18 / math.pi},
 }
+NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # from East Asian full-width forms
 QUANTITY = re.compile(r"([-+]?[.,]?\d[\d.,_' ]*(?:[eE][-+]?\d{1,3})?)\s*(\D.*)?")
 COMMA_OR_GROUP = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
@@ -73,12 +74,12 @@ def is_symbol(unit: str, key: str) -> bool:
 
 
 def has_unit(text: str) -> bool:
-    return bool((match := QUANTITY.fullmatch(text)) and match[2])
+    return bool((match := QUANTITY.fullmatch(text.translate(NARROW))) and match[2])
 
 
 def parse_quantity(text: str, key: str) -> int | float:
     """The number in a text, in the unit of its key. Raises ValueError with the remedy."""
-    match = QUANTITY.fullmatch(text.strip())
+    match = QUANTITY.fullmatch(text.strip().translate(NARROW))
     if not match:
         raise ValueError(f"'{text}' is not a number. Write it like 2048, -2.5 or 25e6")
     digits = re.sub(r"[_' ]", "", match[1])

@@ -16,14 +16,17 @@ from jcas.text.clock import Origin
 from jcas.text.decoding import STRAIGHT_QUOTES, read_lines
 from jcas.text.header import Header, Wanted, choose_column, find_header
 from jcas.text.headings import heading_unit_size
-from jcas.text.quantities import COMMA_OR_GROUP, has_unit, parse_quantity
+from jcas.text.quantities import has_unit, parse_quantity
 from jcas.text.records import records
 
 MAX_BYTES = 20_000_000
 MAX_CELLS = 20_000_000
 MAX_LISTED = 12
 MISSING = {"", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-"}
-POINT_OR_GROUP = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
+ONE_MARK = re.compile(r"[-+]?\d*([.,])\d+[^.,]*")
+MARK_OR_GROUP = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
+SPREADSHEET_DAYS = (36_526, 73_051)  # the years 2000 to 2099
 LOG = logging.getLogger("jcas")
 
 
@@ -71,9 +74,9 @@ class Table:
                 )
             if len(rows) * width > MAX_CELLS:
                 raise InputError(f"{path}: has over {MAX_CELLS} cells. Export fewer columns.")
-            if not rows and (below := _units_row(row, columns)):
+            if not rows and (below := _units_row(row, columns)) is not None:
                 units |= below
-            elif row != header.cells:
+            elif row != header.cells and not SUMMARY.fullmatch(row[0]):
                 rows[number] = row[:width] + [""] * (width - len(row))
         if not rows:
             raise InputError(f"{path}: has a header but no rows. Export it again.")
@@ -105,6 +108,8 @@ class Table:
             if abs(time_s[0]) > 1e11:
                 remedy = "If it counts ms, us or ns, head the column like 'time (ms)'"
                 raise self.error(0, f"time_s: {cells[0]} is thousands of years. {remedy}.")
+            if SPREADSHEET_DAYS[0] < time_s[0] < SPREADSHEET_DAYS[1] and np.ptp(time_s) < 1:
+                self.used[column] += " (if these are a spreadsheet's days, format them as dates)"
             return time_s, Origin.UNSTATED
 
         for index, heading in enumerate(self.header.cells):
@@ -154,25 +159,32 @@ class Table:
         heading = self.header.cells[column]
         return f"'{heading[:40]}'" if heading and self.header.is_written else f"column {column + 1}"
 
-    def _decimal_mark(self, cells: tuple[str, ...]) -> str | None:
-        """That of a column, unless the table leaves open what 1,234 means."""
-        commas = [cell for cell in cells if "," in cell]
-        if not commas:
-            return "."
-        if not all(map(COMMA_OR_GROUP.fullmatch, commas)):
-            return None if any("." in cell for cell in cells) else ","
-        others = [x for key, i in self.columns.items() if key != "time_s" for x in self.cells[i]]
-        may_group = self.header.delimiter == "," or any("." in x for x in chain(cells, others))
-        return "." if may_group else ","
+    def _decimal_mark(self, cells: tuple[str, ...]) -> str:
+        """That of a column, going by its own numbers or else by the others. Empty if it has two."""
+        if own := _plain_marks(cells):
+            return own if len(own) == 1 else ""
+        others = _plain_marks(chain.from_iterable(self.cells[x] for x in self.columns.values()))
+        if others:
+            return others if len(others) == 1 else "."
+        has_points = any("." in cell for cell in cells)
+        return "." if has_points or self.header.delimiter == "," else ","
 
 
-def _number(cell: str, key: str, unit_size: float, decimal_mark: str | None) -> float:
+def _plain_marks(cells: Iterable[str]) -> str:
+    """The decimal marks of those numbers in which a mark cannot be one of thousands."""
+    matches = (ONE_MARK.fullmatch(cell) for cell in cells if not MARK_OR_GROUP.fullmatch(cell))
+    return "".join({match[1] for match in matches if match})
+
+
+def _number(cell: str, key: str, unit_size: float, decimal_mark: str) -> float:
     if cell.lower() in MISSING:
         return math.nan
-    if decimal_mark is None and POINT_OR_GROUP.fullmatch(cell):
-        whole = cell.replace(".", "")
-        raise ValueError(f"'{cell}' could be {whole}, as others have a decimal comma. Use one mark")
-    text = cell.replace(",", ".") if decimal_mark == "," and cell.count(",") == 1 else cell
+    if (match := MARK_OR_GROUP.fullmatch(cell)) and match[1] != decimal_mark:
+        whole, fraction = cell.replace(match[1], ""), cell.replace(",", ".")
+        raise ValueError(
+            f"'{cell}' could be {whole} or {fraction}. Use one decimal mark, and none for thousands"
+        )
+    text = cell.replace(",", ".") if decimal_mark == "," and ONE_MARK.fullmatch(cell) else cell
     try:
         return float(text) * unit_size
     except ValueError:
@@ -186,10 +198,10 @@ def _with_stamp_joined(row: list[str], column: int, spare: int) -> list[str]:
     return [*row[:column], text, *row[end:]] if clock.is_stamp(text) else row
 
 
-def _units_row(row: list[str], columns: dict[str, int]) -> dict[str, str]:
+def _units_row(row: list[str], columns: dict[str, int]) -> dict[str, str] | None:
     """The units in a row under the header, if that is all it holds."""
     cells = {key: row[index].strip("()[]") for key, index in columns.items() if index < len(row)}
     try:
         return {key: x for key, x in cells.items() if x.strip("-") and heading_unit_size(x, key)}
     except ValueError:
-        return {}
+        return None

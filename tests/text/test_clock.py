@@ -102,6 +102,11 @@ def test_a_truth_lines_up_with_frames_with_or_without_dates(save, caplog, day):
         truth_at(path, NOON_S + 3600 + frames_s, 0)
 
 
+def test_a_spreadsheets_day_numbers_are_pointed_out(stamps, caplog):
+    stamps("45688.5", "45688.50001")
+    assert "format them as dates" in caplog.text
+
+
 def test_a_stopwatch_is_not_shifted(save):
     with pytest.raises(InputError, match="covers 10 to 14 s"):
         truth_at(save("time,range\n0:00:10,10\n0:00:14,6\n"), np.array([1.0, 2]), 0)

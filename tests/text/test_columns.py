@@ -101,6 +101,8 @@ def test_a_velocity_of_the_other_sign_is_pointed_out(truth, caplog):
         '"time" "range" "note"\n0 10 "a b"\n1 9 "c"\n',
         "# time and range of a walker\n# time range\n0 10\n1 9\n",
         "| time | range |\n| --- | ---: |\n| 0 | 10 |\n| 1 | 9 |\n",
+        "```csv\ntime,range\n,-\n0,１０．０\n1,9\nTotal,19\n```\n",
+        "time;range\n0,000;10,000\n1,000;9,000\n",
         "time,range\nsec,meters\n0,10\n1,9\n",
     ],
 )
@@ -126,6 +128,7 @@ def test_no_note_changes_the_numbers(truth, notes, delimiter):
         ("timestamp,range\n1735732800000,10\n", "head the column like 'time (ms)'"),
         ('time,range,note\n0,10,"a\nb"\n1,x,c\n', "line 4: range_m: 'x' is not a number"),
         ('t_ms,range\n900,10.5\n"1,000",9.5\n', "could be 1000 or 1.000"),
+        ("t_ms;range\n500;10,5\n1.000;9\n", "could be 1000"),
         ("t_ms;range\n999,5;10\n1.000;9\n", "could be 1000"),
     ],
 )

@@ -5,6 +5,7 @@ The file's name keeps it out of a plain pytest run.
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -131,13 +132,44 @@ def test_slurm_queues_all_batches_by_size_and_cancels_them_on_interrupt(tmp_path
     assert requests == 3 * [batch_request(study, 1)] + 3 * [batch_request(study, 100)]
 
 
-def test_qsub_retries_a_killed_job_and_matches_a_local_run(tmp_path, local, monkeypatch):
-    queue = tmp_path / "queue"
-    queue.mkdir()
+@pytest.fixture
+def queue(tmp_path, monkeypatch):
+    """The folder in which the stand-in for qsub keeps its jobs."""
+    (queue := tmp_path / "queue").mkdir()
     monkeypatch.setenv("QUEUE", str(queue))
     monkeypatch.setenv("PATH", str(HERE / "bin"), prepend=os.pathsep)
     monkeypatch.setenv("JCAS_QSUB_PATIENCE_S", "1")
+    return queue
 
+
+def test_qsub_takes_paths_with_spaces_and_warns_once(tmp_path, queue):
+    project, work, environment = (tmp_path / f"my {name}" for name in ("jcas", "work", "env"))
+    for name in ("jcas", "workflow", "config", "profiles", "envs"):
+        shutil.copytree(ROOT / name, project / name)
+    shutil.copy(ROOT / "Snakefile", project)
+    environment.symlink_to(sys.prefix)
+    work.mkdir()
+    (work / "my study.yaml").write_text("{trajectories: 1, frames: 2, methods: [zp], n_czt: 64}")
+
+    jcas = [environment / "bin/python", "-m", "jcas", "run", "--results-dir", "my results"]
+    for arguments in (["--profile", "qsub", *QSUB[2:], "--retries", "0"], ["clean"]):
+        done = subprocess.run(
+            [*jcas, "my study.yaml", *arguments],
+            cwd=work,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join([str(project), *sys.path])},
+            capture_output=True,
+            text=True,
+            timeout=300,
+        )
+        assert done.returncode == 0, done.stderr
+        assert done.stderr.count("n_czt: has no effect") == 1
+    assert (work / "my results/my study/summary.csv").exists()
+    logs = [path.read_text() for path in queue.glob("*.log")]
+    assert logs
+    assert not any("has no effect" in log for log in logs)
+
+
+def test_qsub_retries_a_killed_job_and_matches_a_local_run(tmp_path, local, queue):
     def submitted(attempt):
         cores, memory_mb, minutes = batch_request(STUDY, 2, attempt)
         request = f"\nncpus={cores},mem={memory_mb}mb,walltime=00:{minutes:02}:00\n-q\nshort\n"

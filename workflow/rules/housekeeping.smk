@@ -10,6 +10,7 @@ rule clean:
 
 
 onstart:
+    quote_profile_scripts()  # the executor has no settings before this
     with one_message():
         check_run()
 

@@ -25,6 +25,5 @@ def quote_python():
         executor.get_python_executable = quoting(executor.get_python_executable)
 
 
-quote_profile_scripts()
 if shlex.quote(sys.executable) != sys.executable:
     quote_python()

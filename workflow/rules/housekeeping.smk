@@ -3,8 +3,7 @@ rule clean:
         RESULTS.log("clean", "clean"),
     localrule: True
     run:
-        with one_message():
-            summary = housekeeping.clean(RUN)
+        summary = housekeeping.clean(RUN)
         Path(log[0]).write_text(summary)
         print(summary)
 

@@ -11,7 +11,7 @@ from jcas.errors import InputError
 # Each flag sets a key of the radio file: its key, the name of its value, and its help.
 FLAGS = {
     "--truth": ("recording.truth", "CSV", "print the errors against this table"),
-    "--variable": ("recording.variable", "NAME", "the array to read, if the file has several"),
+    "--variable": ("recording.variable", "NAME", "the array or capture to read, or REAL+IMAG"),
     "--axes": ("recording.axes", "A,B,…", "its axes, as in frame,antenna,symbol,subcarrier"),
     "--sent": ("recording.sent", "WHERE", "sent symbols to divide by: NAME, FILE or FILE:NAME"),
     "--times": ("recording.times", "WHERE", "time stamps in s, by frame or by symbol"),
@@ -70,9 +70,10 @@ def execute(options: Namespace) -> None:
             given.build(RadioFile, overrides)
     settings, notes = load_radio(options.radio, overrides)
 
-    _check_output(options.output, (".csv", ".nc"), [options.radio, *settings.recording.paths()])
+    inputs = [options.radio, *settings.recording.paths()]
+    _check_output(options.output, (".csv", ".nc"), inputs)
     if options.plot:
-        _check_output(options.plot, (".png", ".pdf", ".svg"), [])
+        _check_output(options.plot, (".png", ".pdf", ".svg"), inputs)
     print(*notes, sep="\n", end="\n" * bool(notes), file=sys.stderr)
     track_recording(settings, options.method, options.output, options.plot)
 
@@ -82,7 +83,7 @@ def _check_output(path: Path, suffixes: tuple[str, ...], inputs: list[Path]) -> 
         raise InputError(
             f"{path}: is no file of a known format. End it in {' or '.join(suffixes)}."
         )
-    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
+    if path.exists() and any(os.path.exists(x) and path.samefile(x) for x in inputs):  # noqa: PTH110
         raise InputError(f"{path}: is also an input, and would be lost. Choose another name.")
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if not (folder.is_dir() and os.access(folder, os.W_OK)):

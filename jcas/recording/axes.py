@@ -1,7 +1,7 @@
 """Which axis of an array is which."""
 
 from collections.abc import Sequence
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 from jcas.errors import InputError, suggest
@@ -60,7 +60,7 @@ def readings(array: LazyArray, sizes: Sizes) -> list[Roles]:
 def find_roles(array: LazyArray, sizes: Sizes, given: Sequence[str] | None) -> Roles:
     """The roles that the user gave, checked, or else the only ones that fit."""
     if given:
-        roles = _given(array, given)
+        roles = _given(array, given, sizes)
         if misfit := _misfit(array, roles, sizes):
             raise InputError(
                 f"{array}: with the axes {spelled(roles)}, its shape {array.shape} {misfit}. "
@@ -90,18 +90,25 @@ def spelled(roles: Roles) -> str:
     return ",".join(filter(None, roles))
 
 
-def _given(array: LazyArray, names: Sequence[str]) -> Roles:
+def _given(array: LazyArray, names: Sequence[str], sizes: Sizes) -> Roles:
+    """Axes of length 1 may be named or not."""
     roles = list(map(role_of, names))
     for name, role in zip(names, roles, strict=True):
         if role not in ROLES or roles.count(role) > 1:
             raise InputError(f"--axes: '{name}' is unknown or repeated. {suggest(role, ROLES)}")
     if array.dtype.kind in "iuf" and "pair" not in roles:
         roles.append("pair")
-    if len(roles) == len(array.shape):
-        return tuple(roles)
-    if len(roles) == sum(length != 1 for length in array.shape):
-        return tuple("" if length == 1 else roles.pop(0) for length in array.shape)
-    raise InputError(f"{array}: has the shape {array.shape}. Name each of its axes in --axes.")
+    if array.slowest_axis:  # MATLAB drops the last axes if their length is 1
+        while len(roles) > len(array.shape) and roles[-1] in ("frame", "antenna"):
+            roles.pop()
+    singles = [axis for axis, length in enumerate(array.shape) if length == 1]
+    if not 0 <= (spare := len(array.shape) - len(roles)) <= len(singles):
+        raise InputError(f"{array}: has the shape {array.shape}. Name each of its axes in --axes.")
+    ways = []
+    for unnamed in combinations(singles, spare):
+        named = iter(roles)
+        ways.append(tuple("" if i in unnamed else next(named) for i in range(len(array.shape))))
+    return min(ways, key=lambda way: bool(_misfit(array, way, sizes)))
 
 
 def _misfit(array: LazyArray, roles: Roles, sizes: Sizes) -> str:

@@ -1,13 +1,13 @@
 """An array as a sequence of frames."""
 
 import math
-import re
 
 import numpy as np
 
 from jcas.errors import InputError
 from jcas.recording.axes import Roles
-from jcas.recording.lazy_array import LazyArray
+from jcas.recording.lazy_array import LazyArray, along
+from jcas.recording.parts import UNSIGNED, complex_fields, complex_of
 
 # Frames that lie scattered through a file cost a pass over it, so many are fetched at once.
 BLOCK_BYTES = {"in order": 2**21, "scattered": 2**26}
@@ -18,12 +18,10 @@ class FrameSequence:
     """Frames (antenna, symbol, subcarrier) in single precision, read a block at a time."""
 
     def __init__(self, array: LazyArray, roles: Roles, symbols: int) -> None:
-        if array.dtype.kind == "u":
-            raise InputError(
-                f"{array}: is unsigned, so its zero is unknown. Save signed or complex values."
-            )
+        if array.kind == "u":
+            raise InputError(f"{array}: {UNSIGNED}")
         self.array, self.roles = array, roles
-        self._fields = _complex_fields(array)
+        self._fields = complex_fields(array)
         lengths = dict(zip(roles, array.shape, strict=True))
         self.antennas = lengths.get("antenna", 1)
         self.is_run = lengths["symbol"] > symbols
@@ -53,7 +51,7 @@ class FrameSequence:
                 self.array.read(self._axis, slice(number * span, (number + 1) * span)),
             )
         cut = slice(within * self._step, (within + 1) * self._step)
-        part = self._block[1][(*[slice(None)] * self._axis, cut)]
+        part = self._block[1][along(self._axis, cut)]
         if self._block_frames == 1:
             self._block = None
         return self._arranged(part, copy=self._block is not None)
@@ -64,23 +62,7 @@ class FrameSequence:
         part = part[(0,) * (part.ndim - len(wanted))]
         if self._fields or "pair" in self.roles:
             real, imaginary = (part[name] for name in self._fields) if self._fields else part
-            frame = np.empty_like(real, np.complex64)
-            frame.real, frame.imag = real, imaginary
+            frame = complex_of(real, imaginary)
         else:
             frame = part.astype(np.complex64, copy=copy)
         return frame if "antenna" in self.roles else frame[None]
-
-
-def _complex_fields(array: LazyArray) -> tuple[str, ...]:
-    """The real and the imaginary field, if the type is compound."""
-    if not (names := array.dtype.names or ()):
-        return ()
-    for ordered in (names, names[::-1]):
-        if re.fullmatch(
-            r"r(e|eal)? i(m|mag|maginary)?|i q|f0 f1", " ".join(ordered), re.IGNORECASE
-        ):
-            return ordered
-    raise InputError(
-        f"{array}: has the fields {', '.join(names)}. Name them real and imag if that is what they "
-        "are, or else save complex values."
-    )

@@ -2,15 +2,15 @@
 
 import math
 import mmap
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from jcas.errors import InputError
+from jcas.recording.faults import reading
 
 MAPPED_BYTES = 2**25
 
@@ -18,37 +18,55 @@ MAPPED_BYTES = 2**25
 @dataclass(frozen=True, eq=False)
 class LazyArray:
     path: Path
-    name: str
+    name: str  # with the groups or structs that hold it, as in run/csi
     shape: tuple[int, ...]
     dtype: np.dtype
     slicer: Callable[[int, slice], np.ndarray]  # a new array, cut along one axis
     slowest_axis: int = 0
     axis_names: tuple[str, ...] = ()
     units: str = ""
+    is_time: bool = False  # by its attributes
+    decoded_by: tuple[str, ...] = ()  # the attributes that mask or scale its values
+    integer_kind: str = ""  # "i" or "u", if integers were made floats only to hold NaN
+    parts: tuple[str, ...] = ()  # the real and the imaginary array, if it is made of two
+    identity: Hashable = None  # shared by the names that links give to one array
+    is_linked: bool = False  # from another file
+    problem: str = ""  # why it cannot be read, and the remedy; raised only if it is needed
 
     @classmethod
     def of(cls, path: Path, name: str, array: Any, **more: Any) -> "LazyArray":
         """From anything that NumPy's indexing works on."""
 
         def slicer(axis: int, cut: slice) -> np.ndarray:
-            part = array[(*[slice(None)] * axis, cut)]
-            if np.ma.isMaskedArray(part):
-                return np.where(np.ma.getmaskarray(part), np.nan, part.data)
+            part = array[along(axis, cut)]
             return part.copy(order="K") if isinstance(array, np.ndarray) else part
 
-        return cls(path, name, tuple(array.shape), np.dtype(array.dtype), slicer, **more)
+        dtype = np.dtype(array.dtype)  # which may be an array itself, such as a pair
+        return cls(path, name, (*array.shape, *dtype.shape), dtype.base, slicer, **more)
 
     def transposed(self) -> "LazyArray":
         last = len(self.shape) - 1
+        return replace(
+            self,
+            shape=self.shape[::-1],
+            slicer=lambda axis, cut: self.slicer(last - axis, cut).T,
+            slowest_axis=last - self.slowest_axis,
+            axis_names=self.axis_names[::-1],
+        )
 
-        def slicer(axis: int, cut: slice) -> np.ndarray:
-            return self.slicer(last - axis, cut).T
-
-        return LazyArray(self.path, self.name, self.shape[::-1], self.dtype, slicer, last)
+    def checked(self) -> "LazyArray":
+        if self.problem:
+            raise InputError(f"{self}: {self.problem}")
+        return self
 
     def read(self, axis: int = 0, cut: slice = slice(None)) -> np.ndarray:
         with reading(self.path):
-            return self.slicer(axis, cut)
+            return self.checked().slicer(axis, cut)
+
+    @property
+    def kind(self) -> str:
+        """NumPy's letter for the kind of its numbers, before any were masked."""
+        return self.integer_kind or self.dtype.kind
 
     @property
     def is_numeric(self) -> bool:
@@ -59,19 +77,9 @@ class LazyArray:
         return f"{self.path}" + f", variable '{self.name}'" * bool(self.name)
 
 
-@contextmanager
-def reading(path: Path) -> Iterator[None]:
-    """Report whatever a format's library makes of a broken file as that."""
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        raise damaged(path, " ".join(str(error).split())[:120] or type(error).__name__) from None
-
-
-def damaged(path: Path, how: str) -> InputError:
-    return InputError(f"{path}: is truncated or damaged ({how}). Copy or export it again.")
+def along(axis: int, cut: slice) -> tuple[slice, ...]:
+    """The index that cuts one axis."""
+    return (*[slice(None)] * axis, cut)
 
 
 def read_raw(

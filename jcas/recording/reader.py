@@ -68,6 +68,7 @@ class Recording:
         self._check_conventions(probes)
 
     def frames(self) -> Iterator[Frame]:
+        self._source.verify()
         for index, time_s in enumerate(self.time_s):
             reception = receive_channels(self._channels(index), self.receiver, self.grid)
             channel = reception.channel
@@ -93,7 +94,7 @@ class Recording:
         channels = self._source.channels(index, self._is_fft_order)
         values = channels.ravel(order="K")
         if not np.isfinite(np.vdot(values, values)):  # the quickest way to find that all is well
-            channels[~np.isfinite(channels)] = 0
+            channels[~(np.abs(channels) < 9e36)] = 0  # NaN, and what netCDF leaves unwritten
         return np.conjugate(channels, out=channels) if self._layout.conjugate else channels
 
     def _channels(self, index: int) -> np.ndarray:

@@ -9,6 +9,7 @@ import numpy as np
 from jcas.recording.axes import Roles, Sizes, find_roles, readings
 from jcas.recording.frame_sequence import FrameSequence
 from jcas.recording.lazy_array import LazyArray
+from jcas.recording.parts import complex_fields, complex_of
 
 EMPTY_BELOW = 1e-4  # of the largest symbol: the guards of a transformed waveform are not quite 0
 
@@ -17,10 +18,13 @@ def sent_sequence(
     array: LazyArray, sizes: Sizes, axes: Sequence[str] | None, like: Roles
 ) -> FrameSequence:
     """Frames of sent symbols. Where sizes leave it open, their axes are in the order `like`."""
-    is_real = array.dtype.kind in "if"
+    is_real = array.kind in "if"
     is_pair = is_real and array.shape[-1] == 2
-    if math.prod(array.shape) == sizes.subcarrier * (1 + is_pair) and not array.dtype.names:
-        symbol = array.read() @ [1, 1j] if is_pair else array.read() + 0j
+    if math.prod(array.shape) == sizes.subcarrier * (1 + is_pair):
+        symbol = array.read()
+        if fields := complex_fields(array):
+            symbol = complex_of(symbol[fields[0]], symbol[fields[1]])
+        symbol = symbol @ [1, 1j] if is_pair else symbol + 0j
         repeated = np.tile(symbol.ravel(), (sizes.symbol, 1))
         return FrameSequence(
             LazyArray.of(array.path, array.name, repeated), ("symbol", "subcarrier"), sizes.symbol
@@ -38,7 +42,7 @@ def sent_sequence(
 
 def divide(received: np.ndarray, sent: np.ndarray) -> None:
     """In place, leaving 0 where nothing was sent."""
-    sent = np.nan_to_num(sent)
+    sent = np.where(np.isfinite(sent), sent, 0)
     is_filled = np.abs(sent) > EMPTY_BELOW * np.abs(sent).max()
     with np.errstate(invalid="ignore"):
         received *= np.divide(1, sent, out=np.zeros_like(sent), where=is_filled)

@@ -47,11 +47,12 @@ class Layout(Parameters):
     )
 
     def paths(self) -> list[Path]:
-        """The files that are read, the recording first."""
-        path = Path(str(self.file))
-        is_pair = path.suffix in (".sigmf-meta", ".sigmf-data")
-        paths = [path.with_suffix(f".sigmf-{x}") for x in ("meta", "data")] if is_pair else [path]
-        paths += [self.locate(reference)[0] for reference in (self.sent, self.times) if reference]
+        """The files that are read, the recording first, with those that they refer to."""
+        from jcas.recording.containers import files_behind  # of no use to a simulation
+
+        named = [Path(str(self.file))]
+        named += [self.locate(reference)[0] for reference in (self.sent, self.times) if reference]
+        paths = [path for file in dict.fromkeys(named) for path in files_behind(file)]
         return list(dict.fromkeys([*paths, Path(self.truth)] if self.truth else paths))
 
     def locate(self, reference: str) -> tuple[Path, str | None]:

@@ -1,6 +1,7 @@
 """Find a recording's channel matrices: in an array, or as received over sent symbols."""
 
 import math
+import os
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -8,14 +9,17 @@ import numpy as np
 
 from jcas.errors import InputError
 from jcas.radio import Radio
+from jcas.readable import check_readable
 from jcas.recording.axes import Sizes, find_roles, spelled
-from jcas.recording.capture import Capture, is_capture
+from jcas.recording.capture import Capture
 from jcas.recording.containers import arrays_in
+from jcas.recording.formats.memory import arrays_in_memory
+from jcas.recording.formats.sigmf_files import is_capture
 from jcas.recording.frame_sequence import FrameSequence
-from jcas.recording.lazy_array import LazyArray, damaged
+from jcas.recording.lazy_array import LazyArray
 from jcas.recording.sent import divide, sent_sequence
 from jcas.recording.settings import Layout
-from jcas.recording.variables import choose, received_and_sent
+from jcas.recording.variables import choose, fitting_arrays, received_and_sent
 
 
 class Source:
@@ -37,7 +41,7 @@ class Source:
             self.received, sent = self._open_capture(), layout.sent
         else:
             self.arrays = (
-                arrays_in(self.path, files) if array is None else _in_memory(self.path, array)
+                arrays_in(self.path, files) if array is None else arrays_in_memory(self.path, array)
             )
             self.received, sent = self._open_array()
         if not len(self.received):
@@ -71,11 +75,16 @@ class Source:
             divide(channels, np.fft.fftshift(sent, axes=-1) if is_fft_order else sent)
         return channels
 
+    def verify(self) -> None:
+        """Check a capture's checksum. A study does that before its jobs, once for all of them."""
+        if isinstance(self.received, Capture) and "JCAS_PLANNED_AT" not in os.environ:
+            self.received.verify()
+
     def array(self, reference: str) -> tuple[list[LazyArray], str | None]:
         """The arrays of the file that a reference leads to, and the name that it gives."""
         path, name = self.layout.locate(reference)
         if path == self.path and not self.arrays:
-            raise InputError(f"{reference}: there is no such file. Check the path.")
+            check_readable(Path(reference))  # a capture has no variables that it could name
         return self.arrays if path == self.path else arrays_in(path, self.files), name
 
     def _open_capture(self) -> Capture:
@@ -84,26 +93,26 @@ class Source:
                 f"{self.path}: a time-domain capture needs its sent symbols and its start. Pass "
                 "--sent FILE, and --start-offset with the samples before the first prefix."
             )
-        capture = Capture(self.path, self.radio, self.layout.start_offset)
-        tuned_hz = capture.tuned_hz
-        if tuned_hz and not math.isclose(tuned_hz, self.radio.carrier_hz, rel_tol=1e-3):
-            self.notes.append(
-                f"Warning: the capture was tuned to {tuned_hz:g} Hz, not to radio.carrier_hz."
-            )
+        names, start_offset = self.layout.variable, self.layout.start_offset
+        capture = Capture(self.path, names, self.radio, start_offset, self.files)
+        self.notes += capture.notes
         return capture
 
     def _open_array(self) -> tuple[FrameSequence, str | None]:
         name, sent = self.layout.variable, self.layout.sent
-        arrays = self.arrays if name else [x for x in self.arrays if x.name != sent]
-        pair = None if sent else received_and_sent(arrays, self._sizes)
-        if pair and name in (None, pair[0]):
+        arrays = [x for x in self.arrays if name or sent not in (x.name, "+".join(x.parts))]
+        if not sent and (pair := received_and_sent(arrays, name, self._sizes)):
             name, sent = pair
         array = choose(
             arrays or self.arrays, name, self._sizes, "--variable NAME (and --sent NAME)"
         )
         roles = find_roles(array, self._sizes, self.layout.axes)
         frames = FrameSequence(array, roles, self._sizes.symbol)
-        self.notes.append(f"Reading {array}: {array.shape} as {spelled(roles)}.")
+        self.notes.append(f"Reading {_described(frames)}.")
+        for other in [] if name else fitting_arrays(arrays, self._sizes):
+            if other is not array:
+                self.notes.append(f"Warning: '{other.name}' fits too. Choose with --variable.")
+        self.notes += [f"Warning: {x}: {x.problem}" for x in self.arrays if x.problem]
         if self.layout.start_offset:
             raise InputError(f"{array}: is no time-domain capture. Leave out --start-offset.")
         if frames.left_over:
@@ -121,11 +130,11 @@ class Source:
             sent = sent_sequence(array, sizes, self.layout.axes, like=())
         else:
             sent = sent_sequence(array, sizes, None, like=self.received.roles)
-        self.notes.append(f"Dividing by {array}: {array.shape} as {spelled(sent.roles)}.")
+        self.notes.append(f"Dividing by {_described(sent)}.")
 
         frames = len(self.received)
         if isinstance(self.received, Capture) and len(sent) > frames:
-            raise damaged(self.path, f"it holds {frames} of the {len(sent)} frames that were sent")
+            raise self.received.too_short(f"{frames} of the {len(sent)} frames that were sent")
         if not len(sent) or (
             isinstance(self.received, FrameSequence) and len(sent) not in (1, frames)
         ):
@@ -136,13 +145,15 @@ class Source:
         return sent
 
 
-def _in_memory(path: Path, array: np.ndarray) -> list[LazyArray]:
-    """An array and, if it is a DataArray, its coordinates, among which may be time stamps."""
-    stored = LazyArray.of(path, "", np.asarray(array), axis_names=getattr(array, "dims", ()))
-    if not stored.is_numeric:
-        raise InputError(f"{path}: is not numeric. Pass an array of complex numbers.")
-    coordinates = getattr(array, "coords", {}).items()
-    return [stored, *(LazyArray.of(path, name, np.asarray(values)) for name, values in coordinates)]
+def _described(frames: FrameSequence) -> str:
+    array = frames.array
+    parts = " + j ".join(array.parts)
+    decoding = ", ".join(array.decoded_by)
+    return (
+        f"{array}: {array.shape} as {spelled(frames.roles)}"
+        + f", from {parts}" * bool(parts)
+        + f", with its {decoding}" * bool(decoding)
+    )
 
 
 def _thinned(radio: Radio, every: int) -> Radio:

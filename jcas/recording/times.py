@@ -6,14 +6,16 @@ import re
 import numpy as np
 
 from jcas.errors import InputError
+from jcas.recording.frame_sequence import FrameSequence
 from jcas.recording.lazy_array import LazyArray
 from jcas.recording.source import Source
-from jcas.recording.variables import choose
+from jcas.recording.time_units import seconds_in
+from jcas.recording.variables import choose, nearest
 from jcas.text.stamps import read_stamps
 
 USUAL_NAMES = {"time", "t", "timestamp", "times", "timestamps", "frame_time", "frame_times"}
-SECONDS = {"s": 1, "sec": 1, "second": 1, "ms": 1e-3, "millisecond": 1e-3, "us": 1e-6}
-SECONDS |= {"µs": 1e-6, "microsecond": 1e-6, "ns": 1e-9, "nanosecond": 1e-9, "minute": 60}
+# The units that may end a name, as in time_ms. Rarer ones would be mistaken for other words.
+UNIT_IN_NAME = r"[mµun]?s(?:ecs?)?|(?:milli|micro|nano)?seconds?|min(?:ute)?s?|hours?|h|days?"
 JITTER = 0.1  # of the symbol period, that stamps within a frame may be off
 
 
@@ -52,30 +54,52 @@ def _stamps(source: Source) -> tuple[str, np.ndarray] | None:
 
 
 def _found(source: Source) -> LazyArray | None:
-    """The file's own time stamps, if it plainly has some."""
+    """The file's own time stamps, known by their name or else as CF marks them."""
+    if not isinstance(source.received, FrameSequence):
+        return None
     frames = len(source)
+    named: list[LazyArray] = []
+    marked: list[LazyArray] = []
     for array in source.arrays:
-        name = re.sub(r".*/|_[mun]?s$", "", array.name.lower())
+        # Octave keeps a variable's numbers in NAME/value.
+        name = re.sub(rf".*/|_({UNIT_IN_NAME})$", "", array.name.lower().removesuffix("/value"))
         count = math.prod(array.shape)
-        if name in USUAL_NAMES and frames in (count, count // source.radio.symbols):
-            if array.dtype.kind in "fMm" or _unit(array):
-                return array
+        if not (name in USUAL_NAMES or array.is_time or array.dtype.kind == "M") or not count:
+            continue
+        if frames not in (count, count // source.radio.symbols):
+            source.notes.append(f"'{array.name}' has {count} values for {frames} frames: ignored.")
+        elif array.kind in "fMm" or _unit(array):
+            (named if name in USUAL_NAMES else marked).append(array)
+        else:
             source.notes.append(f"'{array.name}' has no unit, and is ignored. See --times.")
-    return None
+    found = nearest(named or marked, source.received.array)
+    if len(found) > 1:
+        others = ", ".join(f"'{array.name}'" for array in found[1:8])
+        source.notes.append(f"Warning: {others} may hold the times too. Choose with --times.")
+    return found[0] if found else None
 
 
 def _unit(array: LazyArray) -> float | None:
-    """From an attribute like 'seconds since 1970', or a name like time_ms."""
-    unit = (array.units.strip().partition(" ")[0] or array.name.rpartition("_")[2]).lower()
-    return SECONDS.get(unit, SECONDS.get(unit.removesuffix("s")))
+    """In seconds: from an attribute like 'hours since 2025-01-01', or a name like time_ms."""
+    in_name = re.search(rf"(?:^|[_/])({UNIT_IN_NAME})(?:/value)?$", array.name.lower())
+    return seconds_in(array.units or (in_name[1] if in_name else ""))
 
 
 def _in_seconds(array: LazyArray) -> np.ndarray:
     if array.dtype.kind in "Mm":
         return (array.read().ravel() - np.zeros((), array.dtype)) / np.timedelta64(1, "s")
     if array.dtype.kind not in "iuf" or (array.units and not _unit(array)):
-        raise InputError(f"{array}: is not a time in a known unit. Save it in seconds.")
-    return array.read().ravel().astype(float) * (_unit(array) or 1)
+        unit = f" ('{array.units}')" * bool(array.units)
+        raise InputError(f"{array}: is not a time in a known unit{unit}. Save it in seconds.")
+    stamps = array.read().astype(float)
+    stamps[stamps == np.iinfo(np.int64).min] = np.nan  # how NumPy and xarray store "not a time"
+    return _rising(stamps) * (_unit(array) or 1)
+
+
+def _rising(stamps: np.ndarray) -> np.ndarray:
+    """A table of stamps as one row: by rows, or by columns if only that puts them in order."""
+    by_columns = stamps.ravel(order="F")
+    return by_columns if (np.diff(by_columns) > 0).all() else stamps.ravel()
 
 
 def _by_frame(stamps: np.ndarray, name: str, source: Source) -> np.ndarray:

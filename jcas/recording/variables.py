@@ -6,6 +6,7 @@ import re
 from jcas.errors import InputError, suggest
 from jcas.recording.axes import Sizes, readings
 from jcas.recording.lazy_array import LazyArray
+from jcas.recording.parts import joined
 
 RECEIVED_NAMES, SENT_NAMES = {"received", "rx"}, {"sent", "tx", "transmitted"}
 
@@ -13,40 +14,95 @@ RECEIVED_NAMES, SENT_NAMES = {"received", "rx"}, {"sent", "tx", "transmitted"}
 def choose(arrays: list[LazyArray], name: str | None, sizes: Sizes | None, flag: str) -> LazyArray:
     """The array of a name, or else the only one that could be meant."""
     if name is not None:
-        return _named(arrays, name)
-    fitting = [array for array in arrays if sizes and readings(array, sizes)]
+        return _named(arrays, name).checked()
+    wholes = _wholes(arrays)
+    fitting = fitting_arrays(arrays, sizes) if sizes else []
+    plain = [array for array in fitting if not (array.parts or array.is_linked)]
+    unreadable = [array for array in wholes if array.problem][:1]
     # If none fits, a lone matrix is still the one to complain about.
-    matrices = [array for array in arrays if sum(length > 2 for length in array.shape) > 1]
-    candidates = fitting or matrices or arrays
+    matrices = [array for array in wholes if sum(length > 2 for length in array.shape) > 1]
+    candidates = plain or fitting or unreadable or matrices or wholes
     if len(candidates) == 1:
-        return candidates[0]
+        return candidates[0].checked()
     listed = ", ".join(f"{array.name} {array.shape}" for array in candidates[:8])
-    raise InputError(
-        f"{arrays[0].path}: holds several arrays: {listed}. Choose with {flag}; one array must "
-        "hold both the real and the imaginary parts."
-    )
+    are_real = sizes and all(array.dtype.kind in "iuf" for array in candidates)
+    hint = "; name real and imaginary parts as REAL+IMAG" if are_real else ""
+    raise InputError(f"{arrays[0].path}: holds several arrays: {listed}. Choose with {flag}{hint}.")
 
 
-def received_and_sent(arrays: list[LazyArray], sizes: Sizes) -> tuple[str, str] | None:
-    """The names of two arrays that call themselves received and sent symbols, if there are two."""
-    by_word = {
-        re.sub(r".*/|_?(symbols?|grid|data)$", "", array.name.lower()): array.name
-        for array in arrays
-        if math.prod(array.shape) >= sizes.subcarrier
-    }
-    received, sent = by_word.keys() & RECEIVED_NAMES, by_word.keys() & SENT_NAMES
-    return (
-        (by_word[received.pop()], by_word[sent.pop()]) if len(received) == len(sent) == 1 else None
-    )
+def fitting_arrays(arrays: list[LazyArray], sizes: Sizes) -> list[LazyArray]:
+    """Those whose shape could be that of a recording."""
+    return [array for array in _wholes(arrays) if readings(array, sizes)]
+
+
+def received_and_sent(
+    arrays: list[LazyArray], name: str | None, sizes: Sizes
+) -> tuple[str, str] | None:
+    """The names of two arrays that call themselves received and sent symbols, if there are two.
+
+    `name` is that of the received symbols, if the user gave one.
+    """
+
+    def called(words: set[str], among: list[LazyArray]) -> list[LazyArray]:
+        return _distinct(
+            [
+                array
+                for array in among
+                if re.sub(r".*/|_?(symbols?|grid|data)$", "", array.name.lower()) in words
+                and math.prod(array.shape) >= sizes.subcarrier
+            ]
+        )
+
+    received = called(RECEIVED_NAMES, arrays if name is None else [_named(arrays, name)])
+    if len(received) != 1:
+        return None
+    sent = nearest(called(SENT_NAMES, arrays), received[0])
+    return (received[0].name, sent[0].name) if len(sent) == 1 else None
+
+
+def nearest(arrays: list[LazyArray], to: LazyArray) -> list[LazyArray]:
+    """Those that share the most groups with an array, as its own run's do in a file of several."""
+
+    def shared(array: LazyArray) -> int:
+        pairs = zip(array.name.split("/")[:-1], to.name.split("/"), strict=False)
+        return [*(ours == theirs for ours, theirs in pairs), False].index(False)
+
+    def closeness(array: LazyArray) -> tuple[int, int]:
+        return shared(array), -array.name.count("/")
+
+    best = max(map(closeness, arrays), default=None)
+    return [array for array in arrays if closeness(array) == best]
+
+
+def _wholes(arrays: list[LazyArray]) -> list[LazyArray]:
+    parts = {part for array in arrays for part in array.parts}
+    return _distinct([array for array in arrays if array.name not in parts])
+
+
+def _distinct(arrays: list[LazyArray]) -> list[LazyArray]:
+    """Each under the first of the names that links give it."""
+    first: dict[object, LazyArray] = {}
+    for array in arrays:
+        first.setdefault(array if array.identity is None else array.identity, array)
+    return list(first.values())
 
 
 def _named(arrays: list[LazyArray], name: str) -> LazyArray:
-    """By its full name, or by its last parts in any letter case."""
+    """By its full name, by its last parts in any letter case, or as REAL+IMAG."""
     wanted = name.strip("/").replace(".", "/")
-    exact = [array for array in arrays if array.name in (name, wanted)]
+    exact = [array for array in arrays if array.name in (name, name.strip("/"), wanted)]
     loose = [array for array in arrays if f"/{array.name}".lower().endswith(f"/{wanted}".lower())]
-    if len(matches := exact or loose) == 1:
+    if len(matches := _distinct(exact or loose)) == 1:
         return matches[0]
+    if matches:
+        listed = ", ".join(array.name for array in matches[:8])
+        raise InputError(f"{arrays[0].path}: '{name}' could be {listed}. Give its full name.")
+    if len(parts := re.split(r"\s*[+,]\s*", name)) == 2 and all(parts):
+        real, imaginary = (_named(arrays, part).checked() for part in parts)
+        return joined(real, imaginary)
+    for array in arrays:
+        if wanted.startswith(f"{array.name}/"):  # a link to a group, which may lead nowhere
+            array.checked()
     names = [array.name for array in arrays]
     hint = suggest(name, names) if any(names) else "Check the name."
     raise InputError(f"{arrays[0].path}: has no variable '{name}', nor is that a file. {hint}")

@@ -37,5 +37,5 @@ def cannot_write(path: Path, reason: object) -> InputError:
 def refuse_to_replace(*paths: Path) -> None:
     """For files that a user may have made or edited."""
     for path in paths:
-        if path.exists():
-            raise InputError(f"{path}: exists already. Delete it, or choose another name.")
+        if os.path.lexists(path):
+            raise InputError(f"{path}: exists already. Choose another name or folder.")

@@ -4,8 +4,10 @@ Jobs use netCDF4 directly, because importing xarray takes longer than most of th
 """
 
 import json
+import os
+import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +16,13 @@ from netCDF4 import Dataset
 
 from jcas import __version__
 from jcas.errors import InputError
+from jcas.readable import check_readable, refuse_if_being_written
 from jcas.storage.atomic import atomic, cannot_write
 
 FORMAT_VERSION = 2
 UNITS = {"m": "m", "mps": "m/s", "rad": "rad", "deg": "degree", "s": "s", "hz": "Hz", "db": "dB"}
+CACHED_FILE = re.compile(r"/cache/\w+/\w+-[0-9a-f]{16}(/\d+-\d+)?\.nc$")
+STUDY_FILES = ("metrics.nc", "timings.nc", "example.nc")
 
 
 def units_of(name: str) -> str:
@@ -65,16 +70,18 @@ def add(
 @contextmanager
 def opened(path: Path, kind: str | None = None) -> Iterator[Dataset]:
     """A file that is whole, of the expected kind, and in a format that this release knows."""
+    check_readable(
+        path, "Run its study again to make it." if is_result(path) else "Check the path."
+    )
     try:
         dataset = Dataset(path, auto_complex=True)
-    except FileNotFoundError:
-        raise InputError(f"{path}: is missing. Run its study again to make it.") from None
-    except OSError:
-        raise _damaged(path) from None
+    except (OSError, RuntimeError, AttributeError, ValueError) as error:
+        refuse_if_being_written(path, error)
+        raise _unopened(path) from None
     with dataset:
         found = getattr(dataset, "jcas_format", None)
         if found is None:
-            raise _damaged(path)
+            raise _foreign(path)
         if kind not in (None, found):
             raise InputError(f"{path}: holds {found}, not {kind}. Name another file.")
         if dataset.format_version > FORMAT_VERSION:
@@ -90,8 +97,34 @@ def parameters_of(dataset: Dataset) -> dict[str, Any]:
     return json.loads(dataset.parameters)
 
 
-def _damaged(path: Path) -> InputError:
-    return InputError(
-        f"{path}: is truncated, damaged or not written by jcas. "
-        "Delete it and run its study again to make it anew."
+def is_result(path: Path) -> bool:
+    """Whether a study puts a file here, and can therefore make it anew."""
+    path = path.absolute()
+    plans = path.parent.parent / "cache" / "plans" / path.parent.name
+    return bool(CACHED_FILE.search(path.as_posix())) or (
+        path.name in STUDY_FILES and os.path.isdir(plans)  # noqa: PTH112
     )
+
+
+def _unopened(path: Path) -> InputError:
+    """Why netCDF's library cannot open a readable file."""
+    import h5py
+
+    is_begun = h5py.is_hdf5(path) or not path.stat().st_size
+    with suppress(OSError), h5py.File(path, "r", locking=False) as file:
+        if "jcas_format" not in file.attrs:
+            return _foreign(path)
+    if is_result(path):
+        return InputError(
+            f"{path}: is truncated or damaged. Delete it and run its study again to make it anew."
+        )
+    if is_begun:
+        return InputError(f"{path}: is truncated or damaged. Copy it or make it again.")
+    return _foreign(path)
+
+
+def _foreign(path: Path) -> InputError:
+    remedy = "Open it with xarray, or if it is a recording, pass it to jcas track."
+    if is_result(path):
+        remedy = "Move it out of the results folder, and run its study again."
+    return InputError(f"{path}: was not written by jcas. {remedy}")

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from jcas.errors import InputError
+from jcas.recording.formats.sigmf_files import is_capture, verify_capture
 from jcas.storage.atomic import PARTIAL
 from jcas.storage.layout import batch_range
-from jcas.storage.netcdf import opened, parameters_of
+from jcas.storage.netcdf import is_result, opened, parameters_of
 from jcas.study.option_files import Snapshot
 from jcas.study.points import Sweep
 from jcas.study.run import Run
@@ -22,9 +23,11 @@ HOW_TO_COMPUTE = {"keep_rdms", "batch_size"}
 
 
 def check_inputs(paths: Iterable[Path]) -> None:
-    """Refuse to start if a file that a job will read is damaged."""
+    """Refuse to start if a stored result or a capture that a job will read is damaged."""
     for path in paths:
-        if path.suffix == ".nc" and path.exists():
+        if is_capture(path):
+            verify_capture(path)
+        elif is_result(path) and path.exists():
             with opened(path):
                 pass
 

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from jcas.errors import InputError
+from jcas.readable import check_readable
+from jcas.recording.formats.sigmf_files import SUFFIX as SIGMF_SUFFIX
 from jcas.recording.settings import Recorded
 from jcas.study.schema import Study
 
@@ -14,9 +16,15 @@ from jcas.study.schema import Study
 def recorded_settings(study: Study) -> Recorded:
     """The study's keys that bear on its recording, with the truth's default place filled in."""
     layout = study.recording
-    truth = layout.truth or str(Path(str(layout.file)).with_suffix(".truth.csv"))
+    truth = layout.truth or str(_truth_beside(Path(str(layout.file))))
     layout = layout.model_copy(update={"truth": truth})
     return Recorded(radio=study.radio, gate=study.gate, receiver=study.receiver, recording=layout)
+
+
+def _truth_beside(recording: Path) -> Path:
+    """NAME.truth.csv, for NAME.npy as for NAME.sigmf.gz."""
+    name, is_capture = SIGMF_SUFFIX.subn("", recording.name)
+    return recording.parent / f"{name if is_capture else recording.stem}.truth.csv"
 
 
 @cache
@@ -25,11 +33,11 @@ def sizes_found(settings: Recorded) -> dict[str, Any]:
     from jcas.recording.reader import open_recording  # SciPy, which other studies do not need
 
     with open_recording(settings) as recording:
-        if not Path(truth := str(settings.recording.truth)).is_file():
-            raise InputError(
-                f"{truth}: is missing. A study scores its methods, so name a table of truth in "
-                "recording.truth. Without one, use jcas track."
-            )
+        check_readable(
+            truth := Path(str(settings.recording.truth)),
+            "A study scores its methods, so name a table of truth in recording.truth. Without "
+            "one, use jcas track.",
+        )
         if len(unknown := np.flatnonzero(np.isnan(recording.truth()[:, :2]).any(axis=1))):
             raise InputError(
                 f"{truth}: has no range or velocity at {recording.time_s[unknown[0]]:g} s. A study "

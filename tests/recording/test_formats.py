@@ -312,7 +312,7 @@ REFUSALS = {
     "needs its sent symbols and its start": lambda: capture_file("cf32_le")[:3],
     "is sampled at 2e+07 Hz": lambda: capture_file("cf32_le", **{"core:sample_rate": 20e6}),
     "beyond the unambiguous": lambda: npy(CHANNELS * (np.arange(48) % 6 == 0)),
-    "cannot be read": lambda: ["absent.npy"],
+    "absent.npy: is missing": lambda: ["absent.npy"],
     "is not a NumPy, MATLAB": lambda: ["radio.yaml"],
     "--window: receiver.window: 'han' is not known": lambda: [*npy(CHANNELS), "--window", "han"],
     "Did you mean 'gridless'?": lambda: [*npy(CHANNELS), "--method", "gridles"],

@@ -43,7 +43,7 @@ def test_the_file_describes_itself(path):
 def test_a_truncated_file_is_named_and_never_read(path, share):
     whole = path.read_bytes()
     path.write_bytes(whole[: int(share * len(whole))])
-    with pytest.raises(InputError, match=r"rdms\.nc: is truncated.*Delete it"):
+    with pytest.raises(InputError, match=r"rdms\.nc: is truncated or damaged"):
         next(read_frames(path))
 
 

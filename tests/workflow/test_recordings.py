@@ -1,6 +1,17 @@
+from pathlib import Path
+
+import h5py
 import numpy as np
+import sigmf
+import xarray as xr
+import yaml
+from recording import savings
+from scipy.io import savemat
 
 from jcas.cli.main import main
+from jcas.study.fingerprint import content_of
+from jcas.study.loading import load_study
+from jcas.study.plan import Plan
 
 
 def test_a_study_of_recordings(fresh, monkeypatch, capsys):
@@ -23,3 +34,54 @@ def test_a_study_of_recordings(fresh, monkeypatch, capsys):
     assert fresh.planned(study=studies) == []
     np.save("demo/single.npy", 2 * np.load("demo/single.npy"))
     assert "gridless_kalman" in fresh.planned(study="demo/one.yaml")
+
+
+def test_every_format_in_a_study(fresh, monkeypatch):
+    monkeypatch.chdir(fresh.folder)
+    values, axes = savings.H, savings.AXES
+    np.save("tx.npy", np.ones(32))
+    np.save("a.npy", values)
+    np.savez_compressed("b.v2.npz", h=values)
+    savemat("c.mat", {"H": values.T})
+    xr.Dataset({"h": (axes, values)}).to_netcdf("d.nc", auto_complex=True)
+    xr.Dataset({"h": ((*axes, "ri"), savings.pair(values))}).to_netcdf(
+        "e.nc", format="NETCDF3_CLASSIC"
+    )
+    with h5py.File("part.h5", "w") as part, h5py.File("f.h5", "w") as file:
+        part["h"], file["h"] = values, h5py.ExternalLink("part.h5", "h")
+    savings.sigmf("g", fields={"dataset": "raw.bin"})
+    sigmf.fromfile(savings.sigmf("h")).tofile("h.sigmf.gz")
+
+    cases = {}
+    for file in (
+        "a.npy",
+        "b.v2.npz",
+        "c.mat",
+        "d.nc",
+        "e.nc",
+        "f.h5",
+        "g.sigmf-meta",
+        "h.sigmf.gz",
+    ):
+        capture = {"sent": "tx.npy", "start_offset": 0} if "sigmf" in file else {}
+        cases[file[0]] = {"recording": {"file": file} | capture}
+        truth = f"time,range\n0,{savings.RANGE_M}\n0.001,{savings.RANGE_M - 4}\n"
+        fresh.write(f"{'b.v2' if 'v2' in file else file[0]}.truth.csv", truth)
+    study = {"radio": savings.RADIO, "gate": savings.GATE, "methods": ["gridless"], "cases": cases}
+    fresh.write("all.yaml", yaml.safe_dump(study | {"receiver": {"clutter": "none"}}))
+
+    fresh.run("results/all/summary.csv", study="all.yaml")
+    rows = fresh.summary("all")
+    assert set(rows["case"]) == set(cases)
+    assert (rows["range_rmse_m"] < 0.02).all()
+
+    def keys():
+        content_of.cache_clear()
+        points = Plan.of(load_study(Path("all.yaml"))).points
+        return {point.swept["case"]: point.frames.key for point in points}
+
+    before = keys()
+    with h5py.File("part.h5", "a") as part:
+        part["h"][0] *= 2
+    Path("raw.bin").write_bytes(savings.samples(6).astype("<c8").tobytes())
+    assert [case for case, key in keys().items() if key != before[case]] == ["f", "g"]

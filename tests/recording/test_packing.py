@@ -69,6 +69,7 @@ def write_netcdf(stored, attributes, format="NETCDF4"):
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.filterwarnings("ignore:variable .h. has multiple fill values")
 def test_every_mark_in_every_container(form):
     for format in ("NETCDF3_CLASSIC", "NETCDF4"):
         write_netcdf(*FORMS[form], format)

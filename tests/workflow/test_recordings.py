@@ -9,7 +9,6 @@ from recording import savings
 from scipy.io import savemat
 
 from jcas.cli.main import main
-from jcas.study.fingerprint import content_of
 from jcas.study.loading import load_study
 from jcas.study.plan import Plan
 
@@ -76,7 +75,6 @@ def test_every_format_in_a_study(fresh, monkeypatch):
     assert (rows["range_rmse_m"] < 0.02).all()
 
     def keys():
-        content_of.cache_clear()
         points = Plan.of(load_study(Path("all.yaml"))).points
         return {point.swept["case"]: point.frames.key for point in points}
 

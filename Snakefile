@@ -25,6 +25,7 @@ include: "workflow/rules/housekeeping.smk"
 rule all:
     default_target: True
     input:
+        kept_antennas(),
         [plan_file(study) for study in RUN.plans],
         [path for study in RUN.plans for path in study_files(study).values()],
         [path for study in RUN.plans for path in drawn_files(study).values()],

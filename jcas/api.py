@@ -16,6 +16,7 @@ from jcas.harness.registry import find_method
 from jcas.harness.settings import MethodSettings
 from jcas.radio import Radio
 from jcas.rdm.frame import Frame
+from jcas.receiver.settings import Beams
 from jcas.recording.radio_file import RadioFile, load_radio, warn_of_idle_keys
 from jcas.recording.reader import open_recording
 from jcas.study.first_trajectory import one_trajectory
@@ -33,6 +34,12 @@ class Simulation:
     truth: xr.Dataset
 
 
+class _ForSimulation(MethodSettings):
+    """The keys that can still be chosen once the frames are made."""
+
+    receiver: Beams = Beams()
+
+
 def simulate(**keys: Any) -> Simulation:
     """Simulate the first trajectory of the study with these keys. Sections are dictionaries."""
     given = KeyedFile.of("jcas.simulate", keys)
@@ -42,7 +49,10 @@ def simulate(**keys: Any) -> Simulation:
     sweep = study_from_keys(given, "jcas.simulate")
     study, (truth, generator) = sweep.base, one_trajectory(sweep)
     engine = import_module(f"jcas.engines.{study.engine}")
-    frames = list(engine.simulate(truth, study, [generator]))
+    needs = [
+        find_method(name).extras(study.receiver.beams) for name in (*study.methods, "gridless")
+    ]
+    frames = list(engine.simulate(truth, study, [generator], set().union(*needs)))
     return Simulation(frames, truth_dataset(truth.time_s, truth.state[:, 0]))
 
 
@@ -67,9 +77,13 @@ def track(
     chosen = find_method(method)
     if isinstance(source, Simulation):
         given = KeyedFile.of("jcas.track", keys | ({"radio": radio} if radio else {}))
-        settings = given.build(MethodSettings, given.typed_values(MethodSettings))
+        settings = given.build(_ForSimulation, given.typed_values(_ForSimulation))
         warn_of_idle_keys(given, settings, chosen, "jcas.track")
-        return Tracking(chosen, settings, source.frames, len(source.frames)).dataset()
+        extras = chosen.extras(settings.receiver.beams)
+        frames = (
+            x.holding({n: x.extras[n] for n in extras if n in x.extras}) for x in source.frames
+        )
+        return Tracking(chosen, settings, frames, len(source.frames)).dataset()
     if radio is None:
         raise InputError("jcas.track: a recording needs its radio. Pass a Radio or a radio file.")
 

@@ -17,7 +17,7 @@ class _Once(logging.Handler):
         message = record.getMessage().removeprefix("Warning: ")
         if self._stream and message not in self._seen:
             self._seen.add(message)
-            print(f"Warning: {message}", file=self._stream)
+            print(getattr(record, "prefix", "Warning: ") + message, file=self._stream)
 
 
 @contextmanager

@@ -61,6 +61,11 @@ class Radio(Parameters):
         return self.wavelength_m / (2 * self.frame_duration_s)
 
     @property
+    def unambiguous_velocity_mps(self) -> float:
+        """Beyond ± this, Doppler is aliased."""
+        return self.wavelength_m / (4 * self.symbol_interval_s)
+
+    @property
     def prefix_range_m(self) -> float:
         """The farthest target whose echo stays within the cyclic prefix."""
         return self.cyclic_prefix * self.range_cell_m

@@ -14,8 +14,9 @@ import pytest
 
 from jcas.engines.setup import Setup
 from jcas.engines.waveform import Moment, capture
-from jcas.harness.interface import run
+from jcas.harness.comparison import compare
 from jcas.harness.registry import find_method
+from jcas.harness.running import run
 from jcas.harness.tracks import Tracks
 from jcas.radio import Gate, Radio
 from jcas.rdm.frame import Frame
@@ -30,6 +31,7 @@ ROOT = Path(__file__).parents[1]
 
 # The high carrier gives these short symbols the paper's Doppler shift per subcarrier.
 SMALL = Radio(carrier_hz=80e9, subcarriers=128, cyclic_prefix=16, symbols=33)
+ARRAY = ("antenna_rdms",)
 
 
 def point_channel(radio, range_m, velocity_mps):
@@ -38,6 +40,12 @@ def point_channel(radio, range_m, velocity_mps):
     time_s = np.arange(radio.symbols) * radio.symbol_interval_s
     cycles = 2 * (velocity_mps * radio.carrier_hz * time_s - range_m * frequency_hz) / 299792458
     return np.exp(2j * np.pi * cycles)
+
+
+def array_channels(radio, range_m, velocity_mps, angle_rad):
+    """The same at each antenna: (antenna, symbol, subcarrier)."""
+    phases = np.exp(1j * np.pi * np.arange(radio.antennas) * np.sin(angle_rad))
+    return phases[:, None, None] * point_channel(radio, range_m, velocity_mps).T
 
 
 def frame_of(channels, radio, gate=None, time_s=0.0, receiver=None):
@@ -57,9 +65,11 @@ def still(state, trajectories, frames=1):
     return Truth(np.arange(frames) * 0.02, np.tile(state, (frames, trajectories, 1)))
 
 
-def simulate(engine, truth, setup=None, seed=1, first=0):
+def simulate(engine, truth, setup=None, seed=1, first=0, extras=()):
     streams = generators(seed, Stream.SIGNAL, range(first, first + truth.state.shape[1]))
-    return import_module(f"jcas.engines.{engine}").simulate(truth, setup or Setup(), streams)
+    return import_module(f"jcas.engines.{engine}").simulate(
+        truth, setup or Setup(), streams, extras
+    )
 
 
 def paths(study, first=0, table=()):
@@ -74,6 +84,11 @@ def track(name, frames, start=None, study=None):
     settings = {key: getattr(study, key) for key in method.keys}
     tracks = Tracks.gather(run(method.module, frames, [start], settings))
     return Tracks(**{name: x[0] if np.ndim(x) else x for name, x in vars(tracks).items()})
+
+
+def from_both_starts(method, frames, first, settings):
+    (tracks,) = compare([(method, settings)], frames, first)
+    return tracks
 
 
 def rms(values, axis=None):

@@ -58,6 +58,7 @@ def declare(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from jcas.cli.track_report import track_recording
+    from jcas.harness.registry import find_method
     from jcas.recording.radio_file import RadioFile, load_radio
     from jcas.text.keyed import KeyedFile
 
@@ -68,7 +69,7 @@ def execute(options: Namespace) -> None:
             given = KeyedFile.of(flag, {key: text})
             overrides |= given.typed_values(RadioFile)
             given.build(RadioFile, overrides)
-    settings, notes = load_radio(options.radio, overrides)
+    settings, notes = load_radio(options.radio, overrides, find_method(options.method))
 
     inputs = [options.radio, *settings.recording.paths()]
     _check_output(options.output, (".csv", ".nc"), inputs)

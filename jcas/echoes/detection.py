@@ -4,61 +4,88 @@ import math
 
 import numpy as np
 
-from jcas.rdm.frame import Frame, once_per_frame
 from jcas.rdm.grid import Grid
+from jcas.rdm.kernel import curvature
 from jcas.rdm.response import response
 
 # With fewer independent values in the gate, their plain mean is too crude a noise level.
 FEW_VALUES = 300
 
 
-@once_per_frame
-def searched_power(frame: Frame) -> np.ndarray:
-    """(trajectory, range, velocity): the likelihood of each sample, and 0 in the outermost."""
-    power = np.abs(frame.rdm)
-    power *= power
+def searched_power(power: np.ndarray, grid: Grid) -> np.ndarray:
+    """Turn |RDM|² (item, range, velocity) into each sample's likelihood, in place.
+
+    The outermost samples are not searched, and get 0.
+    """
     power[:, [0, -1]] = power[:, :, [0, -1]] = 0
-    if frame.grid.velocity.removes_mean:
-        power *= response(frame.grid.velocity).boost.astype(power.dtype)
+    if grid.velocity.removes_mean:
+        power *= response(grid.velocity).boost.astype(power.dtype)
     return power
 
 
-@once_per_frame
-def mean_level(frame: Frame) -> np.ndarray:
-    """(trajectory,): the noise power in the map, if it held nothing else."""
-    ranges, velocities = response(frame.grid.range), response(frame.grid.velocity)
+def squared(values: np.ndarray) -> np.ndarray:
+    power = np.abs(values)
+    power *= power
+    return power
+
+
+def mean_level(rdm: np.ndarray, grid: Grid) -> np.ndarray:
+    """(item,): the noise power in maps (item, range, velocity), if they held nothing else."""
+    ranges, velocities = map(response, grid.axes)
     if ranges.freedom * velocities.freedom < FEW_VALUES:
-        white = ranges.whitening @ frame.rdm @ velocities.whitening.conj().T
+        white = ranges.whitening @ rdm @ velocities.whitening.conj().T
         return np.mean(np.abs(white.reshape(len(white), -1)) ** 2, axis=1)
     columns = (velocities.noise_ratio * (velocities.boost > 0))[1:-1].sum()
-    total = searched_power(frame).reshape(len(frame.rdm), -1).sum(axis=1).astype(float)
-    return total / (columns * (frame.grid.range.count - 2))
+    total = searched_power(squared(rdm), grid).reshape(len(rdm), -1).sum(axis=1).astype(float)
+    return total / (columns * (grid.range.count - 2))
+
+
+def level_values(grid: Grid) -> float:
+    """How many independent values `mean_level` rests on."""
+    ranges, velocities = map(response, grid.axes)
+    if (values := ranges.freedom * velocities.freedom) < FEW_VALUES:
+        return max(len(ranges.whitening) * len(velocities.whitening), 3)
+    return values
 
 
 def false_alarm_probability(
-    contrast: np.ndarray, grid: Grid, window_cells: np.ndarray | float = np.inf
+    contrast: np.ndarray, grid: Grid, window_cells: np.ndarray | float = np.inf, antennas: int = 1
 ) -> np.ndarray:
-    """The chance that noise peaks at `contrast` times its mean level, between the samples too.
+    """The chance that noise alone has a peak as high, anywhere between the samples too.
 
-    This is the expected Euler characteristic of the region above that height, Rice's formula in
-    two dimensions: e⁻ᵗ·[1 + (a + b)·√(t/π) + ab·(2t − 1)/2π], with a and b the sides of the search
-    in correlation lengths. The level is itself measured on n values, which turns each tᵏe⁻ᵗ into
-    Γ(n)/Γ(n − k)·gᵏ(1 − g)ⁿ⁻¹⁻ᵏ with g = t/n.
+    The expected number of peaks above t times the noise level is close to the expected Euler
+    characteristic of the region above that height (Rice's formula). It is Σ Lⱼ·ρⱼ(t), with
+
+        ρ₀ = e⁻ᵗ,  ρ₁ = √(t/π)·e⁻ᵗ,  ρ₂ = (2t − 1)/2π·e⁻ᵗ,  ρ₃ = (2t − 3)/2π·√(t/π)·e⁻ᵗ.
+
+    For a search over a rectangle of a by b correlation lengths, L = (1, a + b, ab, 0). The angle
+    adds a closed circle of length c, which makes L = c·(0, 1, a + b, ab). The level is itself
+    measured on n values, which turns each tᵏe⁻ᵗ into Γ(n)/Γ(n − k)·gᵏ(1 − g)ⁿ⁻¹⁻ᵏ with g = t/n.
 
     Args:
+        contrast: The peak-to-mean ratio t: a peak's power over its map's `mean_level`.
         window_cells: (..., 2), the sides of the search if it covers less than the gate.
+        antennas: Of the array, if the angle is searched too.
     """
-    responses = response(grid.range), response(grid.velocity)
+    responses = list(map(response, grid.axes))
     sides = np.minimum([each.searched_cells for each in responses], window_cells)
     a, b = np.moveaxis(sides * np.sqrt([each.noise_curvature for each in responses]), -1, 0)
-    n = responses[0].freedom * responses[1].freedom
-    if n < FEW_VALUES:
-        n = max(len(responses[0].whitening) * len(responses[1].whitening), 2)
+    n = level_values(grid)
     g = np.clip(contrast / n, 1 / n, 1)
 
     def term(k: float) -> np.ndarray:
         return math.exp(math.lgamma(n) - math.lgamma(n - k)) * g**k * (1 - g) ** (n - 1 - k)
 
-    peaks = term(0) + (a + b) * term(1 / 2) / math.sqrt(math.pi)
-    peaks += a * b * (2 * term(1) - term(0)) / (2 * math.pi)
-    return np.where(contrast > 1, -np.expm1(-peaks), 1)
+    densities = [
+        term(0),
+        term(1 / 2) / math.sqrt(math.pi),
+        (2 * term(1) - term(0)) / (2 * math.pi),
+        (2 * term(3 / 2) - 3 * term(1 / 2)) / (2 * math.pi**1.5),
+    ]
+    if antennas > 1:
+        circle = antennas * math.sqrt(curvature(antennas))
+        densities = [circle * density for density in densities[1:]]
+    peaks = densities[0] + (a + b) * densities[1] + a * b * densities[2]
+    # At low heights the characteristic counts holes as well, and says nothing of peaks.
+    is_high = contrast > (1 if antennas == 1 else min(3, n / 2))
+    return np.where(is_high, -np.expm1(-np.maximum(peaks, 0)), 1)

@@ -1,9 +1,6 @@
 """Everything but the trajectories that decides what the receiver sees."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from numpy.random import Generator
 from pydantic import Field
 
 from jcas.parameters import Parameters
@@ -21,6 +18,7 @@ class Setup(Parameters):
     """The parameters of an engine."""
 
     snr_db: float = Field(0.0, ge=-100, le=100, description="SNR of one sample at one antenna.")
+    targets: int = Field(1, ge=0, le=1, description="Targets in the scene. 0: noise alone.")
     modulation: Modulation = Field("qpsk", description="The sent symbols.")
     radio: Radio = Radio()
     gate: Gate = Gate()
@@ -45,18 +43,6 @@ class Setup(Parameters):
             return power
         return power * np.abs(self.beam.gains(state[..., ANGLE], self.radio.antennas)[0]) ** 2
 
-    def echo_amplitudes(self, state: np.ndarray, generators: Sequence[Generator]) -> np.ndarray:
-        """(frame, trajectory): the complex echo at the first antenna, alike in both engines."""
-        reflections = [self.target.reflections(len(state), generator) for generator in generators]
-        return np.sqrt(self.echo_power(state)) * np.transpose(reflections)
-
     def beyond_fast_engine(self) -> list[str]:
         """The keys whose values only the waveform engine can simulate."""
-        is_set = {
-            "clutter.power_db": self.clutter.power_db is not None,
-            "clutter.leakage_db": self.clutter.leakage_db is not None,
-            "target.moves_in_frame": self.target.moves_in_frame,
-            "receiver.clutter": self.receiver.clutter != "none",
-            "receiver.window": self.receiver.window != "none",
-        }
-        return [key for key, value in is_set.items() if value]
+        return ["target.moves_in_frame"] * self.target.moves_in_frame

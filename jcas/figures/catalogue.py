@@ -41,7 +41,7 @@ class Outline:
     @classmethod
     def of(cls, plan: Mapping[str, Any]) -> "Outline":
         """From the record of a plan."""
-        targets = {point["study"].get("targets", 1) for point in plan["points"]}
+        targets = {point["study"]["targets"] for point in plan["points"]}
         return cls(
             swept=list(plan["sweep"]["values"]),
             has_link=any(point["link"] for point in plan["points"]),
@@ -92,7 +92,8 @@ def drawings(outline: Outline) -> list[Drawing]:
 def table_names(outline: Outline) -> list[str]:
     """The tables of a study, the headline first."""
     errors = ["range_by_point"] * bool(outline.swept) + ["rmse", "rmse_estimated"]
-    if outline.has_noise_alone or outline.has_roc:
+    compares_beams = outline.has_detector and OVERLAID_KEY in outline.swept
+    if outline.has_noise_alone or outline.has_roc or compares_beams:
         return ["detection", *errors * outline.has_target, "complexity"]
     return errors + ["detection"] * outline.has_detector + ["complexity"]
 

@@ -26,6 +26,7 @@ def is_papers_scenario(study: Study) -> bool:
         "methods",
         "settling_frames",
         "keep_rdms",
+        "keep_antenna_rdms",
         "batch_size",
     }
     free |= {"false_alarm_rate", "options", "link"}

@@ -1,6 +1,5 @@
-"""The range or the angle of a track: a bank of filters that learns how far to trust its input."""
+"""The range or the bearing of a track: a bank of filters that learns how far to trust its input."""
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +7,15 @@ import numpy as np
 from jcas.filters.kinematics import RATE, VALUE, Gaussian
 from jcas.filters.model_bank import Bank
 
-# Real targets scatter more than their SNR says. The measurement's variance is scaled up while
-# its normalised squared innovations average over TOLERATED, and back down while they do not.
+# Real targets scatter more than their SNR says. The measurement's variance is scaled up while its
+# normalised innovation squared (NIS) averages over TOLERATED, and back down while it does not.
 TOLERATED = 1.3
 LEARNING_RATE = 0.05
-MAX_SURPRISE = 50
+MAX_NIS = 50
 # Such a target's position also wanders against its Doppler, by this share of the excess a frame.
 WANDER = 0.02
+# A body may look like a point for a frame. It keeps half the median scatter of so many detections.
+REMEMBERED = 5
 
 
 class Kind(NamedTuple):
@@ -24,50 +25,52 @@ class Kind(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """Measurements of a coordinate, (2, trajectory): its value and its rate."""
+    """Measurements of a coordinate, (2, track): its value and its rate."""
 
     measured: np.ndarray
     variance: np.ndarray  # infinite where there is none
 
 
-@dataclass(frozen=True, eq=False)
-class Coordinate:
+class Coordinate(NamedTuple):
     bank: Bank
-    distrust: np.ndarray  # (trajectory,): the factor on the value's reported variance
-    drift: np.ndarray  # (trajectory,): the variance that the next prediction adds to the value
+    noise_scale: np.ndarray  # (track,): the factor on the value's reported variance
+    scatters: np.ndarray  # (REMEMBERED, 2, track), the latest first
+    drift: np.ndarray  # (track,): the variance that the next prediction adds to the value
     used: Reading  # the last one, as the filters took it
 
     @classmethod
-    def starting(cls, kind: Kind, reading: Reading) -> "Coordinate":
-        trajectories = reading.measured.shape[1]
+    def starting(cls, kind: Kind, reading: Reading, scatter: np.ndarray) -> "Coordinate":
+        """From a reading, and the variance (2, track) that its target's extent adds to it."""
+        tracks = reading.measured.shape[1]
+        reading = reading._replace(variance=reading.variance + scatter)
         bank = Bank.starting(kind.least_jerk, prior(kind, reading))
-        return cls(bank, np.ones(trajectories), np.zeros(trajectories), reading)
+        scatters = np.repeat(scatter[None], REMEMBERED, axis=0)
+        return cls(bank, np.ones(tracks), scatters, np.zeros(tracks), reading)
 
-    def where(self, keep: np.ndarray, other: "Coordinate") -> "Coordinate":
-        return Coordinate(
-            self.bank.where(keep, other.bank),
-            np.where(keep, self.distrust, other.distrust),
-            np.where(keep, self.drift, other.drift),
-            Reading(*np.where(keep, self.used, other.used)),
-        )
+    @property
+    def least_scatter(self) -> np.ndarray:
+        """(2, track): the least variance that the target's extent is taken to add."""
+        return np.sort(self.scatters, axis=0)[REMEMBERED // 2] / 2
 
     def predicted(self, step_s: float) -> "Coordinate":
-        return replace(self, bank=self.bank.predicted(step_s, self.drift))
+        return self._replace(bank=self.bank.predicted(step_s, self.drift))
 
-    def corrected(self, reading: Reading, kind: Kind) -> "Coordinate":
-        measured, (reported, rate_variance) = reading
-        bank, seen = self.bank, np.isfinite(reported)
+    def corrected(self, kind: Kind, reading: Reading, scatter: np.ndarray) -> "Coordinate":
+        bank, measured, seen = self.bank, reading.measured, np.isfinite(reading.variance[VALUE])
+        scatters = np.where(
+            seen, np.concatenate([scatter[None], self.scatters[:-1]]), self.scatters
+        )
+        reported, rate_variance = reading.variance + np.maximum(scatter, self.least_scatter)
         # The rate first: it shows a manoeuvre at once, and the value is then judged in its light.
         if kind.rate_is_measured:
             bank, rate_variance, _ = bank.corrected(RATE, measured[RATE], rate_variance)
-        bank, variance, surprise = bank.corrected(VALUE, measured[VALUE], self.distrust * reported)
+        bank, variance, nis = bank.corrected(VALUE, measured[VALUE], self.noise_scale * reported)
 
-        learnt = 1 + LEARNING_RATE * (np.minimum(surprise, MAX_SURPRISE) - TOLERATED)
-        distrust = np.maximum(1, self.distrust * np.where(seen, learnt, 1))
-        drift = WANDER * np.maximum(0, distrust - 4) * np.where(seen, reported, 0)
-        return Coordinate(
-            bank, distrust, drift, Reading(measured, np.stack([variance, rate_variance]))
-        )
+        learnt = 1 + LEARNING_RATE * (np.minimum(nis, MAX_NIS) - TOLERATED)
+        noise_scale = np.maximum(1, self.noise_scale * np.where(seen, learnt, 1))
+        drift = WANDER * np.maximum(0, noise_scale - 4) * np.where(seen, reported, 0)
+        used = Reading(measured, np.stack([variance, rate_variance]))
+        return Coordinate(bank, noise_scale, scatters, drift, used)
 
 
 def prior(kind: Kind, reading: Reading) -> Gaussian:

@@ -15,9 +15,6 @@ class Gaussian(NamedTuple):
     mean: np.ndarray  # (3, ...)
     covariance: np.ndarray  # (3, 3, ...)
 
-    def where(self, keep: np.ndarray, other: "Gaussian") -> "Gaussian":
-        return Gaussian(*(np.where(keep, *pair) for pair in zip(self, other, strict=True)))
-
 
 def advance(rows: np.ndarray, step_s: float) -> np.ndarray:
     """F·rows, for constant acceleration."""

@@ -1,7 +1,7 @@
 """Interacting multiple models: a filter for each decade of process noise, in place of tuning."""
 
-from dataclasses import dataclass
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +15,10 @@ SWITCH = _ODDS / _ODDS.sum(axis=1, keepdims=True)  # (from, to)
 OUTLIER_SIGMAS = 5
 
 
-@dataclass(frozen=True, eq=False)
-class Bank:
-    """The filters of one coordinate. Arrays end in (model, trajectory)."""
+class Bank(NamedTuple):
+    """The filters of one coordinate. Arrays end in (model, track)."""
 
-    jerks: np.ndarray  # (model, 1)
+    least_jerk: float
     belief: Gaussian
     weights: np.ndarray
 
@@ -27,11 +26,12 @@ class Bank:
     def starting(cls, least_jerk: float, prior: Gaussian) -> "Bank":
         belief = Gaussian(*(np.repeat(part[..., None, :], len(DECADES), axis=-2) for part in prior))
         weights = np.full(belief.mean.shape[1:], 1 / len(DECADES))
-        return cls(least_jerk * 10.0 ** DECADES[:, None], belief, weights)
+        return cls(least_jerk, belief, weights)
 
-    def where(self, keep: np.ndarray, other: "Bank") -> "Bank":
-        weights = np.where(keep, self.weights, other.weights)
-        return Bank(self.jerks, self.belief.where(keep, other.belief), weights)
+    @property
+    def jerks(self) -> np.ndarray:
+        """(model, 1): the power density of each model's process noise."""
+        return self.least_jerk * 10.0 ** DECADES[:, None]
 
     def merged(self) -> Gaussian:
         """One Gaussian with the mean and covariance of the mixture."""
@@ -48,7 +48,7 @@ class Bank:
         mixed_offset = switched(self.weights * offset) / weights
         moment = switched(self.weights * (self.belief.covariance + outer(offset))) / weights
         mixed = Gaussian(centre + mixed_offset, moment - outer(mixed_offset))
-        return Bank(self.jerks, predict(mixed, step_s, self.jerks, drift), weights)
+        return Bank(self.least_jerk, predict(mixed, step_s, self.jerks, drift), weights)
 
     def corrected(
         self, part: int, measured: np.ndarray, variance: np.ndarray
@@ -56,18 +56,18 @@ class Bank:
         """Take in a measurement, unless no model can explain it.
 
         Also returns the variance used, which is infinite for an outlier, and the normalised
-        squared innovation.
+        innovation squared (NIS).
         """
         expected = self.belief.covariance[part, part] + variance
-        surprise = (measured - self.belief.mean[part]) ** 2 / expected
-        used = np.isfinite(variance) & (surprise.min(axis=0) < OUTLIER_SIGMAS**2)
+        nis = (measured - self.belief.mean[part]) ** 2 / expected
+        used = np.isfinite(variance) & (nis.min(axis=0) < OUTLIER_SIGMAS**2)
         variance = np.where(used, variance, np.inf)
 
-        misfit = np.where(used, surprise + np.log(expected), 0)
+        misfit = np.where(used, nis + np.log(expected), 0)
         weights = self.weights * np.exp((misfit.min(axis=0) - misfit) / 2)
         weights /= total(weights)
-        bank = Bank(self.jerks, correct(self.belief, part, measured, variance), weights)
-        return bank, variance, total(weights * surprise)
+        bank = Bank(self.least_jerk, correct(self.belief, part, measured, variance), weights)
+        return bank, variance, total(weights * nis)
 
 
 def total(values: np.ndarray) -> np.ndarray:

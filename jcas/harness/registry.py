@@ -11,6 +11,7 @@ from typing import Any
 
 from jcas.errors import InputError, suggest
 from jcas.harness.loading import load_method
+from jcas.rdm.frame import ANTENNA_RDMS, EXTRAS
 
 ENTRY_POINTS = "jcas.methods"
 
@@ -47,6 +48,20 @@ class Method:
         """The keys that it takes, and whether it requires them."""
         parameters = inspect.signature(self.module.track).parameters.values()
         return {p.name: p.default is p.empty for p in parameters if p.kind is p.KEYWORD_ONLY}
+
+    @property
+    def taken(self) -> set[str]:
+        """The keys that bear on it, in lower case."""
+        uses_array = ANTENNA_RDMS in self.extras("all")
+        return {key.lower() for key in self.keys} | ({"receiver.beams"} if uses_array else set())
+
+    def extras(self, beams: str) -> tuple[str, ...]:
+        """What its frames hold besides the paper's beam, given `receiver.beams`."""
+        needs = getattr(self.module, "NEEDS", ())
+        needs = list(map(str, needs if isinstance(needs, list | tuple | set) else [needs]))
+        for name in set(needs) - set(EXTRAS):
+            raise InputError(f"{self.source}: NEEDS: '{name}' is unknown. {suggest(name, EXTRAS)}")
+        return tuple(x for x in EXTRAS if x in needs and (x != ANTENNA_RDMS or beams == "all"))
 
     def settings(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """What it takes of a study's values, and of the `options` among them."""

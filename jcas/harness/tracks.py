@@ -40,8 +40,23 @@ class Tracks:
     def gather(cls, estimates: Iterable[Sequence[Estimate]]) -> "Tracks":
         """From each frame's estimates by start."""
         # Copied as they come: a method may go on to overwrite its arrays.
-        rows = np.array([[_columns(estimate) for estimate in frame] for frame in estimates])
-        rows = rows.swapaxes(0, 1)
+        return cls.of([list(map(as_columns, frame)) for frame in estimates])
+
+    @classmethod
+    def joined(cls, parts: Sequence["Tracks"]) -> "Tracks":
+        """The tracks of several groups of trajectories, as those of one."""
+        arrays = (name for name, x in vars(parts[0]).items() if isinstance(x, np.ndarray))
+        return cls(
+            **{x: np.concatenate([getattr(part, x) for part in parts], axis=2) for x in arrays},
+            reports_edge=any(part.reports_edge for part in parts),
+            has_detector=any(part.has_detector for part in parts),
+            cpu_time_s=float(np.mean([part.cpu_time_s for part in parts])),
+        )
+
+    @classmethod
+    def of(cls, columns: Sequence[Sequence[np.ndarray]]) -> "Tracks":
+        """From each frame's estimates by start, `as_columns`."""
+        rows = np.array(columns).swapaxes(0, 1)
         on_edge, detected = rows[..., 6], rows[..., 7]
         return cls(
             state=rows[..., :3],
@@ -53,7 +68,7 @@ class Tracks:
         )
 
 
-def _columns(estimate: Estimate) -> np.ndarray:
+def as_columns(estimate: Estimate) -> np.ndarray:
     """(trajectory, 8), with NaN for what the estimate leaves out."""
     columns = np.empty((len(estimate.state), 8))
     columns[:, :3] = estimate.state

@@ -95,7 +95,8 @@ def _transform_costs(
     for index, (kind, extra_flops) in enumerate(plan["costs"]):
         if plan["names"][index] in REGISTRY:
             transform = Transform.of(kind, study.grid, study)
-            costs[:, index] = transform.flops + extra_flops, times_s[transform]
+            maps = study.radio.antennas if kind == "gate" and study.receiver.beams == "all" else 1
+            costs[:, index] = maps * transform.flops + extra_flops, maps * times_s[transform]
     return costs
 
 

@@ -1,7 +1,6 @@
 """Set the first frame of the first trajectory aside, so that figures outlive the RDMs."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,5 @@ from jcas.storage.frames import read_frames, write_frames
 
 
 def main(task: str, frames_path: str, output: str) -> None:
-    frame = next(read_frames(Path(frames_path)))
-    fields = {name: getattr(frame, name)[:1] for name in ("rdm", "covariance", "beam_angle_rad")}
-    first = replace(frame, **fields)
-    write_frames(Path(output), [first], np.array([frame.time_s]), range(1), json.loads(task))
+    frame = next(read_frames(Path(frames_path), items=slice(1)))
+    write_frames(Path(output), [frame], np.array([frame.time_s]), range(1), json.loads(task))

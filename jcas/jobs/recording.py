@@ -1,8 +1,11 @@
 """Pass a study's recording through the receiver, or align its truth with its frames."""
 
 import json
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
+from jcas.rdm.frame import Frame
 from jcas.recording.reader import open_recording
 from jcas.recording.settings import Recorded
 from jcas.scene.truth import Truth
@@ -12,13 +15,21 @@ from jcas.storage.truth import write_truth
 
 def main(product: str, task: str, output: str, *_files: str) -> None:
     parameters = json.loads(task)
-    settings = Recorded(**{key: parameters[key] for key in Recorded.model_fields})
-    with open_recording(settings) as recording:
+    with open_recording(_settings(parameters)) as recording:
         if product == "truth":
             truth = Truth(recording.time_s, recording.truth()[:, None])
             write_truth(Path(output), truth, range(1), parameters)
         else:
             print(*recording.notes, sep="\n")
             resolved = {"radio": recording.radio.model_dump(), "gate": recording.gate.model_dump()}
-            frames, time_s = recording.frames(), recording.time_s
-            write_frames(Path(output), frames, time_s, range(1), parameters | resolved)
+            made = recording.frames(parameters.get("extras", ()))
+            write_frames(Path(output), made, recording.time_s, range(1), parameters | resolved)
+
+
+def frames(parameters: Mapping[str, Any], *_: object) -> Iterator[Frame]:
+    with open_recording(_settings(parameters)) as recording:
+        yield from recording.frames(parameters["extras"])
+
+
+def _settings(parameters: Mapping[str, Any]) -> Recorded:
+    return Recorded(**{key: parameters[key] for key in Recorded.model_fields})

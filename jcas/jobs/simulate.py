@@ -1,21 +1,34 @@
 """Simulate the frames of a batch of trajectories."""
 
 import json
+from collections.abc import Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from jcas.engines.setup import Setup
+from jcas.rdm.frame import Frame
 from jcas.scene.randomness import Stream, generators
-from jcas.storage.frames import write_frames
+from jcas.scene.truth import Truth
+from jcas.storage.frames import read_frames, write_frames
 from jcas.storage.layout import batch_range
 from jcas.storage.truth import read_truth
 
 
-def main(task: str, batch: str, truth_path: str, output: str) -> None:
+def main(task: str, batch: str, truth_path: str, output: str, antennas_path: str = "") -> None:
+    """Where the antennas' RDMs are stored anyway, their file holds these frames too."""
     parameters, trajectories = json.loads(task), batch_range(batch)
-    setup = Setup(**{key: parameters[key] for key in Setup.model_fields if key in parameters})
     truth = read_truth(Path(truth_path))
+    made = (
+        read_frames(Path(antennas_path))
+        if antennas_path
+        else frames(parameters, truth, trajectories)
+    )
+    write_frames(Path(output), made, truth.time_s, trajectories, parameters)
+
+
+def frames(parameters: Mapping[str, Any], truth: Truth, trajectories: range) -> Iterator[Frame]:
+    setup = Setup(**{key: parameters[key] for key in Setup.model_fields if key in parameters})
     engine = import_module(f"jcas.engines.{parameters['engine']}")
     streams = generators(parameters["seed"], Stream.SIGNAL, trajectories)
-    frames = engine.simulate(truth, setup, streams)
-    write_frames(Path(output), frames, truth.time_s, trajectories, parameters)
+    return engine.simulate(truth, setup, streams, parameters.get("extras", ()))

@@ -1,19 +1,18 @@
-"""Run one method over a batch of frames, from both starts."""
+"""Run a method over a batch of frames, from both starts."""
 
 import json
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-import numpy as np
-
-from jcas.harness.interface import run
+from jcas.harness.comparison import compare
 from jcas.harness.loading import load_method, typed_settings
-from jcas.harness.stopwatch import Stopwatch
 from jcas.harness.tracks import Tracks
-from jcas.rdm.frame import Frame
+from jcas.radio import Gate, Radio
+from jcas.rdm.frame import MAX_BATCH_BYTES, Frame, size_of
+from jcas.rdm.grid import Grid
+from jcas.scene.truth import Truth
 from jcas.storage.frames import read_frames
 from jcas.storage.layout import batch_range
 from jcas.storage.tracks import write_tracks
@@ -21,24 +20,42 @@ from jcas.storage.truth import read_truth
 
 
 def main(
-    task: str, batch: str, truth_path: str, frames_path: str, output: str, own_file: str = ""
+    task: str, batch: str, truth_path: str, rdms: str, output: str, own_file: str = ""
 ) -> None:
-    parameters = json.loads(task)
-    method = load_method(own_file or parameters["method"])
-    settings = typed_settings(method, parameters["settings"])
-    truth = read_truth(Path(truth_path))
-    tracks = from_both_starts(method, read_frames(Path(frames_path)), truth.state[0], settings)
-    write_tracks(Path(output), tracks, truth.time_s, batch_range(batch), parameters)
+    track_all({Path(output): json.loads(task)}, batch, truth_path, rdms, own_file)
 
 
-def from_both_starts(
-    method: ModuleType, frames: Iterable[Frame], first: np.ndarray, settings: Mapping[str, Any]
-) -> Tracks:
-    """Timed tracks, given the true first state (trajectory, 3), which is NaN without a target."""
-    # A copy, since a view would lead to the other frames. A recording may have no angle.
-    known = None if np.isnan(first).all() else np.nan_to_num(first, copy=True)
-    stopwatch = Stopwatch(method)
-    # The estimated start goes first, as it is the one to time.
-    estimates = run(stopwatch.method, frames, [None, known], settings)
-    tracks = Tracks.gather(by_start[::-1] for by_start in estimates)
-    return replace(tracks, cpu_time_s=stopwatch.frame_s / len(first))
+def track_all(
+    tasks: Mapping[Path, dict[str, Any]], batch: str, truth_path: str, rdms: str, own_file: str = ""
+) -> None:
+    """Write the tracks of tasks that have the same frames. `rdms` is "rdms=", and their file."""
+    methods = []
+    for parameters in tasks.values():
+        method = load_method(own_file or parameters["method"])
+        methods.append((method, typed_settings(method, parameters["settings"])))
+    truth, trajectories = read_truth(Path(truth_path)), batch_range(batch)
+
+    parts, step = [], _at_once(parameters, len(trajectories))
+    for items in (slice(first, first + step) for first in range(0, len(trajectories), step)):
+        part = Truth(truth.time_s, truth.state[:, items])
+        if path := rdms.removeprefix("rdms="):
+            frames = read_frames(Path(path), parameters["extras"], items)
+        else:
+            frames = _made_anew(parameters, part, trajectories[items])
+        parts.append(compare(methods, frames, part.state[0]))
+    for (output, parameters), *tracks in zip(tasks.items(), *parts, strict=True):
+        write_tracks(output, Tracks.joined(tracks), truth.time_s, trajectories, parameters)
+
+
+def _at_once(parameters: Mapping[str, Any], trajectories: int) -> int:
+    if not parameters["extras"]:
+        return trajectories
+    radio = Radio(**parameters["radio"])
+    grid = Grid.covering(Gate(**parameters["gate"]), radio)
+    return max(1, int(MAX_BATCH_BYTES / size_of(radio, grid, parameters["extras"])))
+
+
+def _made_anew(parameters: Mapping[str, Any], truth: Truth, trajectories: range) -> Iterator[Frame]:
+    """By name, because the maker's code is in the frames' key and need not be in every track's."""
+    maker = import_module(f"jcas.jobs.{'simulate' if 'engine' in parameters else 'recording'}")
+    return maker.frames(parameters, truth, trajectories)

@@ -19,4 +19,5 @@ def main(task: str, batch: str, output: str, table_path: str = "") -> None:
     source = PathSource(Motion(**parameters["trajectory"]), parameters["duration_s"], table)
     time_s = np.arange(parameters["frames"]) * parameters["frame_interval_s"]
     truth = source.draw(time_s, generators(parameters["seed"], Stream.MOTION, trajectories))
+    truth = truth if parameters["targets"] else truth.without_target()
     write_truth(Path(output), truth, trajectories, parameters)

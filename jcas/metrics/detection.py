@@ -9,11 +9,10 @@ from functools import cache
 import numpy as np
 from scipy.special import gammainc, ncfdtr
 
-from jcas.echoes.detection import FEW_VALUES, false_alarm_probability
+from jcas.echoes.detection import false_alarm_probability, level_values
 from jcas.engines.setup import Setup
 from jcas.rdm.grid import Grid
 from jcas.rdm.leakage import doppler_leakage
-from jcas.rdm.response import response
 from jcas.scene.modulation import division_noise
 from jcas.scene.target import SWERLING_SHAPES
 from jcas.scene.truth import VELOCITY
@@ -30,7 +29,7 @@ def detection_probability(setup: Setup, state: np.ndarray, false_alarm_rate: flo
 
     The echo has the whole array's gain. A receiver of one beam is taken to point it at the target.
     """
-    searched = 1
+    searched = setup.radio.antennas if setup.receiver.beams == "all" else 1
     steady = _steady_echo(setup.grid, searched, false_alarm_rate)
     table = _faded(steady, SWERLING_SHAPES.get(setup.target.fluctuation))
     snr_db = 10 * np.log10(np.maximum(integrated_snr(setup, state), 1e-30))
@@ -59,7 +58,7 @@ def _steady_echo(grid: Grid, antennas: int, false_alarm_rate: float) -> np.ndarr
 
     # The noise level is the map's mean, which includes the peak. So the test is on the ratio of
     # the peak to the rest of the map, which is noncentral F.
-    values = _level_values(grid)
+    values = level_values(grid)
     peak = 2 + (3 if antennas > 1 else 2)
     rest = max(2 * values - peak, 1)
     ratio = bars / (values - bars) * rest / peak
@@ -70,19 +69,12 @@ def _steady_echo(grid: Grid, antennas: int, false_alarm_rate: float) -> np.ndarr
 
 def _threshold(rates: np.ndarray, grid: Grid, antennas: int) -> np.ndarray:
     """The peak-to-mean ratios that noise alone reaches at these rates, by bisection."""
-    low, high = np.ones(len(rates)), np.full(len(rates), _level_values(grid))
+    low, high = np.ones(len(rates)), np.full(len(rates), level_values(grid))
     for _ in range(40):
         middle = (low + high) / 2
-        is_too_low = false_alarm_probability(middle, grid) >= rates
+        is_too_low = false_alarm_probability(middle, grid, antennas=antennas) >= rates
         low, high = np.where(is_too_low, middle, low), np.where(is_too_low, high, middle)
     return low
-
-
-def _level_values(grid: Grid) -> float:
-    ranges, velocities = response(grid.range), response(grid.velocity)
-    if (values := ranges.freedom * velocities.freedom) < FEW_VALUES:
-        return max(len(ranges.whitening) * len(velocities.whitening), 3)
-    return values
 
 
 def _faded(steady: np.ndarray, shape: int | None) -> np.ndarray:

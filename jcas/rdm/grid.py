@@ -22,12 +22,13 @@ class Axis:
     count: int
     taper: bytes = field(default=b"", repr=False)  # `weights`, as bytes so that axes can be hashed
     removes_mean: bool = False  # whether what is constant along the transform's input is removed
+    span: tuple[float, float] = (-math.inf, math.inf)  # the gate, which the samples reach beyond
 
     @classmethod
     def covering(cls, span: tuple[float, float], cell: float, length: int) -> "Axis":
         first = math.floor(SAMPLES_PER_CELL * span[0] / cell) - GUARD_SAMPLES
         last = math.ceil(SAMPLES_PER_CELL * span[1] / cell) + GUARD_SAMPLES
-        return cls(length, cell, first, last - first + 1)
+        return cls(length, cell, first, last - first + 1, span=span)
 
     def weighted(self, weights: np.ndarray, removes_mean: bool = False) -> "Axis":
         """This axis with a window, in which empty subcarriers or symbols have weight 0."""
@@ -35,11 +36,21 @@ class Axis:
         taper = b"" if is_uniform else np.asarray(weights, float).tobytes()
         return replace(self, taper=taper, removes_mean=removes_mean)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether its response is the Dirichlet kernel: no window, gaps or clutter filter."""
+        return not (self.taper or self.removes_mean)
+
     @cached_property
     def weights(self) -> np.ndarray:
         """(length,): the weight of each subcarrier or symbol in the map. They sum to 1."""
         weights = np.frombuffer(self.taper) if self.taper else np.ones(self.length)
         return weights / weights.sum()
+
+    @cached_property
+    def elements(self) -> float:
+        """The processing gain: how many subcarriers or symbols count, after the window's loss."""
+        return 1 / np.sum(self.weights**2) if self.taper else self.length
 
     @cached_property
     def cells(self) -> np.ndarray:
@@ -86,6 +97,21 @@ class Grid:
             Axis.covering(gate.range_m, radio.range_cell_m, radio.subcarriers),
             Axis.covering(gate.velocity_mps, radio.velocity_cell_mps, radio.symbols),
         )
+
+    def __deepcopy__(self, _: object) -> "Grid":
+        return self  # it never changes, and a smoother's estimates are copied with it
+
+    @property
+    def axes(self) -> tuple[Axis, Axis]:
+        return self.range, self.velocity
+
+    @property
+    def is_plain(self) -> bool:
+        return self.range.is_plain and self.velocity.is_plain
+
+    @property
+    def elements(self) -> float:
+        return self.range.elements * self.velocity.elements
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -35,7 +35,12 @@ def modes(samples: int, length: int) -> tuple[np.ndarray, np.ndarray]:
     G nearly singular, so G⁺ = whitening·whiteningᵀ must be applied one factor at a time.
     """
     cells = np.arange(samples) / SAMPLES_PER_CELL
-    values, vectors = np.linalg.eigh(dirichlet(cells[:, None] - cells, length))
+    return factors(dirichlet(cells[:, None] - cells, length))
+
+
+def factors(correlation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The colouring and the whitening of any correlation matrix, as `modes` gives them."""
+    values, vectors = np.linalg.eigh(correlation)
     kept = values > EIGENVALUE_CUT * values[-1]
     vectors, scales = vectors[:, kept], np.sqrt(values[kept])
     return vectors * scales, vectors / scales

@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 
 from jcas.rdm.grid import SAMPLES_PER_CELL, Axis
-from jcas.rdm.kernel import centred
+from jcas.rdm.interpolation import interpolation_matrix
+from jcas.rdm.kernel import centred, real_times_complex
 
 WEAKEST_MODE = 0.003
 
@@ -16,12 +17,13 @@ class Response:
     """Curvatures are per cell². For a plain axis both are π²/3, and the factors are 1."""
 
     echoes: np.ndarray  # (target's sample, sample): the map of a target that sits on a sample
+    noise: np.ndarray  # (sample, sample): the correlation of white noise in the map
     static: np.ndarray  # (sample,): the map of a constant input, if that is removed; else 0
     boost: np.ndarray  # (sample,): undoes that removal's loss of echo power; 0 in its notch
     noise_ratio: np.ndarray  # (sample,): the noise power after the boost
+    centroid: float  # the mean frequency of the weights, in rad per cell: 0 if they are symmetric
     curvature: float  # of an echo's peak
     noise_curvature: float  # of the noise's correlation
-    elements: float  # the processing gain: how many subcarriers or symbols count
     searched_cells: float  # counted by how fast the noise changes, which by the notch is slower
     freedom: float  # how many independent values the searched samples amount to
     whitening: np.ndarray  # (mode, sample): makes the noise white, but for its weakest modes
@@ -53,16 +55,23 @@ def response(axis: Axis) -> Response:
     kept = powers > WEAKEST_MODE * powers[-1]
     return Response(
         echoes=echoes,
+        noise=noise,
         static=static,
         boost=boost,
         noise_ratio=np.where(boost > 0, noise.diagonal().real * boost, 1),
+        centroid=weights @ frequency,
         curvature=weights @ spread,
         noise_curvature=power_weights @ spread,
-        elements=1 / np.sum(weights**2),
         searched_cells=np.arccos(likeness.clip(0, 1)).sum() / np.arccos(usual) / SAMPLES_PER_CELL,
         freedom=searched.trace().real ** 2 / np.sum(np.abs(searched) ** 2),
         whitening=(modes[:, kept] / np.sqrt(powers[kept])).conj().T,
     )
+
+
+def echo_along(axis: Axis, target: np.ndarray, samples: slice = slice(None)) -> np.ndarray:
+    """(target, sample): the map of unit echoes along one axis, from their places in m or m/s."""
+    echoes = response(axis).echoes[:, samples]
+    return real_times_complex(interpolation_matrix(axis, target)[:, None], echoes)[:, 0]
 
 
 def _spectrum(weights: np.ndarray, samples: np.ndarray) -> np.ndarray:

@@ -15,6 +15,23 @@ def beam_weights(angle_rad: np.ndarray | float, antennas: int) -> np.ndarray:
     return steering(angle_rad, antennas).conj() / antennas
 
 
+def orthogonal_beams(angle_rad: np.ndarray, antennas: int) -> np.ndarray:
+    """(..., beam, antenna): the weights of K beams at sin φ + 2k/K. Their noise is independent."""
+    turns = np.outer(np.arange(antennas), np.arange(antennas)) / antennas
+    return beam_weights(angle_rad, antennas)[..., None, :] * np.exp(-2j * np.pi * turns)
+
+
+def beamformed(weights: np.ndarray, maps: np.ndarray) -> np.ndarray:
+    """(item, beam, ...) from weights (item, beam, antenna) and maps (item, antenna, ...)."""
+    flat = weights.astype(maps.dtype) @ maps.reshape(*maps.shape[:2], -1)
+    return flat.reshape(*flat.shape[:2], *maps.shape[2:])
+
+
+def wrapped(sine: np.ndarray) -> np.ndarray:
+    """Into −1 … 1. At half-wavelength spacing the array sees sin φ only modulo 2."""
+    return sine - 2 * np.rint(sine / 2)
+
+
 def lag_sums(covariance: np.ndarray) -> np.ndarray:
     """(..., lag): the sums c_d of the covariance's lower diagonals, for d = 1 … K − 1.
 

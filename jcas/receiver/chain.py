@@ -1,5 +1,6 @@
 """The paper's sensing receiver: Bartlett, beamforming, demodulation, division, and the gate."""
 
+from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 from scipy import fft
 
 from jcas.radio import Radio
+from jcas.rdm.frame import ANTENNA_RDMS, CHANNELS
 from jcas.rdm.grid import Axis, Grid
 from jcas.rdm.kernel import centred
 from jcas.receiver.array import bartlett_angle, beam_weights
@@ -25,31 +27,52 @@ class Reception(NamedTuple):
 
 
 def receive(
-    samples: np.ndarray, sent: np.ndarray, radio: Radio, receiver: Receiver, grid: Grid
+    samples: np.ndarray,
+    sent: np.ndarray,
+    radio: Radio,
+    receiver: Receiver,
+    grid: Grid,
+    channels: np.ndarray | None = None,
 ) -> Reception:
-    """Process samples (antenna, symbol, sample) that carry the symbols (symbol, subcarrier)."""
+    """Process samples (antenna, symbol, sample) that carry the symbols (symbol, subcarrier).
+
+    A caller that has demodulated each antenna already may pass their `channels`.
+    """
     if grid.velocity.removes_mean:
         # Clutter would capture the beam, and it stands still only once the symbols are divided out.
-        return receive_channels(demodulate(samples, radio) / sent, receiver, grid)
+        channels = demodulate(samples, radio) / sent if channels is None else channels
+        covariance, snapshots, angle_rad = find_beam(channels, receiver, grid)
+        return Reception(steer(channels, angle_rad).T, covariance, snapshots, angle_rad)
     window = samples.reshape(radio.antennas, -1)[:, -receiver.snapshots(radio) :]
     covariance = _scatter(list(window.astype(np.complex128))) / window.shape[1]
-    angle_rad, beam = _steer(samples, covariance, receiver)
-    return Reception((demodulate(beam, radio) / sent).T, covariance, window.shape[1], angle_rad)
+    angle_rad = _angle(covariance, receiver)
+    channel = demodulate(steer(samples, angle_rad), radio) / sent
+    return Reception(channel.T, covariance, window.shape[1], angle_rad)
 
 
-def receive_channels(channels: np.ndarray, receiver: Receiver, grid: Grid) -> Reception:
-    """Process each antenna's channel matrix (antenna, symbol, subcarrier)."""
+def find_beam(
+    channels: np.ndarray, receiver: Receiver, grid: Grid
+) -> tuple[np.ndarray, int, float]:
+    """The covariance of channels (antenna, symbol, subcarrier), its snapshots, and the angle."""
     weights = grid.velocity.weights
-    symbols = np.flatnonzero(weights)
-    symbols = symbols[-max(1, round(receiver.angle_window * len(symbols))) :]
+    symbols = receiver.angle_symbols(weights)
     window = channels[:, symbols[0] :].copy(order="K")
     if grid.velocity.removes_mean:
         window -= (weights.astype(channels.dtype) @ channels)[:, None]
         window[:, weights[symbols[0] :] == 0] = 0
     snapshots = len(symbols) * int(np.count_nonzero(grid.range.weights))  # what is empty adds 0
     covariance = _scatter([antenna.ravel(order="K") for antenna in window]) / snapshots
-    angle_rad, beam = _steer(channels, covariance, receiver)
-    return Reception(beam.T, covariance, snapshots, angle_rad)
+    return covariance, snapshots, _angle(covariance, receiver)
+
+
+def steer(signals: np.ndarray, angle_rad: float) -> np.ndarray:
+    """Signals (antenna, ...) combined into a beam towards an angle."""
+    if len(signals) == 1:
+        return signals[0]
+    weights = beam_weights(angle_rad, len(signals)).astype(signals.dtype)
+    if signals[0].flags.f_contiguous and not signals.flags.c_contiguous:
+        return np.tensordot(weights, signals.mT, 1).T  # spares a transposed copy
+    return np.tensordot(weights, signals, 1)
 
 
 def demodulate(samples: np.ndarray, radio: Radio) -> np.ndarray:
@@ -58,14 +81,21 @@ def demodulate(samples: np.ndarray, radio: Radio) -> np.ndarray:
 
 
 def gated_rdm(channel: np.ndarray, grid: Grid) -> np.ndarray:
-    """The RDM (range, velocity) of a channel matrix (subcarrier, symbol), in the gate alone."""
-    profiles = (_transform(grid.range, channel.dtype) @ channel).astype(np.complex128)
+    """The RDM (..., range, velocity) of channel matrices (..., subcarrier, symbol), in the gate."""
+    profiles = (gate_transform(grid.range, channel.dtype) @ channel).astype(np.complex128)
     if grid.velocity.removes_mean:
         static = profiles @ grid.velocity.weights
-        profiles -= static[:, None]
+        profiles -= static[..., None]
         if np.abs(profiles).max() < ROUNDING * np.abs(static).max():
             profiles[:] = 0  # noiseless clutter leaves only rounding, which would look like an echo
-    return (profiles @ _transform(grid.velocity, profiles.dtype).conj().T).astype(np.complex64)
+    doppler = gate_transform(grid.velocity, profiles.dtype).conj().T
+    return (profiles @ doppler).astype(np.complex64)
+
+
+def extras_of(channels: np.ndarray, grid: Grid, wanted: Collection[str]) -> dict[str, np.ndarray]:
+    """Those of a frame's extras that are wanted, from channels (antenna, symbol, subcarrier)."""
+    extras = {ANTENNA_RDMS: gated_rdm(channels.mT, grid)} if ANTENNA_RDMS in wanted else {}
+    return extras | ({CHANNELS: channels} if CHANNELS in wanted else {})
 
 
 def _scatter(rows: list[np.ndarray]) -> np.ndarray:
@@ -73,20 +103,14 @@ def _scatter(rows: list[np.ndarray]) -> np.ndarray:
     return np.array([[np.vdot(other, row) for other in rows] for row in rows], np.complex128)
 
 
-def _steer(
-    signals: np.ndarray, covariance: np.ndarray, receiver: Receiver
-) -> tuple[float, np.ndarray]:
-    """Bartlett's angle, and signals (antenna, ...) combined into a beam towards it."""
-    if len(signals) == 1:
-        return 0.0, signals[0]
-    angle_rad = float(bartlett_angle(covariance, receiver.angle_step_deg))
-    weights = beam_weights(angle_rad, len(signals)).astype(signals.dtype)
-    if signals[0].flags.f_contiguous and not signals.flags.c_contiguous:
-        return angle_rad, np.tensordot(weights, signals.mT, 1).T  # spares a transposed copy
-    return angle_rad, np.tensordot(weights, signals, 1)
+def _angle(covariance: np.ndarray, receiver: Receiver) -> float:
+    return (
+        float(bartlett_angle(covariance, receiver.angle_step_deg)) if len(covariance) > 1 else 0.0
+    )
 
 
 @lru_cache(maxsize=4)
-def _transform(axis: Axis, dtype: np.dtype) -> np.ndarray:
+def gate_transform(axis: Axis, dtype: np.dtype) -> np.ndarray:
+    """(sample, subcarrier or symbol): the windowed DFT onto an axis's samples."""
     turns = np.outer(axis.cells, centred(axis.length)) / axis.length
     return (np.exp(2j * np.pi * turns) * axis.weights).astype(dtype)

@@ -12,7 +12,15 @@ from jcas.rdm.grid import Grid
 WINDOWS = {"none": np.ones, "hann": np.hanning, "hamming": np.hamming, "blackman": np.blackman}
 
 
-class Receiver(Parameters):
+class Beams(Parameters):
+    beams: Literal["all", "one"] = Field(
+        "all",
+        description="What the gridless methods, and others that ask, see: the whole array, or only "
+        "the paper's one beam.",
+    )
+
+
+class Receiver(Beams):
     """The processing between the antennas and the RDM."""
 
     angle_window: float = Field(
@@ -30,6 +38,11 @@ class Receiver(Parameters):
         """The number of samples in the angle window, N_win."""
         samples = round(self.angle_window * radio.symbols * radio.symbol_samples)
         return max(samples, radio.antennas + 1)
+
+    def angle_symbols(self, weights: np.ndarray) -> np.ndarray:
+        """The symbols in the angle window, if it is taken after demodulation."""
+        symbols = np.flatnonzero(weights)
+        return symbols[-max(1, round(self.angle_window * len(symbols))) :]
 
     def grid(self, radio: Radio, gate: Gate, used: np.ndarray | None = None) -> Grid:
         """The gate's samples, and their windows. `used` marks the filled (symbol, subcarrier)."""

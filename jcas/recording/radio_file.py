@@ -39,7 +39,7 @@ def warn_of_idle_keys(
     file: KeyedFile, settings: MethodSettings, method: Method | None, reader: Reader
 ) -> None:
     """Log each of a file's keys that is not at its default, and has no effect on a track."""
-    use = Use(reader, settings, [key.lower() for key in method.keys] if method else None)
+    use = Use(reader, settings, method.taken if method else None)
     defaults = RadioFile()
     for key, value in file.typed_values(type(settings)).items():
         is_default = value is None or value_of(settings, key) == value_of(defaults, key)

@@ -1,6 +1,6 @@
 """A recording, passed through the simulation's own receiver one frame at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -9,9 +9,9 @@ from scipy import fft
 
 from jcas.errors import InputError
 from jcas.radio import clock_problems
-from jcas.rdm.frame import Frame
+from jcas.rdm.frame import ANTENNA_RDMS, Frame
 from jcas.rdm.kernel import centred
-from jcas.receiver.chain import gated_rdm, receive_channels
+from jcas.receiver.chain import extras_of, find_beam, gated_rdm, steer
 from jcas.receiver.settings import Receiver
 from jcas.recording import conventions
 from jcas.recording.capture import Capture
@@ -67,22 +67,28 @@ class Recording:
         self._weighted = np.outer(self.grid.velocity.weights, self.grid.range.weights) > 0
         self._check_conventions(probes)
 
-    def frames(self) -> Iterator[Frame]:
+    def frames(self, extras: Collection[str] = ()) -> Iterator[Frame]:
         self._source.verify()
         for index, time_s in enumerate(self.time_s):
-            reception = receive_channels(self._channels(index), self.receiver, self.grid)
-            channel = reception.channel
+            channels = self._channels(index)
             if self._layout.range_offset_m:
-                channel = channel * self._calibration[:, None]
-            yield Frame(
+                channels *= self._calibration
+            covariance, snapshots, angle_rad = find_beam(channels, self.receiver, self.grid)
+            further = extras_of(channels, self.grid, extras)
+            if ANTENNA_RDMS in further:  # the beam is then formed from far fewer values
+                rdm = steer(further[ANTENNA_RDMS], angle_rad)
+            else:
+                rdm = gated_rdm(steer(channels, angle_rad).T, self.grid)
+            frame = Frame(
                 self.radio,
                 self.grid,
                 float(time_s),
-                gated_rdm(channel, self.grid)[None],
-                reception.covariance[None],
-                reception.snapshots,
-                np.array([reception.beam_angle_rad]),
+                rdm[None],
+                covariance[None],
+                snapshots,
+                np.array([angle_rad]),
             )
+            yield frame.holding({name: values[None] for name, values in further.items()})
 
     def truth(self) -> np.ndarray:
         """(frame, 3): the truth table at the frames' times; NaN where it or the radio has none."""

@@ -22,12 +22,10 @@ class Clutter(Parameters):
         None, ge=-100, le=80, description="Transmitter leakage over the echo's power. Unset: none."
     )
 
-    @property
-    def is_present(self) -> bool:
-        return self.power_db is not None or self.leakage_db is not None
-
-    def draw(self, radio: Radio, farthest_m: float, generator: Generator) -> np.ndarray:
-        """(antenna, subcarrier): the static channel of one trajectory."""
+    def draw(self, radio: Radio, farthest_m: float, generator: Generator) -> np.ndarray | None:
+        """(antenna, subcarrier): the static channel of one trajectory, if there is any."""
+        if self.power_db is None and self.leakage_db is None:
+            return None
         channel = np.zeros((radio.antennas, radio.subcarriers), complex)
         range_m, angle_deg, turns = generator.uniform(
             (0, -60, 0), (farthest_m, 60, 1), (self.scatterers, 3)

@@ -23,6 +23,12 @@ def division_noise(modulation: Modulation) -> float:
     return round(float(np.mean(np.abs(constellation(modulation)) ** -2.0)), 12)
 
 
+def division_kurtosis(modulation: Modulation) -> float:
+    """E[1/|X|⁴] / E[1/|X|²]²: how unevenly that noise falls. It is 1 for QPSK."""
+    fourth = float(np.mean(np.abs(constellation(modulation)) ** -4.0))
+    return round(fourth / division_noise(modulation) ** 2, 9)
+
+
 def gray(level: np.ndarray) -> np.ndarray:
     """The bits of an amplitude level. Neighbours differ in one."""
     return level ^ (level >> 1)

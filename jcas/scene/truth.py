@@ -14,11 +14,20 @@ class Truth:
     Attributes:
         time_s: (frame,), the centre of each frame.
         state: (frame, trajectory, 3): range in m, velocity towards the receiver in m/s, and angle
-            off broadside in rad. This is the paper's state vector x.
+            off broadside in rad. This is the paper's state vector x. It is NaN where there is
+            no target.
     """
 
     time_s: np.ndarray
     state: np.ndarray
+
+    @property
+    def by_target(self) -> np.ndarray:
+        """The state as (frame, trajectory, target, 3)."""
+        return self.state.reshape(*self.state.shape[:2], -1, 3)
+
+    def without_target(self) -> "Truth":
+        return Truth(self.time_s, np.full_like(self.state, np.nan))
 
 
 def polar_state(position_m: np.ndarray, velocity_mps: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ from typing import Any
 import xarray as xr
 
 from jcas.errors import InputError
+from jcas.rdm.frame import ANTENNA_RDMS
 from jcas.storage.layout import Results, batch_range
 from jcas.storage.netcdf import opened
 
@@ -25,7 +26,11 @@ def load_dataset(path: Path) -> xr.Dataset:
 
 
 def open_rdm(
-    study_dir: str | os.PathLike[str], trajectory: int = 0, sweep: Mapping[str, Any] | None = None
+    study_dir: str | os.PathLike[str],
+    trajectory: int = 0,
+    sweep: Mapping[str, Any] | None = None,
+    *,
+    antennas: bool = False,
 ) -> xr.DataArray:
     """The complex RDMs (frame, beam, range, velocity) of one trajectory of a finished study.
 
@@ -33,6 +38,7 @@ def open_rdm(
         study_dir: The study's folder, such as "results/paper".
         trajectory: Its index.
         sweep: For a sweep, the value of each swept key, such as {"snr_db": -20}.
+        antennas: Give each antenna's RDM, (frame, antenna, range, velocity), and not the beam's.
     """
     folder = Path(study_dir)  # as given, since a Snakemake target must be spelled as its output is
     folder = folder if folder.name not in ("", "..") else folder.resolve()
@@ -52,11 +58,11 @@ def open_rdm(
     if batch is None:
         last = batch_range(point["batches"][-1])[-1]
         raise InputError(f"{study_dir}: has no trajectory {trajectory}. Choose 0 to {last}.")
-    path = results.rdms(point["rdms"], batch)
+    key, variable = ("antennas", ANTENNA_RDMS) if antennas else ("rdms", "rdm")
+    path = results.rdms(point.get(key) or "", batch)
     if not path.exists():
-        raise InputError(
-            f"{study_dir}: this RDM was not kept. Set keep_rdms: true in the study, and run it "
-            f"with the target {path}."
-        )
+        remedy = f"keep_rdms: true in the study, and run it with the target {path}"
+        remedy = "keep_antenna_rdms: true in the study, and run it" if antennas else remedy
+        raise InputError(f"{study_dir}: this RDM was not kept. Set {remedy}.")
     with open_dataset(path) as dataset:
-        return dataset["rdm"].sel(trajectory=trajectory).load()
+        return dataset[variable].sel(trajectory=trajectory).load()

@@ -1,6 +1,6 @@
 """Files of gated RDMs, written and read one frame at a time."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 from netCDF4 import Dataset
 
 from jcas.radio import Gate, Radio
-from jcas.rdm.frame import Frame
+from jcas.rdm.frame import ANTENNA_RDMS, Frame
 from jcas.rdm.grid import Grid
 from jcas.storage.netcdf import add, create, opened, parameters_of
 from jcas.storage.truth import add_index
@@ -30,9 +30,14 @@ def write_frames(
             dataset["rdm"][index] = frame.rdm[:, None]
             dataset["beam_angle_rad"][index] = frame.beam_angle_rad[:, None]
             dataset["covariance"][index] = frame.covariance
+            if ANTENNA_RDMS in frame.extras:
+                dataset[ANTENNA_RDMS][index] = frame.antenna_rdms
 
 
-def read_frames(path: Path) -> Iterator[Frame]:
+def read_frames(
+    path: Path, extras: Collection[str] = (), items: slice = slice(None)
+) -> Iterator[Frame]:
+    """The frames of some of a file's trajectories, with those extras that are asked for."""
     with opened(path, "rdms") as dataset:
         parameters = parameters_of(dataset)
         radio = Radio(**parameters["radio"])
@@ -43,9 +48,11 @@ def read_frames(path: Path) -> Iterator[Frame]:
         )
         snapshots = int(dataset["covariance"].snapshots)
         for index, time_s in enumerate(dataset["time_s"][:]):
-            rdm, covariance = dataset["rdm"][index][:, 0], dataset["covariance"][index]
-            angle_rad = dataset["beam_angle_rad"][index][:, 0]
-            yield Frame(radio, grid, time_s, rdm, covariance, snapshots, angle_rad)
+            rdm, covariance, angle_rad = (
+                dataset[name][index, items] for name in ("rdm", "covariance", "beam_angle_rad")
+            )
+            frame = Frame(radio, grid, time_s, rdm[:, 0], covariance, snapshots, angle_rad[:, 0])
+            yield frame.holding({name: dataset[name][index, items] for name in extras})
 
 
 def _declare(dataset: Dataset, frame: Frame) -> None:
@@ -57,12 +64,16 @@ def _declare(dataset: Dataset, frame: Frame) -> None:
     add(dataset, "other_antenna", ("other_antenna",), antennas)
     add(dataset, "subcarrier_weight", ("subcarrier",), frame.grid.range.weights)
     add(dataset, "symbol_weight", ("symbol",), frame.grid.velocity.weights)
-    for name, kind, dimensions, units in (
+    variables: list[tuple[str, Any, tuple[str, ...], str]] = [
         ("rdm", np.complex64, ("beam", "range", "velocity"), "1"),
         ("beam_angle_rad", np.float64, ("beam",), "rad"),
         ("covariance", np.complex128, ("antenna", "other_antenna"), "1"),
-    ):
-        variable = dataset.createVariable(name, kind, ("frame", "trajectory", *dimensions))
+    ]
+    if ANTENNA_RDMS in frame.extras:
+        # First: once a file has a complex128 variable, netCDF4 gives that type to any later one.
+        variables.insert(0, (ANTENNA_RDMS, np.complex64, ("antenna", "range", "velocity"), "1"))
+    for name, kind, dimensions, units in variables:
+        variable: Any = dataset.createVariable(name, kind, ("frame", "trajectory", *dimensions))
         variable.setncatts({"units": units, "coordinates": "time_s"})
     dataset["covariance"].snapshots = frame.snapshots
     dataset["rdm"].mean_removed = int(frame.grid.velocity.removes_mean)

@@ -34,6 +34,10 @@ class Results:
     def tracks(self, key: str, batch: str) -> Path:
         return self.cache / "tracks" / key / f"{batch}.nc"
 
+    def joint_tracks(self, key: str, batch: str) -> Path:
+        """A transient folder, with a file for each of the methods that ran together."""
+        return self.cache / "joint" / key / batch
+
     def link(self, key: str, batch: str) -> Path:
         return self.cache / "links" / key / f"{batch}.nc"
 

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator
 
+from jcas.harness.registry import find_method
 from jcas.radio import Problem, clock_problems, gate_problems
+from jcas.rdm.frame import CHANNELS
 from jcas.scene.motion import Motion
 from jcas.study.schema import Study
 
@@ -16,6 +18,8 @@ def study_problems(study: Study) -> Iterator[Problem]:
     """What is wrong with one point of a sweep."""
     if study.settling >= study.frames:
         yield "settling_frames", f"leaves none of the {study.frames} frames. Use fewer."
+    if study.link.snr_db is not None and not study.targets:
+        yield "link.snr_db", "the transmit beam is split with a target. Set targets, or remove it."
     if study.recording.file is None:
         yield from _simulation_problems(study)
     elif study.link.snr_db is not None:
@@ -52,6 +56,9 @@ def _simulation_problems(study: Study) -> Iterator[Problem]:
     if study.engine == "fast":
         for key in study.beyond_fast_engine():
             yield key, "the fast engine cannot simulate this. Set engine: waveform."
+        for name in study.methods:
+            if CHANNELS in find_method(name).extras(study.receiver.beams):
+                yield "methods", f"{name} needs channels, which take engine: waveform. Set that."
     share = study.target.blocked_share
     if share / (1 - share) > study.target.blocked_frames:
         yield (

@@ -14,8 +14,9 @@ def one_trajectory(sweep: Sweep) -> tuple[Truth, Generator]:
     study = sweep.base
     if study.recording.file:
         raise InputError(
-            f"recording.file: {study.recording.file} leaves nothing to simulate. Remove it."
+            f"recording.file: {study.recording.file} leaves nothing to simulate. Remove that key."
         )
     time_s = np.arange(study.frames) * study.radio.frame_interval_s
     truth = sweep.courses[0].source.draw(time_s, generators(study.seed, Stream.MOTION, [0]))
+    truth = truth if study.targets else truth.without_target()
     return truth, generators(study.seed, Stream.SIGNAL, [0])[0]

@@ -15,11 +15,11 @@ from jcas.storage.layout import batch_range
 from jcas.storage.netcdf import is_result, opened, parameters_of
 from jcas.study.option_files import Snapshot
 from jcas.study.points import Sweep
-from jcas.study.run import Run
+from jcas.study.run import Run, kept_rdms
 from jcas.study.schema import Study
 from jcas.study.sizing import TRACK_BYTES, frame_bytes
 
-HOW_TO_COMPUTE = {"keep_rdms", "batch_size"}
+HOW_TO_COMPUTE = {"keep_rdms", "keep_antenna_rdms", "batch_size"}
 
 
 def check_inputs(paths: Iterable[Path]) -> None:
@@ -37,9 +37,10 @@ def check_space(run: Run, outputs: Collection[Path], transient_files: int) -> No
     lasting, transient = 0, []
     for path in outputs:
         if path.parent.name in run.tasks:
-            study = run.tasks[path.parent.name][1].study
+            task, point = run.tasks[path.parent.name]
+            study = point.study
             is_rdm = path == run.results.rdms(path.parent.name, path.stem)
-            each = frame_bytes(study) if is_rdm else TRACK_BYTES
+            each = frame_bytes(study, task.extras) if is_rdm else TRACK_BYTES
             size = len(batch_range(path.stem)) * study.frames * each
             if path.parent.name in run.transient:
                 transient.append(size)
@@ -51,6 +52,8 @@ def check_space(run: Run, outputs: Collection[Path], transient_files: int) -> No
     free_gb = shutil.disk_usage(next(filter(Path.exists, (root, *root.parents)))).free / 1e9
     need = f"{run.results.root}: this run needs about {needed_gb:.3g} GB"
     remedy = "Set keep_rdms: false or fewer trajectories in the study"
+    if any(point.study.keep_antenna_rdms for point in run.points):
+        remedy = remedy.replace("keep_rdms", "keep_antenna_rdms")
     if transient and needed_gb > 2 * lasting / 1e9:
         remedy = "Use fewer --cores or --jobs, or a smaller batch_size"
     if needed_gb > free_gb:
@@ -67,7 +70,7 @@ def check_space(run: Run, outputs: Collection[Path], transient_files: int) -> No
 
 def check_touch(run: Run, outputs: Collection[Path]) -> None:
     """Refuse to mark files as current unless they all are, and only their dates are wrong."""
-    lasting = (path for path in sorted(outputs) if path.parent.name not in run.transient)
+    lasting = (path for path in sorted(outputs) if not run.is_transient(path))
     problems = [f"{path} has not been made" for path in lasting if not path.exists()]
     for name, plan in run.plans.items():
         if (path := run.results.metrics(name)).exists():
@@ -143,8 +146,7 @@ def clean(run: Run) -> str:
                 needed |= {results.tracks(key, batch) for key in point["tracks"].values()}
                 if point["link"]:
                     needed.add(results.link(point["link"], batch))
-                if point["keep_rdms"]:
-                    needed.add(results.rdms(point["rdms"], batch))
+                needed |= {results.rdms(key, batch) for key in kept_rdms(point)}
 
     unneeded = set(results.cache.glob("*/*/*-*.nc")) | set(results.cache.glob("extras/*.nc"))
     unneeded = unneeded - needed | set(results.cache.rglob(f".*{PARTIAL}"))
@@ -153,6 +155,7 @@ def clean(run: Run) -> str:
     freed_gb = sum(path.stat().st_size for path in unneeded) / 1e9
     for path in unneeded:
         path.unlink()
+    shutil.rmtree(results.joint_tracks("", ""), ignore_errors=True)
     for folder in results.cache.glob("*/*/"):
         if not any(folder.iterdir()):
             folder.rmdir()

@@ -47,7 +47,8 @@ def study_from_keys(file: KeyedFile, reader: Reader, max_jobs: float = math.inf)
         )
     _check_paths(file, sweep)
 
-    taken = {key.lower() for method in methods for key in method.keys if reader == "study"}
+    taken = {key for method in methods for key in method.taken}
+    taken = taken if reader == "study" else {"receiver.beams"}
     idle = idle_keys(sweep, file.typed_values(Study), reader, taken)
     for key, caution in (*idle, *cut_spans(sweep), *range_migration(sweep)):
         logging.getLogger("jcas").warning(str(file.error(key, caution)))

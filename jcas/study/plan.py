@@ -14,13 +14,14 @@ from typing import Any
 from jcas.engines.setup import Setup
 from jcas.harness.registry import Method, find_method
 from jcas.metrics.cost import Transform
+from jcas.rdm.frame import ANTENNA_RDMS
 from jcas.recording.settings import Recorded
 from jcas.scene.limits import Course
 from jcas.study.fingerprint import code_of, code_of_own, content_of, digest
 from jcas.study.option_files import Places, Snapshot, places_named
 from jcas.study.points import Sweep
 from jcas.study.schema import Study
-from jcas.study.sizing import batches
+from jcas.study.sizing import batches, is_worth_storing_antennas
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ class Task:
     def json(self) -> str:
         return json.dumps(self.parameters, sort_keys=True)
 
+    @property
+    def extras(self) -> list[str]:
+        """What its frames hold besides the paper's beam."""
+        return self.parameters.get("extras", [])
+
     def then(self, name: str, parameters: dict[str, Any], code: str, *files: str) -> "Task":
         """A task that reads this one's result."""
         return Task(name, self.parameters | parameters, digest(self.code, code), files)
@@ -56,6 +62,7 @@ class PointPlan:
     batches: list[str]
     truth: Task
     frames: Task
+    antennas: Task | None  # the frames with each antenna's RDM, where those are stored
     tracks: dict[str, Task]
     link: Task | None
 
@@ -63,6 +70,12 @@ class PointPlan:
     def keeps_rdms(self) -> bool:
         """A recording's always are: they are far smaller than the recording."""
         return self.study.keep_rdms or self.study.recording.file is not None
+
+    def stored_frames(self, track: Task) -> Task | None:
+        """The frames that a method reads. Without any, its job makes them as it goes."""
+        if not track.extras:
+            return self.frames
+        return self.antennas if track.extras == [ANTENNA_RDMS] else None
 
 
 @dataclass(frozen=True)
@@ -117,6 +130,7 @@ class Plan:
                     "batches": point.batches,
                     "trajectories": point.truth.key,
                     "rdms": point.frames.key,
+                    "antennas": point.antennas.key if point.antennas else None,
                     "link": point.link.key if point.link else None,
                     "tracks": {name: task.key for name, task in point.tracks.items()},
                 }
@@ -135,11 +149,15 @@ def _plan_point(sweep: Sweep, index: int, methods: list[Method], snapshot: Snaps
     values = study.model_dump(mode="json")
     truth, frames = _simulated(study, values, course) if course else _recorded(point.recorded)
     tracks = {x.name: _track(frames, x, values, sweep.folder, snapshot) for x in methods}
+    antennas = None
+    is_needed = any(task.extras == [ANTENNA_RDMS] for task in tracks.values())
+    if study.keep_antenna_rdms or (is_needed and is_worth_storing_antennas(study)):
+        antennas = frames.then("antennas", {"extras": [ANTENNA_RDMS]}, "", *frames.files)
     link = None
     if study.link.snr_db is not None:
         settings = {key: values[key] for key in ("link", "beam", "modulation", "radio")}
         link = truth.then("link", settings, code_of("jcas.jobs.link"))
-    return PointPlan(point.swept, study, batches(study), truth, frames, tracks, link)
+    return PointPlan(point.swept, study, batches(study), truth, frames, antennas, tracks, link)
 
 
 def _simulated(study: Study, values: dict[str, Any], course: Course) -> tuple[Task, Task]:
@@ -150,6 +168,7 @@ def _simulated(study: Study, values: dict[str, Any], course: Course) -> tuple[Ta
         "seed": study.seed,
         "frames": study.frames,
         "frame_interval_s": study.radio.frame_interval_s,
+        "targets": study.targets,
         "duration_s": course.duration_s,
         "trajectory": motion.model_dump(exclude={"file"}),
     }
@@ -157,6 +176,7 @@ def _simulated(study: Study, values: dict[str, Any], course: Course) -> tuple[Ta
     truth = Task("paths", parameters, code, tables)
 
     scene = {key: values[key] for key in ("engine", *Setup.model_fields)}
+    scene["receiver"] = study.receiver.model_dump(exclude={"beams"})  # that is up to the methods
     if study.engine == "fast" and study.beam.normalise_echo:
         del scene["beam"]  # of which nothing reaches the receiver
     code = code_of("jcas.jobs.simulate", f"jcas.engines.{study.engine}")
@@ -167,7 +187,8 @@ def _recorded(settings: Recorded | None) -> tuple[Task, Task]:
     assert settings
     paths = settings.recording.paths()
     code = digest(code_of("jcas.jobs.recording"), *map(content_of, paths))
-    parameters, files = settings.model_dump(mode="json"), tuple(map(str, paths))
+    parameters = settings.model_dump(mode="json", exclude={"receiver": {"beams"}})
+    files = tuple(map(str, paths))
     return Task("truth", parameters, code, files), Task("recording", parameters, code, files)
 
 
@@ -179,6 +200,7 @@ def _track(
     parameters = {
         "method": method.name if files else method.source,
         "settings": method.settings(values),
+        "extras": list(method.extras(values["receiver"]["beams"])),
     }
     places = places_named(method, values, folder)
     code = digest(code_of("jcas.jobs.track"), own, snapshot.content(places))

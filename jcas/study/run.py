@@ -11,6 +11,7 @@ from typing import Any
 
 from jcas.errors import InputError, suggest
 from jcas.storage.layout import RESERVED_NAMES, Results
+from jcas.study.joint import Joint, joint_jobs
 from jcas.study.loading import load_study
 from jcas.study.option_files import Snapshot
 from jcas.study.plan import Plan, PointPlan, Task
@@ -61,7 +62,13 @@ class Run:
         tasks = {
             task.key: (task, point)
             for point in self.points
-            for task in (point.truth, point.frames, point.link, *point.tracks.values())
+            for task in (
+                point.truth,
+                point.frames,
+                point.antennas,
+                point.link,
+                *point.tracks.values(),
+            )
             if task
         }
         for plan in self.plans.values():
@@ -73,10 +80,20 @@ class Run:
     def transient(self) -> set[str]:
         """The keys of the RDMs to drop: those that no study, now or earlier, asked to keep."""
         kept = {point.frames.key for point in self.points if point.keeps_rdms}
+        kept |= {x.antennas.key for x in self.points if x.antennas and x.study.keep_antenna_rdms}
         for name, record in self.records().items():
             if name not in self.plans:
-                kept |= {point["rdms"] for point in record["points"] if point["keep_rdms"]}
-        return {point.frames.key for point in self.points} - kept
+                kept.update(*map(kept_rdms, record["points"]))
+        return {task.key for x in self.points for task in (x.frames, x.antennas) if task} - kept
+
+    @cached_property
+    def joint(self) -> dict[str, Joint]:
+        """By the key of each member: the tracks that are made in one pass over their frames."""
+        return joint_jobs(self.points)
+
+    def is_transient(self, path: Path) -> bool:
+        is_joint = path == self.results.joint_tracks(path.parent.name, path.name)
+        return is_joint or path.parent.name in self.transient
 
     def records(self) -> dict[str, dict[str, Any]]:
         """The recorded plan of each study that has a folder in the results."""
@@ -103,6 +120,12 @@ class Run:
         if is_elsewhere:
             options.append(f"results_dir={self.results.root}")
         return shlex.join(["snakemake", "--cores", "all", "--config", *options])
+
+
+def kept_rdms(point: Mapping[str, Any]) -> list[str]:
+    """The keys of the RDMs that a point of a recorded plan keeps."""
+    keeps = {"rdms": point["keep_rdms"], "antennas": point["study"].get("keep_antenna_rdms")}
+    return [point[name] for name, is_kept in keeps.items() if is_kept]
 
 
 def find_study(source: str, shipped: Path) -> Path:

@@ -34,6 +34,9 @@ class Study(MethodSettings, Setup):
         "prefix's duration, or the numbers of subcarriers and prefix samples.",
     )
     keep_rdms: bool = Field(True, description="Keep the RDMs once all methods have used them.")
+    keep_antenna_rdms: bool = Field(
+        False, description="Store each antenna's RDM too, which takes K times the space."
+    )
     batch_size: int | None = Field(
         None, ge=1, le=10_000, description="Trajectories in a job. Unset: by the size of a frame."
     )

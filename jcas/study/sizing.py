@@ -1,7 +1,9 @@
 """How a study is cut into jobs, and what a job needs of disk, memory and time."""
 
 import math
+from collections.abc import Collection
 
+from jcas.rdm.frame import ANTENNA_RDMS, MAX_BATCH_BYTES, size_of
 from jcas.storage.layout import batch_name
 from jcas.study.schema import Study
 
@@ -13,9 +15,9 @@ MAX_WAVEFORM_SAMPLES = 2e9  # about a minute
 TRACK_BYTES = 2 * 50  # of one frame from both starts
 
 
-def frame_bytes(study: Study) -> int:
-    """The stored size of one frame of one trajectory."""
-    return 8 * math.prod(study.grid.shape) + 16 * study.radio.antennas**2 + 8
+def frame_bytes(study: Study, extras: Collection[str] = ()) -> int:
+    """The size of one frame of one trajectory."""
+    return size_of(study.radio, study.grid, extras)
 
 
 def waveform_samples(study: Study) -> int:
@@ -38,6 +40,13 @@ def batch_size(study: Study) -> int:
     return next(filter(fits, BATCH_SIZES), 1)
 
 
+def is_worth_storing_antennas(study: Study) -> bool:
+    """The fast engine draws them about as quickly as a file is read, and a recording is one."""
+    frames = min(batch_size(study), study.trajectories) * study.frames
+    fits = frames * frame_bytes(study, [ANTENNA_RDMS]) <= MAX_FILE_BYTES
+    return fits and study.engine == "waveform" and not study.recording.file
+
+
 def job_count(study: Study) -> int:
     """One job for the frames of each batch, and one for each method on them."""
     return math.ceil(study.trajectories / batch_size(study)) * (1 + len(study.methods))
@@ -48,14 +57,20 @@ def batches(study: Study) -> list[str]:
     return [batch_name(range(first, min(first + size, total))) for first in range(0, total, size)]
 
 
-def memory_mb(study: Study, trajectories: int) -> int:
+def memory_mb(study: Study, trajectories: int, extras: Collection[str] = ()) -> int:
     """A request that covers simulating or tracking a batch, with Slurm's two Snakemakes."""
-    in_flight = 12 * trajectories * frame_bytes(study) + 24 * waveform_samples(study)
+    each = frame_bytes(study, extras)
+    at_once = (
+        max(each, min(trajectories * each, MAX_BATCH_BYTES)) if extras else trajectories * each
+    )
     histories = trajectories * study.frames * (1000 + 80 * study.radio.antennas**2)
-    return math.ceil(800 + (in_flight + histories) / 1e6)
+    return math.ceil(800 + (12 * at_once + 24 * waveform_samples(study) + histories) / 1e6)
 
 
-def runtime_min(study: Study, trajectories: int, simulating: bool) -> int:
+def runtime_min(
+    study: Study, trajectories: int, simulating: bool, extras: Collection[str] = ()
+) -> int:
     """A request about ten times what a current core needs, for slow nodes and file systems."""
-    seconds_a_frame = 30e-9 * frame_bytes(study) + simulating * 300e-9 * waveform_samples(study)
+    seconds_a_frame = 30e-9 * frame_bytes(study, extras) * (3 if extras else 1)
+    seconds_a_frame += simulating * 300e-9 * waveform_samples(study)
     return math.ceil(2 + study.frames * (0.02 + trajectories * seconds_a_frame) / 60)

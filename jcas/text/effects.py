@@ -38,7 +38,7 @@ class Rule(NamedTuple):
 METHOD_KEYS = " ".join(MethodSettings.model_fields)
 RULES = (
     Rule(
-        f"{METHOD_KEYS} methods trajectories settling_frames keep_rdms batch_size link",
+        f"{METHOD_KEYS} trajectories settling_frames keep_rdms keep_antenna_rdms batch_size link",
         lambda use: use.reader == "jcas.simulate",
         "in jcas.simulate, which only makes the frames of one trajectory",
     ),
@@ -47,7 +47,7 @@ RULES = (
     Rule("recording", lambda use: not use["recording.file"], "without recording.file"),
     Rule(
         "snr_db modulation engine seed trajectories frames batch_size keep_rdms "
-        "trajectory target clutter beam link",
+        "trajectory target targets clutter beam link",
         lambda use: use["recording.file"],
         "on a recording",
     ),
@@ -63,6 +63,10 @@ RULES = (
         lambda use: "radio.bandwidth_hz" not in use.swept,
         "without a sweep of radio.bandwidth_hz",
     ),
+    Rule(
+        "receiver.beams", lambda use: use.taken is not None, "when no chosen method uses the array"
+    ),
+    Rule("target trajectory", lambda use: use["targets"] == 0, "without a target"),
     Rule("link.symbols", lambda use: use["link.snr_db"] is None, "without link.snr_db"),
     Rule(
         "beam.terminal_angle_deg beam.terminal_share",
@@ -120,7 +124,9 @@ RULES = (
 def why_idle(key: str, use: Use) -> str | None:
     """Why a key has no effect, or None if it has one."""
     section, _, name = key.partition(".")
-    if section in (use.taken or ()) or (section == "options" and name in (use.taken or ())):
+    if {key, section} & set(use.taken or ()) or (
+        section == "options" and name in (use.taken or ())
+    ):
         return None  # a method may ask for any key
     rules = (rule for rule in RULES if {key, section} & set(rule.keys.split()))
     return next((f"has no effect {rule.reason}." for rule in rules if rule.applies(use)), None)

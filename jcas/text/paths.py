@@ -12,10 +12,10 @@ from jcas.text.table import Table
 WANTED = Wanted(("time_s", "x_m", "y_m"), ("id",))
 
 
-def read_paths(path: Path, quiet: bool = False) -> list[np.ndarray]:
+def read_paths(path: Path) -> list[np.ndarray]:
     """The rows (time, x, y) of each path in time order, and the paths in the order of their ids.
 
-    Unless `quiet`, it logs how the columns were read.
+    It logs how the columns were read.
     """
     table = Table.read(path, WANTED)
     time_s, _ = table.times()
@@ -31,15 +31,14 @@ def read_paths(path: Path, quiet: bool = False) -> list[np.ndarray]:
     count = f"They make {len(by_path)} paths."
     if len(by_path) == 1:
         count = "All rows are one path; a column headed id would tell several apart."
-    if not quiet:
-        table.report([count, *jump_remarks(table, Steps.of(groups, time_s, position_m))])
+    table.report([count, *jump_remarks(table, Steps.of(groups, time_s, position_m))])
     rows = np.column_stack([time_s, position_m])
     return [rows[indices] for indices in by_path]
 
 
-def paths_of(motion: Motion, quiet: bool = False) -> list[np.ndarray]:
+def paths_of(motion: Motion) -> list[np.ndarray]:
     """The paths of a model's table, if it has one."""
-    return read_paths(Path(str(motion.file)), quiet) if motion.model == "file" else []
+    return read_paths(Path(str(motion.file))) if motion.model == "file" else []
 
 
 def _by_id(table: Table) -> np.ndarray:

@@ -153,7 +153,9 @@ class Table:
             f"{self.path}: used {', '.join(used)}; rows: {len(self.lines)}.",
             f"Ignored {', '.join(ignored)}." if ignored else "No column was ignored.",
         ]
-        LOG.warning(" ".join(chain(sentences, remarks)))
+        LOG.warning(
+            " ".join(chain(sentences, remarks)), extra={"prefix": ""}
+        )  # no fault, as a rule
 
     def name(self, column: int) -> str:
         heading = self.header.cells[column]

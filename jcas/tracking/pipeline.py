@@ -31,7 +31,7 @@ class Tracking:
     def of_recording(cls, method: Method, settings: RadioFile, recording: Recording) -> "Tracking":
         """With the radio, gate and receiver as they were worked out, and checks that they fit."""
         found = {key: getattr(recording, key) for key in ("radio", "gate", "receiver")}
-        frames = recording.frames()
+        frames = recording.frames(method.extras(settings.receiver.beams))
         tracking = cls(method, settings.model_copy(update=found), frames, len(recording.time_s))
         tracking.frames = tracking._plausibility.watch(frames)
         return tracking

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from jcas.methods.gridless import gridless_estimate
+from jcas.echoes.measurement import measure
 from jcas.rdm.frame import Frame
 
 STRICT_RATE = 1e-6  # so that false alarms raise no warning
@@ -16,23 +16,24 @@ class Plausibility:
 
     def __init__(self) -> None:
         self._detections = self._on_edge = self._steps = 0
+        self._unambiguous_mps = 0.0
         # Of the change of range that Doppler predicts, and the one that is measured.
         self._moments = np.zeros((2, 2))
 
     def watch(self, frames: Iterable[Frame]) -> Iterator[Frame]:
         last = None
         for frame in frames:
-            estimate, now = gridless_estimate(frame, STRICT_RATE), None
-            if estimate.detected:
-                now = np.array([frame.time_s, *estimate.state[0, :2]])
-                axes = zip((frame.grid.range, frame.grid.velocity), now[1:], strict=True)
+            echo, now = measure(frame, STRICT_RATE), None
+            if echo.detected:
+                now = np.array([frame.time_s, *echo.position[0, :2]])
+                axes = zip(frame.grid.axes, now[1:], strict=True)
                 self._detections += 1
                 self._on_edge += any(not x.values[2] < value < x.values[-3] for x, value in axes)
             if now is not None and last is not None:
                 step_m = -(now[0] - last[0]) * (now[2] + last[2]) / 2, now[1] - last[1]
                 self._moments += np.outer(step_m, step_m)
                 self._steps += 1
-            last = now
+            last, self._unambiguous_mps = now, frame.radio.unambiguous_velocity_mps
             yield frame
 
     def warnings(self) -> Iterator[str]:
@@ -48,6 +49,8 @@ class Plausibility:
             if abs(ratio - 1) > max(TOLERANCE, SIGMAS * error):
                 yield (
                     f"Warning: the range changes {ratio:.3g} times as fast as Doppler says, which "
-                    "misleads a tracker. Check the frames' times and the radio's carrier_hz, "
-                    "bandwidth_hz, symbol_period_s and frame_period_s."
+                    "misleads a tracker. Either Doppler is aliased, as the target is faster than "
+                    f"the unambiguous ±{self._unambiguous_mps:.3g} m/s and needs symbols closer "
+                    "together, or one of these is wrong: the frames' times, or the radio's "
+                    "carrier_hz, bandwidth_hz, symbol_period_s and frame_period_s."
                 )

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from jcas.harness.interface import run
+from jcas.echoes.measurement import blind_variance, measure
 from jcas.harness.loading import typed_settings
 from jcas.harness.registry import Method
+from jcas.harness.running import run
 from jcas.harness.tracks import Row
-from jcas.methods.gridless import blind_variance, gridless_estimate
 from jcas.rdm.frame import Frame
 from jcas.rdm.grid import Grid
 
@@ -28,7 +28,7 @@ def follow(frames: Iterable[Frame], method: Method, values: Mapping[str, Any]) -
         return
 
     def has_target(frame: Frame) -> bool:
-        return bool(gridless_estimate(frame, values["false_alarm_rate"]).detected)
+        return bool(measure(frame, values["false_alarm_rate"]).detected)
 
     for is_detected, stretch in groupby(frames, has_target):
         if is_detected:

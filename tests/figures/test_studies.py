@@ -96,3 +96,32 @@ def test_noise_alone_has_nothing_that_needs_a_truth():
     outline = Outline(["snr_db"], has_detector=True, has_target=False, has_noise_alone=True)
     assert [drawing.name for drawing in drawings(outline)] == ["false_alarms_vs_snr_db"]
     assert table_names(outline) == ["detection", "complexity"]
+
+
+def test_a_roc_takes_its_false_alarms_from_noise_alone(scored):
+    sweep = {"targets": [0, 1], "false_alarm_rate": [0.3, 1.0]}
+    results = scored(methods=["gridless"], snr_db=0, sweep=sweep)
+    noise = summary_of(results).query("targets == 0")
+    filled = noise.dropna(axis=1, how="all").filter(regex="^(?!false_alarm)")
+    assert list(filled) == ["targets", "method", "start", "flops", "causal"]
+    assert noise["false_alarms_per_frame"].iloc[-1] > 0.9
+    assert next(iter(tables(results))) == "detection"
+    roc = curves(*figure_of(results, "roc").axes)["Gridless"]
+    np.testing.assert_allclose(roc.T, [noise["false_alarms_per_frame"], [1, 1]])
+    assert len(figure_of(results, "range_vs_false_alarm_rate").axes) == 1
+
+
+def test_one_beam_and_the_whole_array_share_a_panel(scored):
+    sweep = {"snr_db": [-36, -30], "radio.antennas": [2, 4], "receiver.beams": ["one", "all"]}
+    panels = figure_of(scored(methods=["gridless"], sweep=sweep), "detection_vs_snr_db").axes
+    assert [panel.get_title() for panel in panels] == ["Antennas 2", "Antennas 4"]
+    for panel in panels:
+        assert {"Gridless (one beam)", "Gridless (whole array)"} < set(curves(panel))
+
+
+def test_the_whole_array_detects_as_theory_says(scored):
+    sweep = {"snr_db": [-38, -35], "false_alarm_rate": [1e-3, 0.9]}
+    summary = summary_of(scored(methods=["gridless"], trajectories=200, frames=5, sweep=sweep))
+    theory = summary["detection_probability_theory"]
+    assert theory.min() < 0.5 < 0.9 < theory.max()
+    np.testing.assert_allclose(summary["detection_probability"], theory, atol=0.05)

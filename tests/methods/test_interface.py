@@ -7,7 +7,8 @@ import pytest
 from support import SMALL, frame_of, point_channel
 
 from jcas import InputError, gridless_estimate
-from jcas.harness.interface import Estimate, run
+from jcas.harness.interface import Estimate
+from jcas.harness.running import run
 
 FRAMES = [frame_of([point_channel(SMALL, 30, 5)], SMALL, time_s=time_s) for time_s in range(3)]
 
@@ -62,7 +63,7 @@ def test_a_smoother_sees_each_estimate_as_it_was_yielded():
 )
 def test_impossible_estimates_are_refused(revised, message):
     with pytest.raises(InputError, match=message):
-        run(method(clock, smooth=lambda _: revised), FRAMES, [None], {})
+        list(run(method(clock, smooth=lambda _: revised), FRAMES, [None], {}))
 
 
 def test_what_the_starts_share_is_read_only():

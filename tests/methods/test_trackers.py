@@ -10,7 +10,7 @@ from support import paths, public_data, rms, simulate, track
 
 from jcas.filters.kinematics import RATE, VALUE, Gaussian, correct, predict
 from jcas.filters.model_bank import SWITCH, Bank
-from jcas.methods.gridless_smoother import look_back
+from jcas.filters.smoothing import look_back
 from jcas.scene.truth import Truth
 from jcas.study.schema import Study
 

@@ -6,10 +6,9 @@ from types import ModuleType
 
 import numpy as np
 import pytest
-from support import SMALL, frame_of, point_channel
+from support import SMALL, frame_of, from_both_starts, point_channel
 
 from jcas import Estimate
-from jcas.jobs.track import from_both_starts
 from jcas.rdm.frame import once_per_frame
 from jcas.storage.tracks import read_tracks, write_tracks
 

@@ -83,6 +83,34 @@ def test_a_walking_person_does_not_throw_the_tracker_off():
     assert np.abs(error_m[10:]).max() < 0.2
     # The SNR alone would promise a fraction of a millimetre.
     assert 0.5 < rms(tracked["range_std_m"].values) / rms(error_m) < 2
+    assert np.mean(np.abs(error_m) < 1.96 * tracked["range_std_m"]) >= 0.85
+
+
+@pytest.mark.parametrize("method", ["gridless", "gridless_kalman", "gridless_smoother"])
+def test_no_frame_of_the_ray_traced_walker_claims_to_be_far_the_best(method):
+    with public_data("nist_walker/qdOutput.json").open() as file:
+        steps = json.loads(file.readline())
+    time_ns = np.loadtxt(public_data("nist_walker/sensingTiming.csv"), delimiter=",", skiprows=1)
+    channels = np.full((10, 64, 256), np.nan, complex)
+    frequency_hz = (np.arange(256) - 128) * 1.76e9 / 256
+    for index, slot in enumerate(np.rint(time_ns[:, 0] / 625e3).astype(int)):
+        delay_s, gain_db, phase = (np.array(steps[x][index]) for x in ("delay", "gain", "phase"))
+        tones = np.exp(-2j * np.pi * np.outer(delay_s, frequency_hz))
+        channels[divmod(slot, 160)] = 10 ** (gain_db / 20) * np.exp(-1j * phase) @ tones
+    radio = {"carrier_hz": 60e9, "bandwidth_hz": 1.76e9, "subcarriers": 256, "symbols": 64}
+    radio |= {"antennas": 1, "symbol_period_s": 625e-6, "frame_period_s": 0.1}
+    track = jcas.track(channels, radio, method=method, gate={"range_m": (0, 10)})
+    for std in (track["range_std_m"], track["velocity_std_mps"]):
+        assert std.min() > std.median() / 10
+
+
+def test_two_scatterers_in_one_cell_widen_the_interval():
+    rng = np.random.default_rng(0)
+    parts = np.array([point_channel(WIDE, 6 + offset_m, 2).T for offset_m in (-0.02, 0.02)])
+    channels = np.tensordot(rng.normal(size=(200, 4)).view(complex), parts, 1)
+    track = jcas.track(channels + 0.01 * noise(200, 64, 128), WIDE, method="gridless")
+    # The noise alone would allow a hundredth of a millimetre.
+    assert 0.3 < track["range_std_m"].median() / abs(track["range_m"] - 6).median() < 3
 
 
 @pytest.mark.parametrize("method", ["gridless_kalman", "rdm"])
@@ -131,6 +159,7 @@ def test_a_gap_of_weeks():
     [
         (WIDE, {}, None),
         (WIDE.model_copy(update={"frame_period_s": 0.0512}), {}, "changes 0.5 times as fast"),
+        (WIDE.model_copy(update={"frame_period_s": 0.0512}), {}, "Doppler is aliased"),
         (WIDE, {"gate": {"velocity_mps": (-1.5, 1.5)}}, "lie on the gate's edge"),
     ],
 )

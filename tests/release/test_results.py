@@ -24,6 +24,13 @@ def test_tracks_of_the_published_methods(scene):
     pd.testing.assert_frame_equal(pinned.tracks(scene, pinned.PUBLISHED), expected, **TOLERANCE)
 
 
+@pytest.mark.parametrize("scene", pinned.SCENES)
+def test_one_beam_gives_the_gridless_methods_as_released(scene):
+    tracks = pinned.tracks(scene, pinned.GRIDLESS, beams="one")
+    expected = released_tracks(scene, pinned.GRIDLESS)
+    pd.testing.assert_frame_equal(tracks, expected, rtol=1e-4, atol=2e-6)
+
+
 def test_the_summary_of_a_study(tmp_path):
     project = Project(tmp_path)
     shutil.copy(HERE / "study.yaml", tmp_path)

@@ -89,7 +89,7 @@ def test_numbers_survive_printing(number):
         ("radio: {carrier_hz: 5 m}", "'m' is not a unit of this value. Use Hz"),
         ("seed: 1\nSeed: 2", "line 2: seed: is already set on line 1"),
         ("gate: {range_m: 72}", "must be a list like [0.0, 72.0]"),
-        ("clutter: {power_db: 30}", "clutter.power_db: the fast engine cannot simulate this. Set"),
+        ("target: {moves_in_frame: true}", "the fast engine cannot simulate this. Set"),
         ("cases: {a: {target.moves_in_frame: true}}", "with case = a: the fast engine cannot"),
         ("cases: {a: {snr: 3}}", "cases.a.snr: unknown key. Did you mean 'snr_db'?"),
         ("options: {gain: 3}", "options.gain: none of the methods takes it"),

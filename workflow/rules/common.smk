@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 from jcas.figures import catalogue
 from jcas.storage.layout import batch_range
@@ -49,8 +50,65 @@ def truth_for(place):
 
 
 def rdms_to_track(wildcards):
-    source = RESULTS.rdms(point(wildcards).frames.key, wildcards.batch)
+    """The file that a method reads, or nothing if its job makes the frames as it goes."""
+    track, owner = RUN.tasks[wildcards.key]
+    stored, output = owner.stored_frames(track), RESULTS.tracks(wildcards.key, wildcards.batch)
+    return unless_done(RESULTS.rdms(stored.key, wildcards.batch), output) if stored else []
+
+
+def rdms_to_keep(wildcards):
+    """The beam's RDMs are made along with a point's tracks, even if no method reads them."""
+    owner, output = point(wildcards), RESULTS.tracks(wildcards.key, wildcards.batch)
+    source = RESULTS.rdms(owner.frames.key, wildcards.batch)
+    return unless_done(source, output) if owner.keeps_rdms else []
+
+
+def joint(wildcards):
+    return JOINTS[wildcards.key]
+
+
+def joint_truth(wildcards):
+    return RESULTS.trajectories(joint(wildcards).point.truth.key, wildcards.batch)
+
+
+def joint_frames(wildcards):
+    stored = joint(wildcards).point.antennas
+    return RESULTS.rdms(stored.key, wildcards.batch) if stored else []
+
+
+def joint_folder(wildcards):
+    source = RESULTS.joint_tracks(RUN.joint[wildcards.key].key, wildcards.batch)
     return unless_done(source, RESULTS.tracks(wildcards.key, wildcards.batch))
+
+
+def for_joint(request, each=False):
+    """What the first of a joint job's methods would request, or so much for each of them."""
+
+    def amount(wildcards, attempt):
+        members = joint(wildcards).members
+        first = SimpleNamespace(key=members[0].key, batch=wildcards.batch)
+        return request(first, attempt) * (len(members) if each else 1)
+
+    return amount
+
+
+def antennas_to_copy(wildcards):
+    """The waveform is simulated once: the file with the antennas' RDMs holds the beam's too."""
+    made, owner = RUN.tasks[wildcards.key]
+    if made.extras or not owner.antennas or owner.study.engine != "waveform":
+        return []
+    output = RESULTS.rdms(wildcards.key, wildcards.batch)
+    return unless_done(RESULTS.rdms(owner.antennas.key, wildcards.batch), output)
+
+
+def frame_keys(is_recorded):
+    made = (task for each in RUN.points for task in (each.frames, each.antennas) if task)
+    return {task.key for task in made if bool(task.files) == is_recorded}
+
+
+def kept_antennas():
+    points = (each for each in RUN.points if each.study.keep_antenna_rdms)
+    return [RESULTS.rdms(each.antennas.key, batch) for each in points for batch in each.batches]
 
 
 def rdms_for_example(wildcards):
@@ -106,13 +164,15 @@ def rule_name(verb, study):
 
 
 def batch_memory(wildcards, attempt):
-    return attempt * sizing.memory_mb(point(wildcards).study, len(batch_range(wildcards.batch)))
+    made, owner = RUN.tasks[wildcards.key]
+    return attempt * sizing.memory_mb(owner.study, len(batch_range(wildcards.batch)), made.extras)
 
 
 def batch_runtime(simulating):
     def minutes(wildcards, attempt):
-        size = len(batch_range(wildcards.batch))
-        return attempt * sizing.runtime_min(point(wildcards).study, size, simulating)
+        (made, owner), size = RUN.tasks[wildcards.key], len(batch_range(wildcards.batch))
+        runs_engine = simulating or not owner.stored_frames(made)
+        return attempt * sizing.runtime_min(owner.study, size, runs_engine, made.extras)
 
     return minutes
 

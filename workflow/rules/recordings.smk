@@ -6,7 +6,7 @@ rule receive_recording:
     log:
         RESULTS.log("receive_recording", "{key}/{batch}"),
     wildcard_constraints:
-        key=r"recording-\w+",
+        key=any_of(frame_keys(is_recorded=True)),
     conda:
         ENVIRONMENT
     resources:

@@ -44,6 +44,8 @@ def check_run():
     if workflow.touch:
         housekeeping.check_touch(RUN, outputs)
         return forget_old_drawings()
+    is_forced = workflow.dag_settings.forceall or workflow.dag_settings.forcerun
+    os.environ.update(JCAS_FORCED="1" if is_forced else "")  # a joint job then reuses no track
     housekeeping.check_inputs(inputs - outputs)
     if workflow.non_local_exec:
         transient_files = workflow.nodes or len(outputs)
@@ -87,6 +89,7 @@ with one_message():
     RUN = Run.configure(config, Path(workflow.basedir) / "config" / "studies", SNAPSHOT)
     TRANSIENT = RUN.transient
 RESULTS = RUN.results
+JOINTS = {each.key: each for each in RUN.joint.values()}
 CAPTIONS = f"{workflow.basedir}/workflow/report"
 ENVIRONMENT = f"{workflow.basedir}/envs/conda.yaml"
 

@@ -1,12 +1,13 @@
 rule simulate_frames:
     input:
         truth=truth_for(RESULTS.rdms),
+        antennas=antennas_to_copy,
     output:
         rdms=RESULTS.rdms("{key}", "{batch}"),
     log:
         RESULTS.log("simulate_frames", "{key}/{batch}"),
     wildcard_constraints:
-        key=any_of({each.frames.key for each in RUN.points if not each.frames.files} - TRANSIENT),
+        key=any_of(frame_keys(is_recorded=False) - TRANSIENT),
     conda:
         ENVIRONMENT
     resources:
@@ -18,7 +19,7 @@ rule simulate_frames:
         "Simulating {wildcards.key}, trajectories {wildcards.batch}"
     shell:
         '"$JCAS_PYTHON" -P -m jcas.jobs simulate {log:q} {params.task:q} {wildcards.batch} '
-        "{input.truth:q} {output.rdms:q}"
+        "{input.truth:q} {output.rdms:q} {input.antennas:q}"
 
 
 use rule simulate_frames as simulate_transient_frames with:

@@ -22,6 +22,8 @@ groups:
   simulate_transient_frames: batch
   set_example_aside: batch
   track: batch
+  track_jointly: batch
+  take_joint_track: batch
 # The limit on transient RDMs is meant for one machine, not for the whole cluster.
 set-resource-scopes:
   transient_slots: local

@@ -1,0 +1,131 @@
+"""Echoes and noise in the eigenmodes of the gate.
+
+White noise on the frame is noise with a known correlation G along each axis of the gate. In the
+eigenmodes of G it is white again, and the paper's gate has some 1,700 of them.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+from numpy.random import Generator
+
+from jcas.rdm.grid import SAMPLES_PER_CELL, Axis, Grid
+from jcas.rdm.interpolation import interpolator, nearest_sample, powers
+from jcas.rdm.kernel import curvature, factors, modes, real_times_complex
+from jcas.rdm.leakage import Leakage
+from jcas.rdm.response import response
+from jcas.scene.randomness import fill_normal
+from jcas.scene.truth import RANGE, VELOCITY
+
+# The even and odd modes around the target: its value and cross term, and its two slopes.
+EVEN = np.array([[True, False], [False, True]])[..., None, None]
+
+
+def white_modes(
+    grid: Grid, first: Sequence[Generator], others: Sequence[Generator] = (), beams: int = 1
+) -> np.ndarray:
+    """(trajectory, beam, velocity mode, range mode), with unit variance in each part."""
+    counts = [_colouring(axis).shape[1] for axis in (grid.velocity, grid.range)]
+    parts = np.empty((len(first), beams, *counts, 2), np.float32)
+    for generator, row in zip(first, parts, strict=True):
+        generator.standard_normal(dtype=np.float32, out=row[0])
+    for generator, row in zip(others, parts, strict=False):
+        fill_normal(generator, row[1:])
+    return parts.view(np.complex64)[..., 0]
+
+
+def draw_modes(
+    white: np.ndarray,
+    state: np.ndarray,
+    leakage: Leakage,
+    grid: Grid,
+    gains: np.ndarray,
+    noise_power: float,
+    outputs: np.ndarray,
+) -> np.ndarray:
+    """Turn white modes into noise and one echo's inter-carrier interference (ICI).
+
+    On a plain grid the echo itself is one mode, and is put in as well.
+
+    Args:
+        state: (trajectory, 3), the echo's target.
+        gains: (trajectory, beam), the echo's complex amplitude in each beam.
+        noise_power: In one element of a beam's channel matrix.
+        outputs: (trajectory, output, beam), what each output takes of each beam.
+    """
+    size, phase = np.abs(gains), np.exp(1j * np.angle(gains))
+
+    def factor(leaked: np.ndarray) -> np.ndarray:
+        """Of the covariance between beams: the ICI arrives with its echo, the noise from nowhere.
+
+        It is triangular, so that the first beam depends on no other.
+        """
+        covariance = leaked[:, None, None] * size[:, :, None] * size[:, None]
+        covariance += max(noise_power / 2, 1e-30) * np.eye(size.shape[1])
+        return np.linalg.cholesky(covariance / grid.elements)
+
+    # For the real and the imaginary part of a mode, relative to the echo's phase.
+    in_phase, quadrature = factor(leakage.amplitude_noise), factor(leakage.phase_noise)
+    circular = factor((leakage.amplitude_noise + leakage.phase_noise) / 2)
+    outputs = outputs * phase[:, None]
+
+    # The ICI is not circular. That matters only in the modes that move the peak, so give those
+    # their true covariances in place of the circular one.
+    range_modes = _around(grid.range, state[:, RANGE])[:, None]
+    velocity_modes = _around(grid.velocity, state[:, VELOCITY])[:, None]
+    drawn = real_times_complex(velocity_modes.mT, white) @ range_modes / phase[..., None, None]
+    drawn = np.moveaxis(drawn, 1, -1)[..., None]  # (trajectory, 2, 2, beam, 1)
+    in_phase, quadrature = in_phase[:, None, None], quadrature[:, None, None]
+    wanted = np.where(EVEN, in_phase, quadrature) @ drawn.real
+    wanted = wanted + 1j * (np.where(EVEN, quadrature, in_phase) @ drawn.imag)
+    if grid.is_plain:
+        wanted[:, 0, 0, :, 0] += size * leakage.kept[:, None]
+    change = outputs[:, None, None] @ (wanted - circular[:, None, None] @ drawn)
+    change = np.moveaxis(change[..., 0], -1, 1).astype(np.complex64)
+
+    mixed = _mixed(outputs @ circular / phase[:, None], white)
+    mixed += real_times_complex(velocity_modes, change @ range_modes.mT)
+    return mixed
+
+
+def to_rdms(values: np.ndarray, grid: Grid) -> np.ndarray:
+    """(..., velocity mode, range mode) → (..., range, velocity)."""
+    along_velocity = real_times_complex(_colouring(grid.velocity), values)
+    return real_times_complex(_colouring(grid.range), along_velocity.mT)
+
+
+def _mixed(matrix: np.ndarray, white: np.ndarray) -> np.ndarray:
+    if matrix.shape[1:] == (1, 1):  # real, and several times quicker so
+        white.view(np.float32)[...] *= matrix.real.astype(np.float32)[..., None]
+        return white
+    return (matrix.astype(white.dtype) @ white.reshape(*white.shape[:2], -1)).reshape(white.shape)
+
+
+def _around(axis: Axis, target: np.ndarray) -> np.ndarray:
+    """(target, mode, 2): the modes of the map's value and slope at a target. They are orthonormal.
+
+    At a sample, the value's is that row of the colouring, so interpolate the rows.
+    """
+    farrow = interpolator(axis)
+    nearest, offset = nearest_sample(axis, target)
+    sharpness = curvature(axis.length) if axis.is_plain else response(axis).noise_curvature
+    scale = [[1], [SAMPLES_PER_CELL / np.sqrt(sharpness)]]
+    weights = (scale * powers(offset)[:, :2] @ farrow.weights[nearest]).astype(np.float32)
+    return (weights @ _colouring(axis)[farrow.taps[nearest]]).mT
+
+
+@cache
+def _colouring(axis: Axis) -> np.ndarray:
+    """(sample, mode): the modes of G, rotated as close as they come to a cosine basis.
+
+    Most eigenvalues of G coincide, so each LAPACK build picks other eigenvectors. Without this
+    rotation a seed would give other noise on another machine.
+    """
+    colouring, _ = (
+        modes(axis.count, axis.length) if axis.is_plain else factors(response(axis).noise.real)
+    )
+    vectors = colouring / np.linalg.norm(colouring, axis=0)
+    half_turns = np.outer(np.arange(axis.count) + 0.5, np.arange(vectors.shape[1])) / axis.count
+    left, _, right = np.linalg.svd(vectors.T @ np.cos(np.pi * half_turns))
+    return (colouring @ left @ right).astype(np.float32)

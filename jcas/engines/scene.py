@@ -1,0 +1,30 @@
+"""What a seed makes of a batch of trajectories, before any noise. Both engines see the same."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from jcas.engines.setup import Setup
+from jcas.scene.truth import RANGE, Truth
+
+
+class Scene(NamedTuple):
+    state: np.ndarray  # (frame, trajectory, target, 3); a target that is absent has no amplitude
+    amplitudes: np.ndarray  # (frame, trajectory, target): the complex echo at the first antenna
+    clutters: list[np.ndarray | None]  # of each trajectory: its channel (antenna, subcarrier)
+
+
+def draw_scene(truth: Truth, setup: Setup, generators: Sequence[Generator]) -> Scene:
+    state, gate = truth.by_target, setup.gate
+    is_present = np.isfinite(state[..., RANGE])
+    state = np.where(is_present[..., None], state, (gate.range_m[1], gate.velocity_mps[1], 0))
+
+    frames, _, targets, _ = state.shape
+    reflections, clutters = [], []
+    for generator in generators:
+        reflections.append([setup.target.reflections(frames, generator) for _ in range(targets)])
+        clutters.append(setup.clutter.draw(setup.radio, gate.range_m[1], generator.spawn(1)[0]))
+    amplitudes = np.sqrt(setup.echo_power(state)) * np.transpose(reflections, (2, 0, 1))
+    return Scene(state, amplitudes * is_present, clutters)

@@ -16,6 +16,7 @@ _MODULES = {
     "Radio": "radio",
     "RangeDopplerMap": "rdm.whole_frame",
     "Simulation": "api",
+    "Targets": "harness.interface",
     "czt_map": "rdm.whole_frame",
     "czt_peak": "rdm.search",
     "fft_map": "rdm.whole_frame",

@@ -4,9 +4,9 @@ A method is a module with a generator function
 
     def track(frames, start, *, some_study_key): ...
 
-that yields one `Estimate` for each `Frame`, before it takes the next. `start` is the true first
-state (trajectory, 3) or, for an estimated start, None. Keyword-only arguments receive the study
-keys of the same names, and only those keys enter the method's cache key.
+that yields one `Estimate`, or one `Targets`, for each `Frame`, before it takes the next.
+`start` is the true first state (trajectory, 3) or, for an estimated start, None. Keyword-only
+arguments receive the study keys of the same names, and only those enter the method's cache key.
 
 A non-causal method adds `smooth(estimates)`, which gets all that `track` yielded as a list and
 returns the revised list. One that needs more of a frame than the paper's beam names it, as in
@@ -39,6 +39,32 @@ class Estimate:
     variance: np.ndarray | None = None
     on_edge: np.ndarray | None = None
     detected: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """A method's answer for one frame of each trajectory, with any number of targets in each.
+
+    The number of slots may change from frame to frame. A slot whose state is NaN is empty.
+
+    Attributes:
+        state: (trajectory, slot, 3): range in m, velocity in m/s and angle in rad, as in `Estimate`.
+        variance: (trajectory, slot, 3), if the method has a view of its own error.
+        identity: (trajectory, slot): a tracker's number for each target, from 0. A detector has none.
+        detected: (trajectory, slot), false for a track that is coasting through this frame.
+        overflow: (trajectory,), whether the frame held more echoes than the method takes.
+    """
+
+    state: np.ndarray
+    variance: np.ndarray | None = None
+    identity: np.ndarray | None = None
+    detected: np.ndarray | None = None
+    overflow: np.ndarray | None = None
+
+    @property
+    def is_filled(self) -> np.ndarray:
+        """(trajectory, slot)."""
+        return ~np.isnan(self.state[..., 0])
 
 
 def measurement(frame: Frame, peak: Peak) -> np.ndarray:

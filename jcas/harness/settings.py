@@ -30,6 +30,12 @@ class MethodSettings(Parameters):
     false_alarm_rate: float = Field(
         1e-3, gt=0, le=1, description="Chance that a gridless method detects noise in a frame."
     )
+    max_echoes: int = Field(
+        32, ge=1, le=64, description="Most echoes in a frame. Beyond it the strongest are kept."
+    )
+    body_size_m: float = Field(
+        1.0, ge=0, le=100, description="Echoes this close to a track are parts of its target."
+    )
     kalman: KalmanNoise = KalmanNoise()
     options: dict[str, Any] = Field(
         {}, description="Further keyword arguments for your own methods, by name."

@@ -48,9 +48,9 @@ class Targets:
     The number of slots may change from frame to frame. A slot whose state is NaN is empty.
 
     Attributes:
-        state: (trajectory, slot, 3): range in m, velocity in m/s and angle in rad, as in `Estimate`.
+        state: (trajectory, slot, 3): range, velocity and angle, as in `Estimate`.
         variance: (trajectory, slot, 3), if the method has a view of its own error.
-        identity: (trajectory, slot): a tracker's number for each target, from 0. A detector has none.
+        identity: (trajectory, slot): a tracker's number for each, from 0. A detector has none.
         detected: (trajectory, slot), false for a track that is coasting through this frame.
         overflow: (trajectory,), whether the frame held more echoes than the method takes.
     """

@@ -20,16 +20,20 @@ def compare(
     """The timed tracks of methods with their settings. The frames are read once.
 
     Args:
-        first: The true first state (trajectory, 3), which is NaN without a target.
+        first: The true first state (trajectory, 3), which is NaN without a target, or that of
+            several targets (trajectory, target, 3). Only one target has a known start. Otherwise
+            a method runs once, and both starts hold its result.
     """
+    has_known_start = first.ndim == 2 and not np.isnan(first).all()
 
     def starts() -> list[np.ndarray | None]:
         # A copy, since a view would lead to the other frames. A recording may have no angle.
-        known = None if np.isnan(first).all() else np.nan_to_num(first, copy=True)
-        return [None, known]  # the estimated start goes first, as it is the one to time
+        known = [np.nan_to_num(first, copy=True)] if has_known_start else []
+        return [None, *known]  # the estimated start goes first, as it is the one to time
 
     def columns(answers: list[Answer]) -> list[list[np.ndarray]]:
-        return [list(map(as_columns, answer[::-1])) for answer in answers]
+        by_frame = [list(map(as_columns, answer[::-1])) for answer in answers]
+        return [each if has_known_start else 2 * each for each in by_frame]
 
     runs: list[tuple[Execution, list[list[np.ndarray]]]] = [
         (Execution(method, starts(), settings), []) for method, settings in methods

@@ -14,14 +14,13 @@ returns the revised list. One that needs more of a frame than the paper's beam n
 """
 
 from dataclasses import dataclass
-from types import ModuleType
-from typing import Any
 
 import numpy as np
 
-from jcas.errors import InputError
 from jcas.rdm.frame import Frame
 from jcas.rdm.search import Peak
+
+MAX_SLOTS = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,8 @@ class Estimate:
 class Targets:
     """A method's answer for one frame of each trajectory, with any number of targets in each.
 
-    The number of slots may change from frame to frame. A slot whose state is NaN is empty.
+    The number of slots may change from frame to frame, up to MAX_SLOTS. A slot whose state is NaN
+    is empty, and its other values are ignored.
 
     Attributes:
         state: (trajectory, slot, 3): range, velocity and angle, as in `Estimate`.
@@ -70,25 +70,3 @@ class Targets:
 def measurement(frame: Frame, peak: Peak) -> np.ndarray:
     """The paper's z (trajectory, 3): a peak's range and velocity, and Bartlett's angle."""
     return np.stack([peak.range_m, peak.velocity_mps, frame.beam_angle_rad], axis=-1)
-
-
-def check(estimate: Any, trajectories: int, method: ModuleType, function: str) -> Estimate:
-    if not isinstance(estimate, Estimate):
-        raise misbehaved(method, f"{function} must give an Estimate for each frame")
-    for name, values in vars(estimate).items():
-        shape = {"state": (3,), "variance": (3,), "on_edge": (), "detected": ()}.get(name)
-        if shape is None or (values is None and name != "state"):
-            continue
-        if getattr(values, "shape", None) != (trajectories, *shape):
-            raise misbehaved(
-                method, f"{function} must give {name} as an array {(trajectories, *shape)}"
-            )
-        if not np.isfinite(values).all() or (name == "variance" and (values < 0).any()):
-            raise misbehaved(
-                method, f"{function} gave a {name} that is NaN, infinite or impossible"
-            )
-    return estimate
-
-
-def misbehaved(method: ModuleType, how: str) -> InputError:
-    return InputError(f"{method.__file__}: {how}. Correct the method.")

@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from jcas.harness.interface import Estimate, check, misbehaved
+from jcas.harness.checking import check, misbehaved
+from jcas.harness.interface import Estimate, Targets
 from jcas.rdm.frame import Frame
 from jcas.scene.truth import ANGLE
 
 # In these a method builds what it keeps: its first frame starts a track, its second follows it.
 WARM_UP_FRAMES = 2
 
-Answer = Sequence[Estimate]  # for one frame, from each start
+Answer = Sequence[Estimate | Targets]  # for one frame, from each start
 
 
 def run(
@@ -39,6 +40,7 @@ class Execution:
         self, method: ModuleType, starts: Sequence[np.ndarray | None], settings: Mapping[str, Any]
     ) -> None:
         self._method, self._degrees = method, _DegreesCheck()
+        self._has_slots: bool | None = None  # whether it gives Targets, once that is known
         self._waiting: list[Frame] = []
         self._held: list[Answer] = []  # for a smoother
         self._frames, self._warm_s, self._smoothing_s = 0, 0.0, 0.0
@@ -61,7 +63,7 @@ class Execution:
                 self._warm_s *= self._frames > WARM_UP_FRAMES
                 self._warm_s += time.process_time() - started + sum(frame.borrowed_s)
         self._frames += 1
-        checked = [check(each, len(frame.rdm), self._method, "track()") for each in answer]
+        checked = [self._checked(each, len(frame.rdm), "track()") for each in answer]
         if hasattr(self._method, "smooth"):
             self._held.append(deepcopy(checked))  # a method may go on to overwrite its arrays
             return []
@@ -69,6 +71,7 @@ class Execution:
 
     def finish(self) -> list[Answer]:
         """A smoother's answers, now that it has had all frames."""
+        self._has_slots = None  # a smoother may make one track of many detections
         tracks = [self._smoothed(list(track)) for track in zip(*self._held, strict=True)]
         answers = list(map(self._degrees.seen, zip(*tracks, strict=True)))
         if self._degrees.fails:
@@ -76,13 +79,21 @@ class Execution:
             raise misbehaved(self._method, problem)
         return answers
 
-    def _smoothed(self, track: list[Estimate]) -> list[Estimate]:
+    def _smoothed(self, track: list[Estimate | Targets]) -> list[Estimate | Targets]:
         frames, trajectories, started = len(track), len(track[0].state), time.process_time()
         revised = self._method.smooth(track)
         self._smoothing_s = self._smoothing_s or time.process_time() - started
         if not isinstance(revised, Sequence) or len(revised) != frames:
             raise misbehaved(self._method, f"smooth() must return a list of {frames} estimates")
-        return [check(each, trajectories, self._method, "smooth()") for each in revised]
+        return [self._checked(each, trajectories, "smooth()") for each in revised]
+
+    def _checked(self, given: Any, trajectories: int, function: str) -> Estimate | Targets:
+        answer = check(given, trajectories, self._method, function)
+        if self._has_slots not in (None, isinstance(answer, Targets)):
+            problem = f"{function} gave both Estimate and Targets, but must keep to one of them"
+            raise misbehaved(self._method, problem)
+        self._has_slots = isinstance(answer, Targets)
+        return answer
 
     def _feed(self) -> Iterator[Frame]:
         while self._waiting:
@@ -97,30 +108,34 @@ class Execution:
 class _DegreesCheck:
     """Angles are plainly in degrees if most follow Bartlett's so, or nearly all exceed a turn.
 
-    A filter that now and then diverges does neither.
+    A filter that now and then diverges does neither. Bartlett's angle is only one of several
+    targets', so of those it is enough that most exceed half a turn.
     """
 
     def __init__(self) -> None:
         self._beams: deque[np.ndarray | None] = deque()  # a smoother answers long after its frames
-        self._count = self._off_broadside = self._following = self._beyond_a_turn = 0
+        self._count = self._off_broadside = self._following = self._beyond_a_turn = self._behind = 0
 
     @property
     def fails(self) -> bool:
         follows = self._following > max(self._off_broadside / 2, self._count / 10)
-        return follows or self._beyond_a_turn > 0.9 * self._count
+        return follows or self._beyond_a_turn > 0.9 * self._count or self._behind > self._count / 2
 
     def expect(self, frame: Frame) -> None:
         self._beams.append(frame.beam_angle_rad if frame.radio.antennas > 1 else None)
 
     def seen(self, answer: Answer) -> Answer:
         if (beam_rad := self._beams.popleft()) is not None:
-            angle = np.abs([estimate.state[:, ANGLE] for estimate in answer])
+            angle = np.abs(np.vstack([each.state[..., ANGLE].T for each in answer]))
             beam_deg = np.abs(np.degrees(beam_rad))
             is_telling = beam_deg > np.pi / 2  # no angle in rad is as large
-            self._count += angle.size
-            self._off_broadside += len(answer) * int(is_telling.sum())
-            if angle.max() > np.pi / 2:
+            is_given = ~np.isnan(angle)  # (start and slot, trajectory)
+            self._count += int(is_given.sum())
+            self._off_broadside += int((is_given & is_telling).sum())
+            if (angle > np.pi / 2).any():
                 is_near = (angle > np.pi / 2) & (np.abs(angle - beam_deg) < beam_deg / 2)
                 self._following += int((is_telling & is_near).sum())
                 self._beyond_a_turn += int(((angle > 2 * np.pi) & (angle <= 360)).sum())
+                if isinstance(answer[0], Targets):
+                    self._behind += int((angle > np.pi).sum())
         return answer

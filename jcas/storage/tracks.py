@@ -25,12 +25,25 @@ def write_tracks(
     with create(path, "tracks", parameters) as dataset:
         add_index(dataset, time_s, trajectories)
         add(dataset, "start", ("start",), STARTS)
-        add_states(dataset, STATE_NAMES, DIMENSIONS, tracks.state)
-        add_states(dataset, STD_NAMES, DIMENSIONS, tracks.std.astype(np.float32))
+        by_slot = (*DIMENSIONS, "slot")
+        each = by_slot if tracks.has_slots else DIMENSIONS
+        add_states(dataset, STATE_NAMES, each, tracks.state)
+        add_states(dataset, STD_NAMES, each, tracks.std.astype(np.float32))
         for name, is_given in FLAGS.items():
             flags = getattr(tracks, name).astype(np.int8)
-            add(dataset, name, DIMENSIONS, flags, coordinates="time_s")
+            add(dataset, name, by_slot[: flags.ndim], flags, coordinates="time_s")
             dataset[name].reported = int(getattr(tracks, is_given))
+        if tracks.identity is not None and tracks.overflow is not None:
+            add(
+                dataset, "identity", by_slot, tracks.identity.astype(np.int32), coordinates="time_s"
+            )
+            add(
+                dataset,
+                "overflow",
+                DIMENSIONS,
+                tracks.overflow.astype(np.int8),
+                coordinates="time_s",
+            )
         dataset.cpu_time_s = tracks.cpu_time_s
 
 
@@ -38,6 +51,7 @@ def read_tracks(path: Path) -> Tracks:
     with opened(path, "tracks") as dataset:
         state, std = read_states(dataset, STATE_NAMES), read_states(dataset, STD_NAMES)
         on_edge, detected = (dataset[name][:] > 0 for name in FLAGS)
+        has_slots = "slot" in dataset.dimensions
         # Version 1 does not say what the method reported, so only the flags themselves can tell.
         return Tracks(
             state,
@@ -47,4 +61,6 @@ def read_tracks(path: Path) -> Tracks:
             reports_edge=bool(getattr(dataset["on_edge"], "reported", on_edge.any())),
             has_detector=bool(getattr(dataset["detected"], "reported", not detected.all())),
             cpu_time_s=float(getattr(dataset, "cpu_time_s", np.nan)),
+            identity=dataset["identity"][:] if has_slots else None,
+            overflow=dataset["overflow"][:] > 0 if has_slots else None,
         )

@@ -12,6 +12,7 @@ from jcas.rdm.frame import ANTENNA_RDMS, CHANNELS
 from jcas.rdm.grid import Axis, Grid
 from jcas.rdm.kernel import centred
 from jcas.receiver.array import bartlett_angle, beam_weights
+from jcas.receiver.block_transform import block_transform
 from jcas.receiver.settings import Receiver
 
 ROUNDING = 1e-6  # of a sum in single precision
@@ -82,7 +83,26 @@ def demodulate(samples: np.ndarray, radio: Radio) -> np.ndarray:
 
 def gated_rdm(channel: np.ndarray, grid: Grid) -> np.ndarray:
     """The RDM (..., range, velocity) of channel matrices (..., subcarrier, symbol), in the gate."""
-    profiles = (gate_transform(grid.range, channel.dtype) @ channel).astype(np.complex128)
+    return _over_symbols(gate_transform(grid.range, channel.dtype) @ channel, grid)
+
+
+def antenna_rdms(channels: np.ndarray, grid: Grid) -> np.ndarray:
+    """As `gated_rdm` but for rounding, from channels (antenna, symbol, subcarrier), and quicker."""
+    in_blocks = block_transform(grid.range, channels.dtype)
+    if in_blocks.multiplications < grid.range.count * grid.range.length:
+        return _over_symbols(in_blocks @ channels.mT, grid)
+    return gated_rdm(channels.mT, grid)
+
+
+def extras_of(channels: np.ndarray, grid: Grid, wanted: Collection[str]) -> dict[str, np.ndarray]:
+    """Those of a frame's extras that are wanted, from channels (antenna, symbol, subcarrier)."""
+    extras = {ANTENNA_RDMS: antenna_rdms(channels, grid)} if ANTENNA_RDMS in wanted else {}
+    return extras | ({CHANNELS: channels} if CHANNELS in wanted else {})
+
+
+def _over_symbols(profiles: np.ndarray, grid: Grid) -> np.ndarray:
+    """The RDM (..., range, velocity) of range profiles (..., range, symbol)."""
+    profiles = profiles.astype(np.complex128)
     if grid.velocity.removes_mean:
         static = profiles @ grid.velocity.weights
         profiles -= static[..., None]
@@ -90,12 +110,6 @@ def gated_rdm(channel: np.ndarray, grid: Grid) -> np.ndarray:
             profiles[:] = 0  # noiseless clutter leaves only rounding, which would look like an echo
     doppler = gate_transform(grid.velocity, profiles.dtype).conj().T
     return (profiles @ doppler).astype(np.complex64)
-
-
-def extras_of(channels: np.ndarray, grid: Grid, wanted: Collection[str]) -> dict[str, np.ndarray]:
-    """Those of a frame's extras that are wanted, from channels (antenna, symbol, subcarrier)."""
-    extras = {ANTENNA_RDMS: gated_rdm(channels.mT, grid)} if ANTENNA_RDMS in wanted else {}
-    return extras | ({CHANNELS: channels} if CHANNELS in wanted else {})
 
 
 def _scatter(rows: list[np.ndarray]) -> np.ndarray:

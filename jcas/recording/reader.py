@@ -117,7 +117,7 @@ class Recording:
         """By all of the first antenna and, for speed, by one subcarrier of the others."""
         subcarrier = self.grid.range.weights.argmax()
         has_dropped = ((channels[..., subcarrier] == 0) & self._weighted[:, subcarrier]).any()
-        return has_dropped or np.count_nonzero(channels[0] != 0) != np.count_nonzero(self._weighted)
+        return has_dropped or _filled(channels[0]) != np.count_nonzero(self._weighted)
 
     def _probes(self) -> list[int]:
         """A few frames that are not empty, from all through the recording."""
@@ -171,3 +171,9 @@ class Recording:
         return receiver.model_copy(
             update={"angle_window": float(np.clip(needed, receiver.angle_window, 1))}
         )
+
+
+def _filled(values: np.ndarray) -> int:
+    """How many complex values are not 0. NumPy compares their parts several times as fast."""
+    is_part_filled = values.ravel(order="K").view(values.real.dtype) != 0
+    return int(np.count_nonzero(is_part_filled.view(np.uint16)))

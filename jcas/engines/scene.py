@@ -24,7 +24,10 @@ def draw_scene(truth: Truth, setup: Setup, generators: Sequence[Generator]) -> S
     frames, _, targets, _ = state.shape
     reflections, clutters = [], []
     for generator in generators:
-        reflections.append([setup.target.reflections(frames, generator) for _ in range(targets)])
+        # In this order, so that further targets change neither the first nor the clutter.
+        first = setup.target.reflections(frames, generator)
         clutters.append(setup.clutter.draw(setup.radio, gate.range_m[1], generator.spawn(1)[0]))
-    amplitudes = np.sqrt(setup.echo_power(state)) * np.transpose(reflections, (2, 0, 1))
+        further = [setup.target.reflections(frames, generator) for _ in range(1, targets)]
+        reflections.append([first, *further])
+    amplitudes = np.sqrt(setup.echo_powers(state)) * np.transpose(reflections, (2, 0, 1))
     return Scene(state, amplitudes * is_present, clutters)

@@ -9,6 +9,7 @@ from jcas.rdm.grid import Grid
 from jcas.receiver.settings import Receiver
 from jcas.scene.beam import Beam
 from jcas.scene.clutter import Clutter
+from jcas.scene.ensemble import MAX_TARGETS, Ensemble
 from jcas.scene.modulation import Modulation
 from jcas.scene.target import Target
 from jcas.scene.truth import ANGLE, RANGE
@@ -18,12 +19,15 @@ class Setup(Parameters):
     """The parameters of an engine."""
 
     snr_db: float = Field(0.0, ge=-100, le=100, description="SNR of one sample at one antenna.")
-    targets: int = Field(1, ge=0, le=1, description="Targets in the scene. 0: noise alone.")
+    targets: int = Field(
+        1, ge=0, le=MAX_TARGETS, description="Targets in the scene. 0: noise alone."
+    )
     modulation: Modulation = Field("qpsk", description="The sent symbols.")
     radio: Radio = Radio()
     gate: Gate = Gate()
     beam: Beam = Beam()
     target: Target = Target()
+    scene: Ensemble = Ensemble()
     clutter: Clutter = Clutter()
     receiver: Receiver = Receiver()
 
@@ -37,11 +41,24 @@ class Setup(Parameters):
         return 10 ** (-self.snr_db / 10)
 
     def echo_power(self, state: np.ndarray) -> np.ndarray:
-        """The mean power of the echo from states (..., 3)."""
+        """The mean power of a lone target's echo, from states (..., 3).
+
+        With several targets use `echo_powers`, since each then has a power of its own.
+        """
+        return self.echo_powers(state[..., None, :])[..., 0]
+
+    def echo_powers(self, state: np.ndarray) -> np.ndarray:
+        """(..., target): each echo's mean power, from all targets' states (..., target, 3).
+
+        An echo at `snr_db` has 1. The transmit beam follows the first target.
+        """
         power = self.target.mean_power(state[..., RANGE])
+        power = power * self.scene.relative_powers(state.shape[-2])
         if self.beam.normalise_echo:
             return power
-        return power * np.abs(self.beam.gains(state[..., ANGLE], self.radio.antennas)[0]) ** 2
+        angle_rad = state[..., ANGLE]
+        gains, _ = self.beam.gains(angle_rad[..., :1], self.radio.antennas, towards_rad=angle_rad)
+        return power * np.abs(gains) ** 2
 
     def beyond_fast_engine(self) -> list[str]:
         """The keys whose values only the waveform engine can simulate."""

@@ -49,7 +49,7 @@ def scenes(truth: Truth, setup: Setup, generators: Sequence[Generator]) -> Itera
     """For each frame, the moment of each trajectory."""
     state, amplitudes, clutters = draw_scene(truth, setup, generators)
     # The transmit beam's magnitude is in those amplitudes, unless the echo is normalised.
-    beam_gain, _ = setup.beam.gains(state[..., ANGLE], setup.radio.antennas)
+    beam_gain, _ = setup.beam.gains(state[..., :1, ANGLE], setup.radio.antennas)
     amplitudes *= np.exp(1j * np.angle(beam_gain))
 
     accelerations = np.zeros(amplitudes.shape)

@@ -19,7 +19,8 @@ def main(task: str, batch: str, truth_path: str, output: str) -> None:
     parameters, trajectories = json.loads(task), batch_range(batch)
     radio, link = Radio(**parameters["radio"]), Link(**parameters["link"])
     truth = read_truth(Path(truth_path))
-    _, gains = Beam(**parameters["beam"]).gains(truth.state[..., ANGLE], radio.antennas)
+    followed_rad = truth.by_target[:, :, 0, ANGLE]
+    _, gains = Beam(**parameters["beam"]).gains(followed_rad, radio.antennas)
     streams = generators(parameters["seed"], Stream.LINK, trajectories)
     rates = bit_error_rates(gains, link, parameters["modulation"], radio, streams)
     snr_db = parameters["link"]["snr_db"] + 20 * np.log10(np.maximum(np.abs(gains), 1e-15))

@@ -18,14 +18,20 @@ class Beam(Parameters):
         "whole beam on the target.",
     )
 
-    def gains(self, target_rad: np.ndarray, antennas: int) -> tuple[np.ndarray, np.ndarray]:
-        """The complex gains towards the target and the terminal. An undivided beam's is 1."""
+    def gains(
+        self, target_rad: np.ndarray, antennas: int, towards_rad: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The complex gains towards the target, or other directions, and towards the terminal.
+
+        An undivided beam's is 1.
+        """
         target = steering(target_rad, antennas)
         terminal = steering(np.radians(self.terminal_angle_deg), antennas)
         share = self.terminal_share
         weights = (np.sqrt(1 - share) * target + np.sqrt(share) * terminal).conj()
         weights /= np.sqrt(antennas) * np.linalg.norm(weights, axis=-1, keepdims=True)
-        return (weights * target).sum(axis=-1), (weights * terminal).sum(axis=-1)
+        towards = target if towards_rad is None else steering(towards_rad, antennas)
+        return (weights * towards).sum(axis=-1), (weights * terminal).sum(axis=-1)
 
 
 class Link(Parameters):

@@ -5,15 +5,18 @@ A model's own limits hold for as long as they suit the study, so a wider gate al
 
 import math
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from jcas.errors import InputError
 from jcas.radio import Gate
+from jcas.scene.ensemble import Ensemble
 from jcas.scene.motion import DEFAULTS, LIMIT_KEYS, Motion
 from jcas.scene.randomness import Stream, generators
+from jcas.scene.replay import Replay
 from jcas.scene.trajectories import PathSource, Pilot
 
 SPAN_KEYS = ("start_range_m", "speed_mps", "start_angle_deg", "heading_deg")
@@ -52,6 +55,15 @@ class Course:
     def pilot(self) -> Pilot:
         return self.source.pilot(generators(0, Stream.MOTION, [0])[0])
 
+    @property
+    def fastest_mps(self) -> float:
+        return self.pilot.fastest_mps
+
+    def check(self) -> None:
+        """Refuse a course from which nothing can be drawn."""
+        if not self.can_fit:
+            raise self.source.cannot_fit()
+
     @cached_property
     def cuts(self) -> list[Cut]:
         """The spans of the user's keys, or of the user's table, that lose much to the limits."""
@@ -89,6 +101,63 @@ class Course:
             return None
         asked = asked or (values.min(), values.max())
         return Cut(key, asked, (kept.min(), kept.max()), float(coverage))
+
+
+class TableCourse(Course):
+    """A table that is played as one scene. Nothing is redrawn, so nothing is cut."""
+
+    @classmethod
+    def within(
+        cls, asked: Motion, gates: Collection[Gate], duration_s: float, table: Sequence[np.ndarray]
+    ) -> "TableCourse":
+        """With all that the array can see in the limits that are unset."""
+        model = asked.resolved()
+        limits = {key: span for key, span in _widest(model).items() if asked[key] is None}
+        motion = reduce(Motion.within, gates, model.model_copy(update=limits))
+        return cls(motion, duration_s, model, table, tuple(limits))
+
+    @cached_property
+    def replay(self) -> Replay:
+        return Replay(self.table, self.motion, self.duration_s)
+
+    @cached_property
+    def cuts(self) -> list[Cut]:
+        return []
+
+    @property
+    def fastest_mps(self) -> float:
+        return self.replay.fastest_mps
+
+    def check(self) -> None:
+        if not self.replay.most_targets:
+            raise InputError(
+                f"{self.motion.file}: no path comes within {list(self.motion['range_m'])} m and "
+                f"{list(self.motion['angle_deg'])}° of the array. Move trajectory.base_station_m, "
+                "turn trajectory.facing_deg, or widen the gate."
+            )
+
+
+def with_room_for(pairs: Collection[Ensemble], course: Course, gates: Collection[Gate]) -> Course:
+    """The course, narrowed so that the second target of each pair stays in view.
+
+    The candidates stay the same, so a path that leaves that room is the one drawn without a pair.
+    """
+    ends_s = np.array([-0.5, 0.5]) * course.duration_s
+    offsets = np.concatenate([pair.separation(ends_s) for pair in pairs]) * (1, 1, np.degrees(1))
+    own = np.array([course.motion[key] for key in LIMIT_KEYS])
+    views = np.array([(gate.range_m, gate.velocity_mps, (-90, 90)) for gate in gates], float)
+    views[:, 0] = views[:, 0].clip(NEAREST_M)
+    low = np.maximum(own[:, 0], views[..., 0].max(axis=0) - offsets.min(axis=0))
+    high = np.minimum(own[:, 1], views[..., 1].min(axis=0) - offsets.max(axis=0))
+    limits = dict(zip(LIMIT_KEYS, zip(low.tolist(), high.tolist(), strict=True), strict=True))
+    limits["start_range_m"] = course.motion.start_range_m or course.motion["range_m"]
+    narrowed = replace(course, motion=course.motion.model_copy(update=limits))
+    if course.can_fit and not narrowed.can_fit:
+        raise InputError(
+            "scene: no path leaves room for the pair's second target within the gate and ±90°. "
+            "Use smaller separations or the opposite sign, fewer frames, or a wider gate."
+        )
+    return narrowed
 
 
 def fitted_course(

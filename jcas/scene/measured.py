@@ -19,8 +19,7 @@ class PathLibrary:
 
     def __init__(self, paths: Sequence[np.ndarray], motion: Motion, duration_s: float) -> None:
         self.motion, self.duration_s = motion, duration_s
-        pieces = [piece for path in paths if len(path) >= MIN_ROWS for piece in _unbroken(path)]
-        pieces = [piece - (piece[0, 0], 0, 0) for piece in pieces if len(piece) >= MIN_ROWS]
+        pieces = [piece - (piece[0, 0], 0, 0) for piece in unbroken_paths(paths)]
         longest_s = max((piece[-1, 0] for piece in pieces), default=0)
         pieces = [piece for piece in pieces if piece[-1, 0] >= duration_s - 1e-9]
         if not pieces:
@@ -28,7 +27,7 @@ class PathLibrary:
                 f"{motion.file}: no path has {MIN_ROWS} rows and lasts the run's {duration_s:.3g} "
                 f"s; the longest lasts {longest_s:.3g} s. Use fewer frames, or longer paths."
             )
-        self.splines = [_spline(piece, motion.smoothing_s) for piece in pieces]
+        self.splines = [fitted_spline(piece, motion.smoothing_s) for piece in pieces]
         self.spare_s = np.array([piece[-1, 0] - duration_s for piece in pieces]).clip(1e-9)
 
     def draw(self, generators: Sequence[Generator]) -> "MeasuredPaths":
@@ -40,9 +39,9 @@ class PathLibrary:
         index = generator.choice(len(self.splines), p=self.spare_s / self.spare_s.sum())
         spline, start_s = self.splines[index], generator.uniform(0, self.spare_s[index])
         if motion.base_station_m is not None:
-            rotation = _rotation(np.radians(motion.facing_deg))
+            rotation = rotation_to(np.radians(motion.facing_deg))
             return spline, start_s, rotation, -np.array(motion.base_station_m) @ rotation
-        rotation = _rotation(generator.uniform(0, 2 * np.pi))
+        rotation = rotation_to(generator.uniform(0, 2 * np.pi))
         range_m = generator.uniform(*(motion.start_range_m or motion["range_m"]))
         place = range_m * direction(np.radians(generator.uniform(*motion["start_angle_deg"])))
         return spline, start_s, rotation, place - spline(start_s) @ rotation
@@ -72,12 +71,19 @@ class MeasuredPaths:
         return position, velocity
 
 
+def unbroken_paths(paths: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """The paths, split at their pauses, without the pieces that are too short for a spline."""
+    pieces = (piece for path in paths if len(path) >= MIN_ROWS for piece in _unbroken(path))
+    return [piece for piece in pieces if len(piece) >= MIN_ROWS]
+
+
 def _unbroken(path: np.ndarray) -> list[np.ndarray]:
     steps_s = np.diff(path[:, 0])
     return np.split(path, 1 + np.flatnonzero(steps_s > GAP_STEPS * np.median(steps_s)))
 
 
-def _spline(path: np.ndarray, smoothing_s: float) -> Any:
+def fitted_spline(path: np.ndarray, smoothing_s: float) -> Any:
+    """x and y as a function of time."""
     # Here, since only studies with a table should pay for the import.
     from scipy.interpolate import make_interp_spline, make_smoothing_spline
 
@@ -90,6 +96,6 @@ def _spline(path: np.ndarray, smoothing_s: float) -> Any:
     return make_interp_spline(time_s, points)
 
 
-def _rotation(facing_rad: float) -> np.ndarray:
+def rotation_to(facing_rad: float) -> np.ndarray:
     """Rows times this have the direction `facing_rad` as their y axis."""
     return direction(np.array([facing_rad + np.pi / 2, facing_rad])).T

@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import Field
 
 from jcas.errors import InputError
@@ -97,6 +98,13 @@ class Motion(Parameters):
                     "Move one so that they overlap."
                 )
         return motion.model_copy(update=limits)
+
+    def admits(self, state: np.ndarray) -> np.ndarray:
+        """(...): whether states (..., 3) keep the limits."""
+        spans = self["range_m"], self["velocity_mps"], np.radians(self["angle_deg"])
+        low, high = np.transpose(spans)
+        rounding = 1e-12  # a path may run along a limit
+        return ((low - rounding <= state) & (state <= high + rounding)).all(axis=-1)
 
     def __getitem__(self, key: str) -> Any:
         """A key's value, for code that knows that the motion is resolved."""

@@ -36,7 +36,8 @@ class PathSource:
 
     def __init__(self, motion: Motion, duration_s: float, table: Sequence[np.ndarray] = ()) -> None:
         self.motion, self.duration_s = motion.resolved(), duration_s
-        self._candidates: Callable[[Sequence[Generator]], Paths] = (
+        self.clock_s = np.linspace(0, duration_s, steps_in(duration_s) + 1)
+        self.candidates: Callable[[Sequence[Generator]], Paths] = (
             PathLibrary(table, self.motion, duration_s).draw
             if motion.model == "file"
             else partial(SyntheticPaths, self.motion, duration_s)
@@ -47,7 +48,7 @@ class PathSource:
         state = np.empty((len(time_s), len(generators), 3))
         pending = np.arange(len(generators))
         for _ in range(MAX_DRAWS):
-            paths = self._candidates([generators[index] for index in pending.tolist()])
+            paths = self.candidates([generators[index] for index in pending.tolist()])
             fits = self._fit(self._states(paths))
             state[:, pending[fits]] = polar_state(*paths.at(time_s))[:, fits]
             pending = pending[~fits]
@@ -58,7 +59,7 @@ class PathSource:
     def can_fit(self, generator: Generator) -> bool:
         """False for a model whose paths hardly ever keep their limits."""
         at_once = 20
-        rounds = (self._candidates([generator] * at_once) for _ in range(PILOT_DRAWS // at_once))
+        rounds = (self.candidates([generator] * at_once) for _ in range(PILOT_DRAWS // at_once))
         return any(self._fit(self._states(paths)).any() for paths in rounds)
 
     def pilot(self, generator: Generator) -> Pilot:
@@ -66,7 +67,7 @@ class PathSource:
         at_once = int(np.clip(100_000 // (steps_in(self.duration_s) + 1), 20, PILOT_PATHS))
         starts, fits, speeds = [], np.zeros(0, bool), []
         while fits.sum() < PILOT_PATHS and len(fits) < 20 * at_once:
-            paths = self._candidates([generator] * at_once)
+            paths = self.candidates([generator] * at_once)
             fit = self._fit(state := self._states(paths))
             starts.append(paths.starts)
             speeds.append(np.abs(state[:, fit, VELOCITY]).ravel())
@@ -79,15 +80,10 @@ class PathSource:
 
     def _states(self, paths: Paths) -> np.ndarray:
         """(step, path, 3), on the paths' own clock."""
-        time_s = np.linspace(0, self.duration_s, steps_in(self.duration_s) + 1)
-        return polar_state(*paths.at(time_s))
+        return polar_state(*paths.at(self.clock_s))
 
     def _fit(self, state: np.ndarray) -> np.ndarray:
-        motion = self.motion
-        spans = motion["range_m"], motion["velocity_mps"], np.radians(motion["angle_deg"])
-        low, high = np.transpose(spans)
-        rounding = 1e-12  # a path may run along a limit
-        return ((low - rounding <= state) & (state <= high + rounding)).all(axis=(0, 2))
+        return np.asarray(self.motion.admits(state).all(axis=0))
 
     def cannot_fit(self, draws: int = PILOT_DRAWS) -> InputError:
         """The error for a model none of whose paths kept the limits in so many draws."""

@@ -1,4 +1,4 @@
-"""The true state of the target."""
+"""The true state of the targets."""
 
 from dataclasses import dataclass
 
@@ -14,8 +14,8 @@ class Truth:
     Attributes:
         time_s: (frame,), the centre of each frame.
         state: (frame, trajectory, 3): range in m, velocity towards the receiver in m/s, and angle
-            off broadside in rad. This is the paper's state vector x. It is NaN where there is
-            no target.
+            off broadside in rad. This is the paper's state vector x. With several targets it is
+            (frame, trajectory, target, 3). It is NaN where a target is absent.
     """
 
     time_s: np.ndarray

@@ -18,7 +18,10 @@ def write_truth(
 ) -> None:
     with create(path, "trajectories", parameters) as dataset:
         add_index(dataset, truth.time_s, trajectories)
-        add_states(dataset, STATE_NAMES, ("frame", "trajectory"), truth.state)
+        dimensions = ("frame", "trajectory", "target")[: truth.state.ndim - 1]
+        if "target" in dimensions:
+            add(dataset, "target", ("target",), np.arange(truth.state.shape[2]))
+        add_states(dataset, STATE_NAMES, dimensions, truth.state)
 
 
 def read_truth(path: Path) -> Truth:

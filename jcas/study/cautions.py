@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from jcas.radio import Problem
+from jcas.scene.ensemble import MAX_TARGETS
+from jcas.scene.limits import TableCourse
 from jcas.study.points import Sweep
 
 QUANTITIES = {
@@ -40,9 +42,11 @@ def range_migration(sweep: Sweep) -> Iterator[Problem]:
     for index, course in sweep.courses.items():
         point = sweep.points[index]
         cells_per_mps = point.study.radio.frame_duration_s / point.study.radio.range_cell_m
-        may_cross = np.abs(course.motion["velocity_mps"]).max() * cells_per_mps > 1
+        is_pair = point.study.paths == "pair"
+        faster_mps = abs(point.study.scene.velocity_separation_mps) * is_pair
+        may_cross = (np.abs(course.motion["velocity_mps"]).max() + faster_mps) * cells_per_mps > 1
         if may_cross and not point.study.target.moves_in_frame:
-            speed_mps = course.pilot.fastest_mps
+            speed_mps = course.fastest_mps + faster_mps
             crossings.append((speed_mps * cells_per_mps, speed_mps, point.label))
     cells, speed_mps, at = max(crossings, default=(0, 0, ""))
     if cells > 1:
@@ -52,6 +56,22 @@ def range_migration(sweep: Sweep) -> Iterator[Problem]:
             "within a frame. That would smear its echo, so the results are too good. Set it to "
             "true, with engine: waveform, or use fewer radio.symbols.",
         )
+
+
+def left_out(sweep: Sweep) -> Iterator[Problem]:
+    """The first point, if any, whose table has more paths in a run than it has targets."""
+    for index, course in sweep.courses.items():
+        point = sweep.points[index]
+        most = course.replay.most_targets if isinstance(course, TableCourse) else 0
+        if most > point.study.targets:
+            remedy = f"Raise it to {most}" if most <= MAX_TARGETS else "Use fewer frames"
+            yield (
+                "targets",
+                f"{point.label}is {point.study.targets}, but up to {most} of the table's paths are "
+                f"in view within {course.duration_s:.3g} s. Only the nearest are played. {remedy}, "
+                "or narrow the trajectory's limits.",
+            )
+            return
 
 
 def _span(span: tuple[float, float]) -> str:

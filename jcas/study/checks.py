@@ -66,6 +66,20 @@ def _simulation_problems(study: Study) -> Iterator[Problem]:
             f"is too short for that share. Use {share / (1 - share):.3g} or more.",
         )
     yield from _motion_problems(study.trajectory.resolved())
+    if study.paths == "table":
+        yield from _replay_problems(study)
+
+
+def _replay_problems(study: Study) -> Iterator[Problem]:
+    if study.trajectory.model != "file":
+        yield "scene.paths", "'table' needs a table of paths. Name it in trajectory.file."
+    if study.trajectory.base_station_m is None:
+        yield "scene.paths", "'table' needs the array's place. Set trajectory.base_station_m."
+    problem = "the transmit beam follows the first target, and in a table nobody stays. Remove it."
+    if study.link.snr_db is not None:
+        yield "link.snr_db", problem
+    if not study.beam.normalise_echo:
+        yield "beam.normalise_echo", problem
 
 
 def _motion_problems(motion: Motion) -> Iterator[Problem]:

@@ -17,7 +17,7 @@ from jcas.harness.registry import Method, find_method
 from jcas.recording.settings import DEFAULTS as RECORDING_DEFAULTS
 from jcas.recording.settings import FILE_KEYS
 from jcas.scene.motion import LIMIT_KEYS, SYNTHETIC_KEYS, TABLE_KEYS, Motion
-from jcas.study.cautions import cut_spans, range_migration
+from jcas.study.cautions import cut_spans, left_out, range_migration
 from jcas.study.checks import study_problems
 from jcas.study.idle_keys import idle_keys
 from jcas.study.points import Sweep
@@ -50,7 +50,7 @@ def study_from_keys(file: KeyedFile, reader: Reader, max_jobs: float = math.inf)
     taken = {key for method in methods for key in method.taken}
     taken = taken if reader == "study" else {"receiver.beams"}
     idle = idle_keys(sweep, file.typed_values(Study), reader, taken)
-    for key, caution in (*idle, *cut_spans(sweep), *range_migration(sweep)):
+    for key, caution in (*idle, *cut_spans(sweep), *range_migration(sweep), *left_out(sweep)):
         logging.getLogger("jcas").warning(str(file.error(key, caution)))
     return sweep
 
@@ -186,7 +186,6 @@ def _check_points(file: KeyedFile, sweep: Sweep, methods: list[Method]) -> None:
 def _check_paths(file: KeyedFile, sweep: Sweep) -> None:
     try:
         for course in sweep.courses.values():
-            if not course.can_fit:
-                raise course.source.cannot_fit()
+            course.check()
     except InputError as error:
         raise InputError(f"{file.path}: {error}") from None

@@ -172,11 +172,15 @@ def _simulated(study: Study, values: dict[str, Any], course: Course) -> tuple[Ta
         "duration_s": course.duration_s,
         "trajectory": motion.model_dump(exclude={"file"}),
     }
+    if study.targets > 1:
+        parameters["scene"] = study.scene.model_dump(exclude={"power_spread_db"})
     code = digest(code_of("jcas.jobs.trajectories"), *(content_of(Path(name)) for name in tables))
     truth = Task("paths", parameters, code, tables)
 
     scene = {key: values[key] for key in ("engine", *Setup.model_fields)}
     scene["receiver"] = study.receiver.model_dump(exclude={"beams"})  # that is up to the methods
+    if study.targets < 2:
+        del scene["scene"]
     if study.engine == "fast" and study.beam.normalise_echo:
         del scene["beam"]  # of which nothing reaches the receiver
     code = code_of("jcas.jobs.simulate", f"jcas.engines.{study.engine}")

@@ -10,7 +10,8 @@ from pydantic import Field
 from jcas.parameters import Parameters
 from jcas.radio import Gate
 from jcas.recording.settings import Recorded
-from jcas.scene.limits import Course, fitted_course
+from jcas.scene.ensemble import Ensemble
+from jcas.scene.limits import Course, TableCourse, fitted_course, with_room_for
 from jcas.scene.motion import Motion
 from jcas.scene.synthetic import STEP_S, steps_in
 from jcas.study.recorded import recorded_settings, sizes_found
@@ -56,8 +57,8 @@ class Sweep(Parameters):
     def courses(self) -> dict[int, Course]:
         """By the index of each simulated point, what its paths are drawn from.
 
-        Paths suit the narrowest gate and the longest run, so that all points share them. A case is
-        a scene of its own, and only its own points count.
+        Paths suit the narrowest gate, the longest run and the widest pair, so that all points
+        share them. A case is a scene of its own, and only its own points count.
         """
         by_case: dict[str | None, dict[int, Point]] = {}
         for index, point in enumerate(self.points):
@@ -69,15 +70,28 @@ class Sweep(Parameters):
             return paths_of(Motion.model_validate({"model": model, "file": file}))
 
         @cache
-        def course(motion: Motion, gates: tuple[Gate, ...], steps: int) -> Course:
-            return fitted_course(motion, gates, steps * STEP_S, table(motion.model, motion.file))
+        def course(
+            motion: Motion,
+            is_replayed: bool,
+            gates: tuple[Gate, ...],
+            steps: int,
+            pairs: frozenset[Ensemble],
+        ) -> Course:
+            given = motion, gates, steps * STEP_S, table(motion.model, motion.file)
+            if is_replayed:
+                return TableCourse.within(*given)
+            alone = fitted_course(*given)
+            return with_room_for(pairs, alone, gates) if pairs else alone
 
         found: dict[int, Course] = {}
         for points in by_case.values():
             gates = tuple(dict.fromkeys(point.study.gate for point in points.values()))
             # In whole steps, so that a new bandwidth's rounding does not renew every other point.
             steps = steps_in(max(point.study.duration_s for point in points.values()))
-            found |= {i: course(self._asked(point), gates, steps) for i, point in points.items()}
+            pairs = frozenset(x.study.scene for x in points.values() if x.study.paths == "pair")
+            for index, point in points.items():
+                is_replayed = point.study.paths == "table"
+                found[index] = course(self._asked(point), is_replayed, gates, steps, pairs)
         return found
 
     def stored(self) -> dict[str, Any]:

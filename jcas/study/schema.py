@@ -46,5 +46,10 @@ class Study(MethodSettings, Setup):
         return self.frames // 4 if self.settling_frames is None else self.settling_frames
 
     @property
+    def paths(self) -> str | None:
+        """How the targets' paths relate, if there are several."""
+        return self.scene.paths if self.targets > 1 else None
+
+    @property
     def duration_s(self) -> float:
         return (self.frames - 1) * self.radio.frame_interval_s

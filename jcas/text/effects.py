@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 from pydantic import BaseModel
 
 from jcas.harness.settings import MethodSettings
+from jcas.scene.ensemble import SEPARATION_KEYS
 from jcas.scene.motion import SYNTHETIC_KEYS, TABLE_KEYS
 
 Reader = Literal["study", "jcas.simulate", "jcas track", "jcas.track"]
@@ -47,7 +48,7 @@ RULES = (
     Rule("recording", lambda use: not use["recording.file"], "without recording.file"),
     Rule(
         "snr_db modulation engine seed trajectories frames batch_size keep_rdms "
-        "trajectory target targets clutter beam link",
+        "trajectory target targets scene clutter beam link",
         lambda use: use["recording.file"],
         "on a recording",
     ),
@@ -67,6 +68,22 @@ RULES = (
         "receiver.beams", lambda use: use.taken is not None, "when no chosen method uses the array"
     ),
     Rule("target trajectory", lambda use: use["targets"] == 0, "without a target"),
+    Rule("scene", lambda use: use["targets"] in (0, 1), "with fewer than two targets"),
+    Rule(
+        " ".join(f"scene.{key}" for key in SEPARATION_KEYS),
+        lambda use: use["scene.paths"] != "pair",
+        "unless scene.paths is pair",
+    ),
+    Rule(
+        "scene.miss_distance_m",
+        lambda use: use["scene.paths"] != "crossing",
+        "unless scene.paths is crossing",
+    ),
+    Rule(
+        "scene.stay_share",
+        lambda use: use["scene.paths"] == "table",
+        "on a table, whose paths have their own times",
+    ),
     Rule("link.symbols", lambda use: use["link.snr_db"] is None, "without link.snr_db"),
     Rule(
         "beam.terminal_angle_deg beam.terminal_share",

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from jcas.rdm.frame import Frame
 from jcas.rdm.grid import Grid
-from jcas.rdm.response import echo_along
+from jcas.rdm.leakage import doppler_leakage
+from jcas.rdm.response import echo_along, response
 
 # Scatterers this close to the peak, or within two cells, count as parts of the same target.
 TARGET_EXTENT = (1.0, 3.0)  # m, m/s
@@ -34,6 +36,26 @@ def median_noise(magnitude: np.ndarray) -> np.ndarray:
     middle = flat.shape[1] // 2
     # Exponentially distributed power has its median at ln 2 times its mean.
     return np.partition(flat, middle, axis=1)[:, middle].astype(float) ** 2 / np.log(2)
+
+
+def leaked_power(amplitude: np.ndarray, velocity_mps: np.ndarray, frame: Frame) -> np.ndarray:
+    """By how much an echo's inter-carrier interference, in its map, is phase noise."""
+    leakage = doppler_leakage(velocity_mps, frame.radio)
+    share = (leakage.phase_noise - leakage.amplitude_noise) / leakage.kept**2
+    return np.abs(amplitude) ** 2 * share / frame.grid.elements
+
+
+def axis_noises(
+    noise: np.ndarray, amplitude: np.ndarray, velocity_mps: np.ndarray, frame: Frame
+) -> np.ndarray:
+    """(echo, axis): the noise that moves echoes, from that (echo, beam) in `sum_and_difference`.
+
+    Inter-carrier interference is in the first beam's, and as phase noise it counts twice. It comes
+    with the echo, and so cannot move the angle. A window raises the variance by a known factor.
+    """
+    moving = noise[:, 0] + np.minimum(leaked_power(amplitude, velocity_mps, frame), noise[:, 0])
+    losses = [each.noise_curvature / each.curvature for each in map(response, frame.grid.axes)]
+    return np.column_stack([np.outer(moving, losses), noise[:, 1:]])
 
 
 def spread(

@@ -4,15 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jcas.echoes.atoms import cell_sizes
 from jcas.echoes.coarse import incoherent_power, strongest_sample
 from jcas.echoes.detection import mean_level
-from jcas.echoes.likelihood import Summit, climb
-from jcas.echoes.residual import median_noise, native, spread, without_echo
+from jcas.echoes.likelihood import climb
+from jcas.echoes.residual import axis_noises, median_noise, native, spread, without_echo
 from jcas.rdm.frame import ANTENNA_RDMS, Frame, shared_by_methods
-from jcas.rdm.kernel import centred
-from jcas.rdm.leakage import doppler_leakage
 from jcas.rdm.response import response
-from jcas.receiver.array import beamformed
+from jcas.receiver.array import beamformed, sum_and_difference
 
 GLINT_SIGMAS = 5
 CACHED_BYTES = 2**21  # maps are taken so many at a time, so that all passes over them are quick
@@ -57,26 +56,21 @@ def _strongest(rdms: np.ndarray, frame: Frame, is_searched: np.ndarray | None = 
         ceiling *= is_searched
     sample, sine = strongest_sample(rdms, ceiling, grid)
     summit = climb(rdms, grid, sample, sine)
-    beams = _sum_and_difference(rdms, summit)
+    antennas, beams = rdms.shape[1], rdms
+    if antennas > 1:
+        beams = beamformed(sum_and_difference(summit.position[:, 2], antennas), rdms)
 
     amplitude = summit.value / summit.gain
     peak_power = np.maximum(np.abs(summit.value) ** 2, np.finfo(np.float32).tiny)
     left = np.abs(without_echo(beams[:, 0], grid, summit.position, amplitude))
     noise = median_noise(left)
-    # Inter-carrier interference is in that noise, and as phase noise it counts twice.
-    leakage = doppler_leakage(summit.position[:, 1], frame.radio)
-    leaked = (leakage.phase_noise - leakage.amplitude_noise) / leakage.kept**2 / grid.elements
-    moving = noise + np.minimum(np.abs(amplitude) ** 2 * leaked, noise)
-    # A window raises the variance by a known factor.
-    noises = [moving * each.noise_curvature / each.curvature for each in map(response, grid.axes)]
-    if rdms.shape[1] > 1:  # the interference comes with the echo, and cannot move its angle
-        noises.append(median_noise(np.abs(native(beams[:, 1], grid))))
+    nulled = [median_noise(np.abs(native(beams[:, 1], grid)))] if antennas > 1 else []
+    noises = axis_noises(np.column_stack([noise, *nulled]), amplitude, summit.position[:, 1], frame)
 
     # The inverse of the observed Fisher information. No echo is placed better than the
     # interpolation allows, even in a frame without noise.
-    variance = np.column_stack(noises) * (summit.gain / peak_power)[:, None] / summit.sharpness
-    cells = np.array([grid.range.cell, grid.velocity.cell, 2 / rdms.shape[1]])[: len(noises)]
-    variance = np.maximum(variance, (5e-7 * cells) ** 2)
+    variance = noises * (summit.gain / peak_power)[:, None] / summit.sharpness
+    variance = np.maximum(variance, (5e-7 * cell_sizes(grid, antennas)) ** 2)
 
     # Unresolved scatterers move the peak (glint) as much as they do its quadrature part.
     glint = summit.quadrature**2
@@ -87,12 +81,3 @@ def _strongest(rdms: np.ndarray, frame: Frame, is_searched: np.ndarray | None = 
     level = mean_level(beams[:, 0], grid) * summit.gain
     level *= response(grid.velocity).noise_ratio[sample[:, 1]]
     return Echo(summit.position, variance, scatter, peak_power / np.where(level > 0, level, np.inf))
-
-
-def _sum_and_difference(rdms: np.ndarray, summit: Summit) -> np.ndarray:
-    """(item, beam, range, velocity): a beam at the echo, and one of equal noise that nulls it."""
-    if rdms.shape[1] == 1:
-        return rdms
-    places = centred(rdms.shape[1])
-    weights = np.exp(-1j * np.pi * places * summit.position[:, 2:]) / len(places)
-    return beamformed(np.stack([weights, weights * places / places.std()], axis=1), rdms)

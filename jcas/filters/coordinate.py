@@ -55,6 +55,15 @@ class Coordinate(NamedTuple):
     def predicted(self, step_s: float) -> "Coordinate":
         return self._replace(bank=self.bank.predicted(step_s, self.drift))
 
+    def log_likelihood(self, kind: Kind, tracks: np.ndarray, reading: Reading) -> np.ndarray:
+        """(pair,): of a reading for each of these tracks."""
+        variance, parts = (
+            reading.variance + self.least_scatter[:, tracks],
+            1 + kind.rate_is_measured,
+        )
+        variance[VALUE] *= self.noise_scale[tracks]
+        return self.bank.log_likelihood(tracks, reading.measured[:parts], variance[:parts])
+
     def corrected(self, kind: Kind, reading: Reading, scatter: np.ndarray) -> "Coordinate":
         bank, measured, seen = self.bank, reading.measured, np.isfinite(reading.variance[VALUE])
         scatters = np.where(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jcas.filters.kinematics import Gaussian, correct, outer, predict
+from jcas.filters.kinematics import RATE, VALUE, Gaussian, correct, outer, predict
 
 DECADES = np.arange(10)
 # From frame to frame a target changes by one decade with these odds, by two with their square, ...
@@ -49,6 +49,27 @@ class Bank(NamedTuple):
         moment = switched(self.weights * (self.belief.covariance + outer(offset))) / weights
         mixed = Gaussian(centre + mixed_offset, moment - outer(mixed_offset))
         return Bank(self.least_jerk, predict(mixed, step_s, self.jerks, drift), weights)
+
+    def log_likelihood(
+        self, tracks: np.ndarray, measured: np.ndarray, variance: np.ndarray
+    ) -> np.ndarray:
+        """(pair,): of measurements (part, pair) of the value, and perhaps the rate."""
+        parts = len(measured)
+        innovation = measured[:, None] - self.belief.mean[:parts, :, tracks]
+        covariance = self.belief.covariance[:parts, :parts][..., tracks]
+        expected, misfit = (
+            covariance[VALUE, VALUE] + variance[VALUE],
+            np.zeros(innovation.shape[1:]),
+        )
+        if parts > 1:  # the rate, and then the value given the rate
+            of_rate = covariance[RATE, RATE] + variance[RATE]
+            gain = covariance[VALUE, RATE] / of_rate
+            misfit = innovation[RATE] ** 2 / of_rate + np.log(2 * np.pi * of_rate)
+            innovation[VALUE] -= gain * innovation[RATE]
+            expected = np.maximum(expected - gain * covariance[VALUE, RATE], variance[VALUE])
+        misfit += innovation[VALUE] ** 2 / expected + np.log(2 * np.pi * expected)
+        least = misfit.min(axis=0)
+        return np.log(total(self.weights[:, tracks] * np.exp((least - misfit) / 2))) - least / 2
 
     def corrected(
         self, part: int, measured: np.ndarray, variance: np.ndarray

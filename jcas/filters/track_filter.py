@@ -33,11 +33,19 @@ class TrackFilter(NamedTuple):
     def predicted(self, step_s: float) -> "TrackFilter":
         return TrackFilter(*(each.predicted(step_s) for each in self))
 
+    def log_likelihood(
+        self, tracks: np.ndarray, position: np.ndarray, variance: np.ndarray, period: float
+    ) -> np.ndarray:
+        """(pair,): of a measurement (pair, 3) for each of these tracks."""
+        position = self._unwrapped(tracks, position, period)
+        (radial, _), (angular, _) = _readings(position, variance, variance)
+        of_range = self.radial.log_likelihood(RADIAL, tracks, radial)
+        return of_range + self.angular.log_likelihood(ANGULAR, tracks, angular)
+
     def corrected(self, measurement: Measurement, period: float) -> "TrackFilter":
         """Take in what is detected. The bearing's two ends, a period apart, are one direction."""
         position, variance, scatter, detected = measurement
-        turns = np.rint((self.angular.bank.belief.mean[VALUE, 0] - position[:, 2]) / period)
-        position = position + turns[:, None] * (0, 0, period)
+        position = self._unwrapped(slice(None), position, period)
         radial, angular = _readings(
             position, np.where(detected[:, None], variance, np.inf), scatter
         )
@@ -53,6 +61,12 @@ class TrackFilter(NamedTuple):
     def merged(self) -> tuple[np.ndarray, np.ndarray]:
         """Range, velocity and bearing (track, 3), and their variances."""
         return position_of(*(each.bank.merged() for each in self))
+
+    def _unwrapped(
+        self, tracks: np.ndarray | slice, position: np.ndarray, period: float
+    ) -> np.ndarray:
+        turns = np.rint((self.angular.bank.belief.mean[VALUE, 0, tracks] - position[:, 2]) / period)
+        return position + turns[:, None] * (0, 0, period)
 
 
 def position_of(radial: Gaussian, angular: Gaussian) -> tuple[np.ndarray, np.ndarray]:

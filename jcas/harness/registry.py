@@ -89,6 +89,9 @@ GRIDLESS = (
     Method("gridless", "Gridless"),
     Method("gridless_kalman", "Gridless Kalman"),
     Method("gridless_smoother", "Gridless smoother"),
+    Method("multi", "Multi"),
+    Method("multi_kalman", "Multi Kalman"),
+    Method("multi_smoother", "Multi smoother"),
 )
 REGISTRY = {method.name: method for method in PUBLISHED + GRIDLESS}
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import chebyshev, polynomial
 
 from jcas.rdm.grid import SAMPLES_PER_CELL, Axis
@@ -73,11 +74,18 @@ def interpolator(axis: Axis) -> Interpolator:
 
 def interpolation_matrix(axis: Axis, values: np.ndarray) -> np.ndarray:
     """(value, sample): carries an axis's samples to positions in m or m/s within the gate."""
+    return derivative_weights(axis, values, orders=1)[:, 0]
+
+
+def derivative_weights(axis: Axis, values: np.ndarray, orders: int) -> np.ndarray:
+    """(value, order, sample): the same for the map and its first derivatives, per cell."""
     farrow = interpolator(axis)
     nearest, offset = nearest_sample(axis, values)
-    weights = (powers(offset)[:, :1] @ farrow.weights[nearest])[:, 0]
-    matrix = np.zeros((len(values), axis.count))
-    np.put_along_axis(matrix, farrow.taps[nearest], weights, axis=1)
+    weights = powers(offset)[:, :orders] @ farrow.weights[nearest]
+    weights *= SAMPLES_PER_CELL ** np.arange(orders)[:, None]
+    matrix = np.zeros((len(values), orders, axis.count))
+    windows = sliding_window_view(matrix, weights.shape[-1], axis=2, writeable=True)
+    windows[np.arange(len(values)), :, farrow.taps[nearest, 0]] = weights
     return matrix
 
 

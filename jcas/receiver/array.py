@@ -21,6 +21,16 @@ def orthogonal_beams(angle_rad: np.ndarray, antennas: int) -> np.ndarray:
     return beam_weights(angle_rad, antennas)[..., None, :] * np.exp(-2j * np.pi * turns)
 
 
+def sum_and_difference(sine: np.ndarray, antennas: int) -> np.ndarray:
+    """(..., beam, antenna): weights towards sin φ, and ones of equal noise that null it.
+
+    One antenna has only the first. Phases refer to the array's middle.
+    """
+    places = np.arange(antennas) - (antennas - 1) / 2
+    weights = np.exp(-1j * np.pi * places * sine[..., None, None]) / antennas
+    return weights * [np.ones(antennas), places / places.std()] if antennas > 1 else weights
+
+
 def beamformed(weights: np.ndarray, maps: np.ndarray) -> np.ndarray:
     """(item, beam, ...) from weights (item, beam, antenna) and maps (item, antenna, ...)."""
     flat = weights.astype(maps.dtype) @ maps.reshape(*maps.shape[:2], -1)

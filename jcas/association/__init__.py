@@ -1,0 +1,1 @@
+"""From the echoes of each frame to tracks with lasting identities."""

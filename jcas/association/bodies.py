@@ -1,0 +1,84 @@
+"""The echoes of one body, such as a walker's limbs, make one measurement.
+
+Positions are (..., 3): range, velocity and sin φ.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jcas.association.assignment import Pairs, nearest
+from jcas.echoes.measurement import Measurement
+from jcas.echoes.residual import TARGET_EXTENT
+from jcas.receiver.array import wrapped
+
+LIMB_SPEED_MPS = TARGET_EXTENT[1]
+ANGLE_SIGMAS = 2
+
+
+class Detections(NamedTuple):
+    """Those of all trajectories, in the order of the trajectories."""
+
+    position: np.ndarray  # (detection, 3)
+    variance: np.ndarray  # (detection, 3)
+    owner: np.ndarray  # (detection,): the trajectory
+
+
+def difference(position: np.ndarray, other: np.ndarray) -> np.ndarray:
+    offset = position - other
+    offset[..., 2] = wrapped(offset[..., 2])
+    return offset
+
+
+def body_distance(centre: np.ndarray, position: np.ndarray, variance: np.ndarray) -> np.ndarray:
+    """In the plane, less what the angle's noise explains. Infinite if no limb is so fast."""
+    offset = np.abs(difference(position, centre))
+    cosine = np.sqrt(np.maximum(1 - wrapped(centre[:, 2]) ** 2, 0.05))
+    angle_rad = np.maximum(offset[:, 2] - ANGLE_SIGMAS * np.sqrt(variance[:, 2]), 0) / cosine
+    distance_m = np.hypot(offset[:, 0], centre[:, 0] * angle_rad)
+    return np.where(offset[:, 1] < LIMB_SPEED_MPS, distance_m, np.inf)
+
+
+def new_bodies(detections: Detections, free: np.ndarray, size_m: float) -> tuple[np.ndarray, Pairs]:
+    """Group the free detections around the most precise of them.
+
+    Returns the detection that leads each body, and the pairs of a body and a detection.
+    """
+    position, variance, owner = (part[free] for part in detections)
+    pairs = Pairs.within(owner, owner)
+    distance_m = body_distance(
+        position[pairs.track], *(x[pairs.detection] for x in (position, variance))
+    )
+    is_part = (distance_m < size_m) | (pairs.track == pairs.detection)
+    pairs, distance_m = pairs.take(is_part), distance_m[is_part]
+
+    leads, rank = np.ones(len(free), bool), np.argsort(np.argsort(variance[:, 0], kind="stable"))
+    rivals = pairs.take(rank[pairs.track] < rank[pairs.detection])
+    for leader, follower in np.transpose(rivals)[np.argsort(rank[rivals.track])]:
+        leads[follower] &= not leads[leader]
+    is_led = leads[pairs.track]
+    distance_m[pairs.track == pairs.detection] = -1
+    members = nearest(pairs.take(is_led), distance_m[is_led])
+    return free[leads], Pairs(np.cumsum(leads)[members.track] - 1, free[members.detection])
+
+
+def centroids(members: Pairs, detections: Detections, origins: np.ndarray) -> Measurement:
+    """For each of some bodies near `origins`: its echoes' mean and their spread about it.
+
+    Echoes are weighted by their amplitude, for which their precision stands.
+    """
+    body, bodies = members.track, len(origins)
+    offset = difference(detections.position[members.detection], origins[body])
+    variance = detections.variance[members.detection]
+    weight = 1 / np.sqrt(variance[:, :1])
+
+    def summed(values: np.ndarray) -> np.ndarray:
+        sums = np.zeros((bodies, values.shape[1]))
+        np.add.at(sums, body, values)
+        return sums
+
+    total = summed(weight)
+    weight = weight / total[body]
+    mean = summed(weight * offset)
+    scatter = summed(weight * (offset - mean[body]) ** 2)
+    return Measurement(origins + mean, summed(weight**2 * variance), scatter, total[:, 0] > 0)

@@ -1,0 +1,196 @@
+"""A tracker of any number of targets, for any detector's output."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from jcas.association.assignment import Pairs
+from jcas.association.bodies import Detections, centroids, new_bodies
+from jcas.association.matching import Prediction, match
+from jcas.echoes.bearing import SINE, in_angles
+from jcas.echoes.measurement import blind_variance
+from jcas.errors import InputError
+from jcas.filters.batch import mapped
+from jcas.filters.smoothing import Step
+from jcas.filters.track_filter import MAX_STEP_S, TrackFilter, confined, has_left
+from jcas.harness.interface import Targets
+from jcas.rdm.frame import Frame
+from jcas.rdm.grid import Grid
+
+NEW_TARGETS = 0.01  # expected in a frame, anywhere in the gate
+SURVIVAL = 0.7  # of a track, for each frame in which it is missed
+# A second hit confirms a track. So does one alone whose deviation is this small, in cells: that
+# takes a peak 22 dB above the noise, which noise never has.
+SURE_CELLS = 0.03
+TENTATIVE_MISSES = 1
+REPORTED_MISSES = 3  # it is reported while it coasts for so long, and then kept in silence
+KEPT_MISSES, KEPT_S = 5, 0.5  # until it has been missed for both of these
+MAX_MERGED_S = 1.5  # two tracks that share their echo for longer are one target
+
+
+class _Tracks(NamedTuple):
+    """The tracks of all trajectories, the oldest first."""
+
+    filters: TrackFilter
+    owner: np.ndarray  # the trajectory
+    serial: np.ndarray  # among all that were ever started
+    identity: np.ndarray  # among its trajectory's confirmed tracks; -1 while it is tentative
+    misses: np.ndarray  # in a row
+    missed_s: np.ndarray
+    merged_s: np.ndarray
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Tracked(Targets):
+    """An answer, with what the smoother needs to know of all tracks, reported or not."""
+
+    step: Step
+    labels: np.ndarray  # (4, track): owner, serial, identity and misses
+    grid: Grid
+
+
+class Tracker:
+    """Association, confirmation, coasting and deletion, over the filters of `gridless_kalman`.
+
+    Args:
+        start: A known first state (trajectory, 3), as a method receives it.
+        body_size_m: Detections this close to a track are parts of its target.
+        resolution_cells: Two targets closer than this give the detector one detection. At 0 it
+            follows from the detections' variances, as suits a maximum-likelihood detector.
+    """
+
+    def __init__(
+        self, start: np.ndarray | None = None, body_size_m: float = 1.0, resolution_cells: float = 0
+    ) -> None:
+        self._start, self._body_size_m, self._resolution_cells = (
+            start,
+            body_size_m,
+            resolution_cells,
+        )
+        self._tracks: _Tracks | None = None
+        self._time_s, self._started, self._confirmed = 0.0, 0, np.zeros(0, int)
+
+    def update(self, frame: Frame, detections: Targets) -> Tracked:
+        """The confirmed tracks, once they have taken in this frame's detections."""
+        cells = np.array([*(axis.cell for axis in frame.grid.axes), 2 / frame.radio.antennas])
+        found, step_s, first_new = _flat(detections, cells), 0.0, self._started
+        if self._tracks is None:
+            self._confirmed = np.zeros(len(detections.state), int)
+            if self._start is not None:
+                found = _flat(Targets(self._start[:, None], 0 * self._start[:, None]), cells)
+            tracks = self._born(found, np.arange(len(found.owner)))
+        else:
+            step_s = min(frame.time_s - self._time_s, MAX_STEP_S)
+            tracks, free = self._followed(self._tracks, found, step_s, cells, frame.grid)
+            if len(free):
+                born = self._born(found, free)
+                tracks = mapped(lambda *both: np.concatenate(both, axis=-1), tracks, born)
+
+        position, variance = tracks.filters.merged()
+        is_new = tracks.serial >= first_new
+        is_sure = ~is_new | (tracks.filters.radial.used.variance[0] < (SURE_CELLS * cells[0]) ** 2)
+        self._confirm(tracks, (tracks.misses == 0) & is_sure)
+        self._tracks, self._time_s = tracks, frame.time_s
+
+        is_shown = (tracks.identity >= 0) & (tracks.misses <= REPORTED_MISSES)
+        labels = np.array([tracks.owner, tracks.serial, tracks.identity, tracks.misses])
+        shown = as_targets(position, variance, labels, is_shown, len(self._confirmed), frame.grid)
+        step = Step.of(step_s, tracks.filters, is_new, np.ones(len(is_new), bool))
+        fields = vars(replace(shown, overflow=detections.overflow))
+        return Tracked(**fields, step=step, labels=labels, grid=frame.grid)
+
+    def _followed(
+        self, tracks: _Tracks, found: Detections, step_s: float, cells: np.ndarray, grid: Grid
+    ) -> tuple[_Tracks, np.ndarray]:
+        """The tracks that go on, and the detections that they leave."""
+        filters = tracks.filters.predicted(step_s)
+        expected, variance = filters.merged()
+        pairs = Pairs.within(tracks.owner, found.owner)
+        volume = 2 * np.prod([np.ptp(axis.values) for axis in grid.axes])
+        position, noise, _ = (part[pairs.detection] for part in found)
+        scores = filters.log_likelihood(pairs.track, position, noise, SINE.period)
+        scores += tracks.misses[pairs.track] * np.log(SURVIVAL) - np.log(NEW_TARGETS / volume)
+
+        is_confirmed = tracks.identity >= 0
+        is_active = is_confirmed & (tracks.misses <= REPORTED_MISSES)
+        measurement, rival, free = match(
+            Prediction(expected, tracks.owner, is_active),
+            *(found, pairs, scores, cells, self._resolution_cells, self._body_size_m),
+        )
+        is_missed = ~measurement.detected
+        tracks = tracks._replace(
+            filters=filters.corrected(measurement, SINE.period),
+            misses=(tracks.misses + 1) * is_missed,
+            missed_s=(tracks.missed_s + step_s) * is_missed,
+            merged_s=(tracks.merged_s + step_s) * (rival >= 0),
+        )
+
+        has_faded = (tracks.misses > KEPT_MISSES) & (tracks.missed_s > KEPT_S)
+        has_faded |= (variance[:, 0] > blind_variance(grid)[0]) | has_left(expected, variance, grid)
+        ends = np.where(is_confirmed, is_missed & has_faded, tracks.misses > TENTATIVE_MISSES)
+        ends |= (tracks.merged_s > MAX_MERGED_S) & (rival < np.arange(len(rival)))
+        return mapped(lambda values: values[..., ~ends], tracks) if ends.any() else tracks, free
+
+    def _born(self, found: Detections, free: np.ndarray) -> _Tracks:
+        leaders, members = new_bodies(found, free, self._body_size_m)
+        first = centroids(members, found, found.position[leaders])
+        serial, none = self._started + np.arange(len(leaders)), np.zeros(len(leaders), int)
+        self._started += len(leaders)
+        filters = TrackFilter.starting(first)
+        return _Tracks(
+            filters, found.owner[leaders], serial, none - 1, none, 0.0 * none, 0.0 * none
+        )
+
+    def _confirm(self, tracks: _Tracks, is_ready: np.ndarray) -> None:
+        for index in np.flatnonzero(is_ready & (tracks.identity < 0)):
+            tracks.identity[index] = self._confirmed[tracks.owner[index]]
+            self._confirmed[tracks.owner[index]] += 1
+
+
+def as_targets(
+    position: np.ndarray,
+    variance: np.ndarray,
+    labels: np.ndarray,
+    is_shown: np.ndarray,
+    trajectories: int,
+    grid: Grid,
+) -> Targets:
+    """Some of all trajectories' tracks, each in its trajectory's next slot."""
+    owner, _, identity, misses = labels
+    shown = np.flatnonzero(is_shown)
+    shown = shown[np.argsort(owner[shown], kind="stable")]
+    owner, is_coasting = owner[shown], misses[shown] > 0
+    slot = np.arange(len(shown)) - np.searchsorted(owner, owner)
+
+    def slotted(values: np.ndarray, empty: float) -> np.ndarray:
+        slots = np.full(
+            (trajectories, slot.max(initial=-1) + 1, *values.shape[1:]), empty, values.dtype
+        )
+        slots[owner, slot] = values
+        return slots
+
+    state, variance = in_angles(
+        *confined(position[shown], variance[shown], is_coasting, grid), SINE
+    )
+    return Targets(
+        slotted(state, np.nan),
+        slotted(variance, np.nan),
+        slotted(identity[shown], -1),
+        slotted(~is_coasting, False),
+    )
+
+
+def _flat(detections: Targets, cells: np.ndarray) -> Detections:
+    """Without variances, a detection is taken to lie anywhere in its half cell."""
+    if not isinstance(detections, Targets) or np.ndim(detections.state) != 3:
+        raise InputError("jcas.Tracker: update() takes jcas.Targets of (trajectory, slot, 3).")
+    is_filled = detections.is_filled
+    range_m, velocity_mps, angle_rad = detections.state[is_filled].T
+    position = np.column_stack([range_m, velocity_mps, np.sin(angle_rad)])
+    variance = np.tile(cells**2 / 48, (len(position), 1))
+    if detections.variance is not None:
+        variance = detections.variance[is_filled].astype(float)
+        # The second term is what is left at endfire.
+        variance[:, 2] *= np.cos(angle_rad) ** 2 + 4 * variance[:, 2]
+    return Detections(position, np.maximum(variance, (1e-9 * cells) ** 2), np.nonzero(is_filled)[0])

@@ -1,0 +1,85 @@
+"""The next echo to try: the strongest peak of what the echoes found so far leave."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jcas.echoes.atoms import Atoms, cell_sizes
+from jcas.echoes.coarse import incoherent_power, strongest_sample
+from jcas.echoes.detection import mean_level
+from jcas.echoes.joint_fit import Fit
+from jcas.echoes.misfit import is_on_ridge, most_misfit, motion_floor, ridge_floor
+from jcas.echoes.residual import leaked_power, median_noise, native
+from jcas.rdm.frame import Frame
+from jcas.rdm.grid import SAMPLES_PER_CELL, Grid
+from jcas.rdm.response import response
+from jcas.receiver.array import beamformed, sum_and_difference
+
+# Echoes yet to be found raise the map's mean, but not its median. Noise hardly ever does so much.
+MEAN_OVER_MEDIAN = 3
+DYNAMIC_RANGE = 1e-9  # below the strongest echo, single precision and interpolation end
+NEARBY_CELLS = 2
+
+
+class Candidate(NamedTuple):
+    place: np.ndarray  # (item, axis), in cells
+    power: np.ndarray  # (item,)
+    level: np.ndarray  # (item,): of the noise there, in a beam towards it
+
+
+def residual_of(fit: Fit, rdms: np.ndarray, grid: Grid) -> np.ndarray:
+    """(item, antenna, range, velocity)."""
+    if not fit.places.shape[1]:
+        return rdms
+    echoes = Atoms(fit.places, grid, rdms.shape[1], orders=1).maps(fit.amplitudes)
+    return np.subtract(rdms, echoes, out=echoes)
+
+
+def least_level(fit: Fit) -> np.ndarray:
+    return DYNAMIC_RANGE * fit.explained + np.finfo(np.float32).tiny
+
+
+def next_candidate(fit: Fit, rdms: np.ndarray, frame: Frame) -> Candidate:
+    grid, residual = frame.grid, residual_of(fit, rdms, frame.grid)
+    power = incoherent_power(residual, grid)
+    candidate, sample, noise = _strongest(fit, residual, power, frame)
+
+    usual = noise * rdms.shape[1]  # a beam has 1/K of an antenna's noise
+    may_be_misfit = candidate.power < most_misfit(fit, frame.radio).sum(axis=1)
+    if len(items := np.flatnonzero(may_be_misfit | is_on_ridge(power, sample, usual))):
+        fit, residual, power = fit.take(items), residual[items], power[items]
+        floor = ridge_floor(power, usual[items])
+        if fit.places.shape[1]:
+            floor = floor + motion_floor(fit, residual, grid, frame.radio, noise[items])
+        # Amplitudes add, those of the misfit and of the noise.
+        noise, usual = noise[items, None, None], usual[items, None, None]
+        is_misfit = (floor > noise / 2) & (power < floor + usual + 5 * np.sqrt(floor * noise))
+        again = np.flatnonzero(is_misfit[np.arange(len(items)), *sample[items].T])
+        if len(again):
+            power = power[again] * ~is_misfit[again]
+            other, *_ = _strongest(fit.take(again), residual[again], power, frame)
+            for whole, part in zip(candidate, other, strict=True):
+                whole[items[again]] = part
+    return candidate
+
+
+def _strongest(
+    fit: Fit, residual: np.ndarray, power: np.ndarray, frame: Frame
+) -> tuple[Candidate, np.ndarray, np.ndarray]:
+    """A candidate, its sample, and its beam's noise by the median."""
+    grid, (items, antennas) = frame.grid, residual.shape[:2]
+    sample, sine = strongest_sample(residual, power, grid)
+    beam = beamformed(sum_and_difference(sine, antennas)[:, :1], residual)[:, 0]
+    velocities, (row, column) = response(grid.velocity), sample.T
+    is_searched = power[np.arange(items), row, column] > 0
+    peak = np.abs(beam[np.arange(items), row, column]) ** 2 * velocities.boost[column] * is_searched
+
+    cells = np.add(sample, [axis.first for axis in grid.axes]) / SAMPLES_PER_CELL
+    place = np.column_stack([cells, sine * antennas / 2])[:, : len(cell_sizes(grid, antennas))]
+    noise = np.maximum(median_noise(np.abs(native(beam, grid))), least_level(fit))
+    level = np.clip(mean_level(beam, grid), least_level(fit), MEAN_OVER_MEDIAN * noise)
+    # Beside an echo its inter-carrier interference is all phase noise, and so counts twice.
+    is_near = (np.abs(fit.places[..., :2] - cells[:, None]) < NEARBY_CELLS).all(axis=-1)
+    leaked = leaked_power(fit.amplitudes, fit.places[..., 1] * grid.velocity.cell, frame)
+    level += np.minimum((leaked * is_near).sum(axis=1), level)
+    return Candidate(place, peak, level * velocities.noise_ratio[column]), sample, noise

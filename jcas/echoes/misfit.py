@@ -1,0 +1,93 @@
+"""What strong echoes leave in the residual where they are not as modelled: a local threshold.
+
+The model is a point that holds its range and its velocity for a frame, inside the gate. A real one
+migrates in range and accelerates, and one outside the gate sends a ridge of sidelobes through it.
+Either would be taken for further echoes.
+"""
+
+import numpy as np
+
+from jcas.echoes.atoms import Atoms, by_range
+from jcas.echoes.joint_fit import Fit
+from jcas.radio import Radio
+from jcas.rdm.grid import Grid
+from jcas.rdm.response import response
+
+MAX_ACCELERATION_MPS2 = 30
+SIGNIFICANT = 8  # times the noise
+MARGIN = 2
+RIDGE_SAMPLES = 16  # along a shorter axis, a ridge cannot be told from an echo
+RIDGE_TO_PEAK = 12  # an echo stands at least so far above the median of its row and its column
+
+
+def most_misfit(fit: Fit, radio: Radio) -> np.ndarray:
+    """(item, echo): the most energy that migration and acceleration can leave of each echo.
+
+    Both are quadratic phases across the frame, whose variances follow from the cells crossed.
+    """
+    velocity_mps = fit.places[..., 1] * radio.velocity_cell_mps
+    range_cells = velocity_mps * radio.frame_duration_s / radio.range_cell_m
+    velocity_cells = MAX_ACCELERATION_MPS2 * radio.frame_duration_s / radio.velocity_cell_mps
+    share = np.pi**2 * (range_cells**2 / 36 + velocity_cells**2 / 180)
+    return MARGIN * np.minimum(share, 1) * np.abs(fit.amplitudes) ** 2
+
+
+def motion_floor(
+    fit: Fit, residual: np.ndarray, grid: Grid, radio: Radio, noise: np.ndarray
+) -> np.ndarray:
+    """(item, range, velocity): the power up to which the residual may be due to such motion.
+
+    It is measured, as the residual's second derivatives in quadrature to each echo. Two close
+    echoes of like phase leave theirs in phase, and so are still told apart.
+    """
+    atoms = Atoms(fit.places, grid, residual.shape[1], orders=3)
+    phase = np.exp(-1j * np.angle(fit.amplitudes))[..., None, None]
+    quadrature = (atoms.project(by_range(residual))[:, :, :, 0] * phase).imag
+    # The squared norms of the derivatives, of what is orthogonal to the echo itself.
+    ranges, velocities = (np.array([1, x, 0.8 * x**2]) for x in _curvatures(grid))
+    energies = quadrature**2 / np.outer(ranges, velocities)
+    energy = sum(
+        np.where(x > SIGNIFICANT * noise[:, None], x, 0)
+        for x in (energies[..., 1, 1], energies[..., 0, 2])
+    )
+    energy = np.minimum(energy, most_misfit(fit, radio))
+
+    along_range, along_velocity = (
+        np.minimum((np.abs(each) ** 2 / norms[:, None]).sum(axis=2), 1)
+        for each, norms in zip(atoms.responses(), (ranges, velocities), strict=True)
+    )
+    return (MARGIN * energy[..., None] * along_range).mT @ along_velocity
+
+
+def ridge_floor(power: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """(item, range, velocity): the power up to which a sample may be part of a ridge.
+
+    Args:
+        power: (item, range, velocity), the antennas' mean.
+        noise: (item,), its usual value.
+    """
+    along_range, along_velocity = (_ridges(lines, noise) for lines in (power.mT, power))
+    return np.maximum(along_range[:, None], along_velocity[..., None])
+
+
+def is_on_ridge(power: np.ndarray, sample: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """(item,): whether one sample (item, 2) of each map lies under the `ridge_floor`."""
+    items, (row, column) = np.arange(len(power)), sample.T
+    lines = power[items, :, column], power[items, row]
+    return power[items, row, column] < np.maximum(
+        *(_ridges(x[:, None], noise)[:, 0] for x in lines)
+    )
+
+
+def _ridges(lines: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """(item, line) from (item, line, sample). Sidelobes alternate, so neighbours are averaged."""
+    if lines.shape[-1] < RIDGE_SAMPLES:
+        return np.zeros(lines.shape[:2])
+    pairs = lines[..., 1:-2] + lines[..., 2:-1]
+    middle = pairs.shape[-1] // 2
+    height = np.partition(pairs, middle, axis=-1)[..., middle] / 2 - noise[:, None]
+    return np.where(height > 2 * noise[:, None], RIDGE_TO_PEAK * height, 0)
+
+
+def _curvatures(grid: Grid) -> list[float]:
+    return [response(axis).curvature for axis in grid.axes]

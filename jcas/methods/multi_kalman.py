@@ -1,0 +1,24 @@
+"""A causal tracker of any number of targets, on the echoes of `multi`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from jcas.association.tracker import Tracked, Tracker
+from jcas.methods.multi import NEEDS, multi_estimate
+from jcas.rdm.frame import Frame
+
+__all__ = ["NEEDS", "track"]
+
+
+def track(
+    frames: Iterator[Frame],
+    start: np.ndarray | None,
+    *,
+    false_alarm_rate: float,
+    max_echoes: int,
+    body_size_m: float,
+) -> Iterator[Tracked]:
+    tracker = Tracker(start, body_size_m)
+    for frame in frames:
+        yield tracker.update(frame, multi_estimate(frame, false_alarm_rate, max_echoes))

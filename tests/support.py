@@ -55,6 +55,16 @@ def frame_of(channels, radio, gate=None, time_s=0.0, receiver=None):
     return Frame(radio, grid, time_s, rdm, covariance, 100, np.zeros(len(rdm)))
 
 
+def array_frame(channels, radio, gate=None, time_s=0.0, **receiver):
+    """A frame with the array's maps, from channels (trajectory, antenna, symbol, subcarrier)."""
+    frame = frame_of([each[0].T for each in channels], radio, gate, time_s, Receiver(**receiver))
+    return frame.holding({"antenna_rdms": gated_rdm(np.array(channels).mT, frame.grid)})
+
+
+def complex_noise(*shape, seed=0):
+    return np.random.default_rng(seed).normal(size=(*shape, 2)) @ [1, 1j] / np.sqrt(2)
+
+
 def sense(state, setup, generator, **moment):
     """One frame through the waveform engine and the receiver."""
     samples, sent = capture(Moment(state, **moment), setup, generator)

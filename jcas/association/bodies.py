@@ -30,13 +30,18 @@ def difference(position: np.ndarray, other: np.ndarray) -> np.ndarray:
     return offset
 
 
-def body_distance(centre: np.ndarray, position: np.ndarray, variance: np.ndarray) -> np.ndarray:
-    """In the plane, less what the angle's noise explains. Infinite if no limb is so fast."""
+def body_distance(
+    centre: np.ndarray, position: np.ndarray, variance: np.ndarray, limbs: int = 1
+) -> np.ndarray:
+    """In the plane, less what the angle's noise explains. Infinite if no limb is so fast.
+
+    If the centre may be a limb too, 2 `limbs` swing against each other.
+    """
     offset = np.abs(difference(position, centre))
     cosine = np.sqrt(np.maximum(1 - wrapped(centre[:, 2]) ** 2, 0.05))
     angle_rad = np.maximum(offset[:, 2] - ANGLE_SIGMAS * np.sqrt(variance[:, 2]), 0) / cosine
     distance_m = np.hypot(offset[:, 0], centre[:, 0] * angle_rad)
-    return np.where(offset[:, 1] < LIMB_SPEED_MPS, distance_m, np.inf)
+    return np.where(offset[:, 1] < limbs * LIMB_SPEED_MPS, distance_m, np.inf)
 
 
 def new_bodies(detections: Detections, free: np.ndarray, size_m: float) -> tuple[np.ndarray, Pairs]:
@@ -46,9 +51,8 @@ def new_bodies(detections: Detections, free: np.ndarray, size_m: float) -> tuple
     """
     position, variance, owner = (part[free] for part in detections)
     pairs = Pairs.within(owner, owner)
-    distance_m = body_distance(
-        position[pairs.track], *(x[pairs.detection] for x in (position, variance))
-    )
+    seen = position[pairs.detection], variance[pairs.detection]
+    distance_m = body_distance(position[pairs.track], *seen, limbs=2)
     is_part = (distance_m < size_m) | (pairs.track == pairs.detection)
     pairs, distance_m = pairs.take(is_part), distance_m[is_part]
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 from scipy.stats import binomtest
-from support import ARRAY, SMALL, array_channels, paths, rms, simulate, still, track
+from support import ARRAY, SMALL, array_channels, complex_noise, paths, rms, simulate, still, track
 
 import jcas
 from jcas.echoes.coarse import incoherent_power, strongest_sample
@@ -17,10 +17,6 @@ from jcas.study.schema import Study
 GRIDLESS = ("gridless", "gridless_kalman", "gridless_smoother")
 RADIO = SMALL.model_copy(update={"subcarriers": 64, "symbols": 129, "frame_period_s": 0.02})
 LAYOUT = {"order": "ascending", "conjugate": False, "axes": "frame,antenna,symbol,subcarrier"}
-
-
-def noise(*shape, seed=0):
-    return np.random.default_rng(seed).normal(size=(*shape, 2)) @ [1, 1j] / np.sqrt(2)
 
 
 def tracked(channels, radio=RADIO, method="gridless", **keys):
@@ -45,7 +41,7 @@ def test_a_clean_echo_is_found_exactly(range_m, velocity_mps, angle_deg, antenna
 
 def test_it_maximises_the_likelihood_of_all_antennas_samples():
     truth = [33.3, -12.1, 0.4]
-    channels = array_channels(RADIO, *truth) + 20 * noise(4, 129, 64)
+    channels = array_channels(RADIO, *truth) + 20 * complex_noise(4, 129, 64)
 
     def misfit(state):
         return -abs(np.vdot(array_channels(RADIO, *state), channels))
@@ -60,7 +56,7 @@ def test_it_maximises_the_likelihood_of_all_antennas_samples():
 @pytest.mark.parametrize("antennas", [2, 5, 16])
 def test_the_pruned_search_finds_what_the_full_one_does(antennas):
     grid = Study().grid
-    rdms = noise(6, antennas, *grid.shape).astype(np.complex64)
+    rdms = complex_noise(6, antennas, *grid.shape).astype(np.complex64)
     sample, sine = strongest_sample(rdms, incoherent_power(rdms, grid), grid)
     beams = abs(np.fft.fft(rdms[:, :, 1:-1, 1:-1], 4 * antennas, axis=1))
     beam, *best = np.unravel_index(beams.reshape(6, -1).argmax(axis=1), beams.shape[1:])
@@ -119,7 +115,7 @@ def test_noise_alone_is_detected_at_the_stated_rate(keys):
 
 @pytest.mark.parametrize("other_deg", [-40, 10, 55])
 def test_a_stronger_mover_outside_the_gate_lends_no_angle(other_deg):
-    channels = array_channels(RADIO, 30, 9, np.radians(25)) + noise(4, 129, 64)
+    channels = array_channels(RADIO, 30, 9, np.radians(25)) + complex_noise(4, 129, 64)
     channels += 2 * array_channels(RADIO, 150, -20, np.radians(other_deg))
     row = tracked([channels], receiver={"window": "hann"})
     assert row.detected.item()
@@ -132,7 +128,7 @@ def test_at_endfire_the_angle_stays_at_one_end_or_the_other(method, beams):
     channels = [array_channels(RADIO, 30 - 0.1 * k, 5, np.radians(-89)) for k in range(25)]
     receiver = {"beams": beams, "clutter": "none"}
     angle_deg = tracked(
-        channels + noise(25, 4, 129, 64), method=method, receiver=receiver
+        channels + complex_noise(25, 4, 129, 64), method=method, receiver=receiver
     ).angle_deg
     assert ((abs(angle_deg) > 80) & (abs(angle_deg) <= 90)).all()
 
@@ -146,7 +142,7 @@ def test_a_coasting_track_stays_in_the_gate(method, first_m, speed, gain):
     )
     channels = np.array([array_channels(RADIO, *state, 0.2) for state in states])
     channels[:2] = channels[8:] = 0
-    rows = tracked(channels + 0.1 * noise(*channels.shape), method=method)
+    rows = tracked(channels + 0.1 * complex_noise(*channels.shape), method=method)
     coasting = rows.where(~rows.detected).dropna("frame", subset=["range_m"])
     assert ((coasting.range_m >= 0) & (coasting.range_m <= 72)).all()
     assert (abs(coasting.velocity_mps) <= 35).all()

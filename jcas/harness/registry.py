@@ -93,7 +93,13 @@ GRIDLESS = (
     Method("multi_kalman", "Multi Kalman"),
     Method("multi_smoother", "Multi smoother"),
 )
-REGISTRY = {method.name: method for method in PUBLISHED + GRIDLESS}
+TEXTBOOK = (
+    Method("cfar", "CFAR"),
+    Method("cfar_kalman", "CFAR Kalman"),
+    Method("music", "MUSIC"),
+    Method("esprit", "ESPRIT"),
+)
+REGISTRY = {method.name: method for method in PUBLISHED + GRIDLESS + TEXTBOOK}
 
 
 def find_method(name: str) -> Method:

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from jcas.parameters import Parameters
+from jcas.textbook.settings import Cfar, Subspace
 
 
 class KalmanNoise(Parameters):
@@ -37,6 +38,8 @@ class MethodSettings(Parameters):
         1.0, ge=0, le=100, description="Echoes this close to a track are parts of its target."
     )
     kalman: KalmanNoise = KalmanNoise()
+    cfar: Cfar = Cfar()
+    subspace: Subspace = Subspace()
     options: dict[str, Any] = Field(
         {}, description="Further keyword arguments for your own methods, by name."
     )

@@ -1,0 +1,27 @@
+"""The detections of `cfar`, through the tracker of `multi_kalman`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from jcas.association.tracker import Tracked, Tracker
+from jcas.rdm.frame import Frame
+from jcas.textbook.cfar import cfar_targets
+from jcas.textbook.settings import Cfar
+
+NEEDS = "antenna_rdms"
+RESOLUTION_CELLS = 1.5
+
+
+def track(
+    frames: Iterator[Frame],
+    start: np.ndarray | None,
+    *,
+    cfar: Cfar,
+    false_alarm_rate: float,
+    max_echoes: int,
+    body_size_m: float,
+) -> Iterator[Tracked]:
+    tracker = Tracker(start, body_size_m, RESOLUTION_CELLS)
+    for frame in frames:
+        yield tracker.update(frame, cfar_targets(frame, cfar, false_alarm_rate, max_echoes))

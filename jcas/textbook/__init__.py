@@ -1,0 +1,1 @@
+"""The detectors that papers compare with: CFAR, MUSIC and ESPRIT."""

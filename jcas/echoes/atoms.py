@@ -1,19 +1,20 @@
 """The signals of unit echoes and their derivatives, as seen through the gated maps.
 
 An echo's signal s is a product of one factor for each axis: range, velocity and, with an array,
-direction. So is the inner product of two, and ⟨s, y⟩ with the received y is just the map at the
-echo's place. A least-squares fit needs nothing more, and never goes back to y itself.
+direction. So is the inner product of two, in each of the grid's terms. And ⟨s, y⟩ with the received
+y is just the map at the echo's place. A least-squares fit needs nothing more.
 
 Places are in cells, (item, echo, axis). The array's cell is 2/K of sin φ.
 """
 
-from functools import cache
+from functools import reduce
+from itertools import starmap
 
 import numpy as np
 
-from jcas.rdm.grid import Axis, Grid
+from jcas.rdm.grid import Grid
 from jcas.rdm.interpolation import derivative_weights
-from jcas.rdm.kernel import centred, real_times_complex
+from jcas.rdm.kernel import centred, real_times_complex, times
 from jcas.rdm.response import response
 
 
@@ -52,40 +53,46 @@ class Atoms:
         values = values.reshape(items, echoes, orders, antennas, orders)
         return self.array.conj()[:, :, None] / antennas @ values
 
-    def responses(self) -> tuple[np.ndarray, np.ndarray]:
-        """Their maps along range and along velocity, (item, echo, order, sample)."""
+    def responses(self, term: Grid) -> tuple[np.ndarray, np.ndarray]:
+        """Their maps along range and along velocity in one of the grid's terms."""
         along_range, along_velocity = (
-            _times(weights.reshape(len(weights), -1, axis.count), axis).reshape(weights.shape)
-            for weights, axis in zip((self.range, self.velocity), self.grid.axes, strict=True)
+            times(each.reshape(len(each), -1, axis.count), response(axis).echoes).reshape(
+                each.shape
+            )
+            for each, axis in zip((self.range, self.velocity), term.axes, strict=True)
         )
         return along_range, along_velocity.conj()
 
-    def grams(self) -> list[np.ndarray]:
-        """For each axis, the inner products (item, echo, order, echo, order) of its factors."""
+    def gram(self, orders: np.ndarray) -> np.ndarray:
+        """The inner products (item, echo, signal, echo, signal) of some of the derivatives.
+
+        Args:
+            orders: (3, signal), each one's order in range, in velocity and in direction.
+        """
         items, size = self.shape[0], self.shape[1] * self.shape[2]
-        readers = self.range, self.velocity, self.array.conj() / self.array.shape[-1]
-        return [
-            (reader.reshape(items, size, -1) @ signal.reshape(items, size, -1).mT).reshape(
-                *self.shape, *self.shape[1:]
+
+        def along(axis: int, reader: np.ndarray, signal: np.ndarray) -> np.ndarray:
+            products = reader.reshape(items, size, -1) @ signal.reshape(items, size, -1).mT
+            products = products.reshape(*self.shape, *self.shape[1:])
+            return products.take(orders[axis], axis=2).take(orders[axis], axis=4)
+
+        def of_term(share: float, term: Grid) -> np.ndarray:
+            along_range, along_velocity = self.responses(term)
+            return along(0, share * self.range, along_range) * along(
+                1, self.velocity, along_velocity
             )
-            for reader, signal in zip(readers, (*self.responses(), self.array), strict=True)
-        ]
+
+        across = along(2, self.array.conj() / self.array.shape[-1], self.array)
+        return across * reduce(np.add, starmap(of_term, self.grid.terms))
 
     def maps(self, amplitudes: np.ndarray) -> np.ndarray:
         """(item, antenna, range, velocity): the sum of echoes with amplitudes (item, echo)."""
-        along_range, along_velocity = (each[:, :, 0] for each in self.responses())
-        arrivals = amplitudes[..., None] * self.array[:, :, 0]
-        columns = (arrivals[..., None] * along_range[:, :, None]).reshape(*self.shape[:2], -1)
-        maps = columns.mT.astype(np.complex64) @ along_velocity.astype(np.complex64)
-        return maps.reshape(len(maps), -1, *self.grid.shape)
-
-
-def _times(weights: np.ndarray, axis: Axis) -> np.ndarray:
-    table = _echoes(axis)
-    return real_times_complex(weights, table) if np.iscomplexobj(table) else weights @ table
-
-
-@cache
-def _echoes(axis: Axis) -> np.ndarray:
-    """Real where the weights are symmetric, which halves the work."""
-    return np.ascontiguousarray(np.real_if_close(response(axis).echoes, 1e4))
+        arrivals, columns, rows = amplitudes[..., None] * self.array[:, :, 0], [], []
+        for share, term in self.grid.terms:
+            along_range, along_velocity = self.responses(term)
+            columns.append(share * arrivals[..., None] * along_range[:, :, :1])
+            rows.append(along_velocity[:, :, 0])
+        left, right = (np.concatenate(each, axis=1, dtype=np.complex64) for each in (columns, rows))
+        return (left.reshape(*left.shape[:2], -1).mT @ right).reshape(
+            len(left), -1, *self.grid.shape
+        )

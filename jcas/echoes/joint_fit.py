@@ -44,11 +44,7 @@ def fit_at(places: np.ndarray, maps: np.ndarray, grid: Grid) -> Fit:
         return Fit(places, nothing + 0j, zero, nothing, nothing[..., None], places, zero.copy())
     atoms, orders = Atoms(places, grid, maps.shape[2], orders=2), ORDERS[:, : axes + 1]
     seen = atoms.project(maps)[:, :, orders[0], orders[2], orders[1]]
-    first, second, third = (
-        gram.take(order, axis=2).take(order, axis=4)
-        for gram, order in zip(atoms.grams(), orders, strict=True)
-    )
-    gram = first * second * third
+    gram = atoms.gram(orders)
 
     inverse = np.linalg.inv(gram[:, :, 0, :, 0] + RIDGE * np.eye(echoes))
     values = np.ascontiguousarray(seen[:, :, :1])

@@ -69,7 +69,8 @@ class _Surface:
         self.phase_rates = -1j * np.pi * centred(rdms.shape[1]) / rdms.shape[1]
         self.static = None
         if grid.velocity.removes_mean:
-            static = response(grid.velocity).static[velocities.taps[column], None]
+            statics = [np.sqrt(share) * response(x.velocity).static for share, x in grid.terms]
+            static = np.transpose(statics)[velocities.taps[column]]
             self.static = real_times_complex(velocities.weights[column], static)
 
     def at(self, offset: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -99,10 +100,10 @@ class _Surface:
         slope[:, 0] -= 2j * centroids[0]
         own_slope = np.full(items, -1j * centroids[1])
         if self.static is not None:
-            static, rate, turn = real_times_complex(by_velocity, self.static)[..., 0].T
-            gain = np.maximum(1 - np.abs(static) ** 2, MIN_GAIN)
-            own_slope = (own_slope - static * rate.conj()) / gain
-            curving = np.abs(rate) ** 2 + (static.conj() * turn).real
+            static, rate, turn = real_times_complex(by_velocity, self.static).swapaxes(0, 1)
+            gain = np.maximum(1 - np.sum(np.abs(static) ** 2, axis=1), MIN_GAIN)
+            own_slope = (own_slope - np.sum(static * rate.conj(), axis=1)) / gain
+            curving = np.sum(np.abs(rate) ** 2 + (static.conj() * turn).real, axis=1)
             bend[:, 1, 1] -= 2 * curving / gain + 4 * own_slope.real**2
         slope[:, 1] -= 2 * own_slope
         return value, gain, slope, bend

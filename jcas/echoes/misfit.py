@@ -54,7 +54,7 @@ def motion_floor(
 
     along_range, along_velocity = (
         np.minimum((np.abs(each) ** 2 / norms[:, None]).sum(axis=2), 1)
-        for each, norms in zip(atoms.responses(), (ranges, velocities), strict=True)
+        for each, norms in zip(atoms.responses(grid), (ranges, velocities), strict=True)
     )
     return (MARGIN * energy[..., None] * along_range).mT @ along_velocity
 

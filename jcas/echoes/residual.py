@@ -5,7 +5,7 @@ import numpy as np
 from jcas.rdm.frame import Frame
 from jcas.rdm.grid import Grid
 from jcas.rdm.leakage import doppler_leakage
-from jcas.rdm.response import echo_along, response
+from jcas.rdm.response import echo_factors, response
 
 # Scatterers this close to the peak, or within two cells, count as parts of the same target.
 TARGET_EXTENT = (1.0, 3.0)  # m, m/s
@@ -23,11 +23,10 @@ def without_echo(
     rdm: np.ndarray, grid: Grid, position: np.ndarray, amplitude: np.ndarray
 ) -> np.ndarray:
     """The `native` part of maps (item, range, velocity), less an echo in each."""
-    ranges, velocities = grid.axes
-    along_range = echo_along(ranges, position[:, 0], ranges.bins()) * amplitude[:, None]
-    along_velocity = echo_along(velocities, position[:, 1], velocities.bins()).conj()
-    echo = along_range.astype(rdm.dtype)[:, :, None] * along_velocity.astype(rdm.dtype)[:, None]
-    return native(rdm, grid) - echo
+    bins = grid.range.bins(), grid.velocity.bins()
+    along_range, along_velocity = echo_factors(grid, position, bins)
+    along_range = (along_range * amplitude[:, None, None]).astype(rdm.dtype)
+    return native(rdm, grid) - along_range.mT @ along_velocity.astype(rdm.dtype)
 
 
 def median_noise(magnitude: np.ndarray) -> np.ndarray:

@@ -16,11 +16,11 @@ from jcas.engines.setup import Setup
 from jcas.rdm.frame import ANTENNA_RDMS, Frame
 from jcas.rdm.grid import Grid
 from jcas.rdm.leakage import Leakage, doppler_leakage
-from jcas.rdm.response import echo_along
+from jcas.rdm.response import echo_factors
 from jcas.receiver.array import bartlett_angle, beamformed, orthogonal_beams, steering
 from jcas.receiver.chain import gate_transform
 from jcas.scene.modulation import division_noise
-from jcas.scene.truth import ANGLE, RANGE, VELOCITY, Truth
+from jcas.scene.truth import ANGLE, VELOCITY, Truth
 
 
 def simulate(
@@ -94,11 +94,11 @@ def _draw_rdms(
 def _echo_maps(state: np.ndarray, amplitudes: np.ndarray, grid: Grid) -> np.ndarray:
     """(trajectory, output, range, velocity), for amplitudes (trajectory, target, output)."""
     along_range, along_velocity = (
-        echo_along(axis, state[..., part].ravel()).reshape(*state.shape[:2], -1)
-        for axis, part in zip(grid.axes, (RANGE, VELOCITY), strict=True)
+        each.reshape(len(state), -1, each.shape[-1])
+        for each in echo_factors(grid, state.reshape(-1, 3))
     )
-    weighted = amplitudes.mT[:, :, None] * along_range.mT[:, None]
-    return weighted.astype(np.complex64) @ along_velocity.conj().astype(np.complex64)[:, None]
+    weighted = amplitudes.repeat(len(grid.terms), axis=1).mT[:, :, None] * along_range.mT[:, None]
+    return weighted.astype(np.complex64) @ along_velocity.astype(np.complex64)[:, None]
 
 
 def _clutter_profiles(clutters: list[np.ndarray | None], grid: Grid) -> np.ndarray | None:

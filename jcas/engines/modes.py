@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from jcas.rdm.grid import SAMPLES_PER_CELL, Axis, Grid
 from jcas.rdm.interpolation import interpolator, nearest_sample, powers
-from jcas.rdm.kernel import curvature, factors, modes, real_times_complex
+from jcas.rdm.kernel import curvature, factors, modes, times
 from jcas.rdm.leakage import Leakage
 from jcas.rdm.response import response
 from jcas.scene.randomness import fill_normal
@@ -73,8 +73,8 @@ def draw_modes(
     # The ICI is not circular. That matters only in the modes that move the peak, so give those
     # their true covariances in place of the circular one.
     range_modes = _around(grid.range, state[:, RANGE])[:, None]
-    velocity_modes = _around(grid.velocity, state[:, VELOCITY])[:, None]
-    drawn = real_times_complex(velocity_modes.mT, white) @ range_modes / phase[..., None, None]
+    velocity_modes = _around(grid.velocity, state[:, VELOCITY])[:, None].conj()
+    drawn = times(velocity_modes.mT, white) @ range_modes / phase[..., None, None]
     drawn = np.moveaxis(drawn, 1, -1)[..., None]  # (trajectory, 2, 2, beam, 1)
     in_phase, quadrature = in_phase[:, None, None], quadrature[:, None, None]
     wanted = np.where(EVEN, in_phase, quadrature) @ drawn.real
@@ -85,14 +85,14 @@ def draw_modes(
     change = np.moveaxis(change[..., 0], -1, 1).astype(np.complex64)
 
     mixed = _mixed(outputs @ circular / phase[:, None], white)
-    mixed += real_times_complex(velocity_modes, change @ range_modes.mT)
+    mixed += times(velocity_modes.conj(), change @ range_modes.conj().mT)
     return mixed
 
 
 def to_rdms(values: np.ndarray, grid: Grid) -> np.ndarray:
     """(..., velocity mode, range mode) → (..., range, velocity)."""
-    along_velocity = real_times_complex(_colouring(grid.velocity), values)
-    return real_times_complex(_colouring(grid.range), along_velocity.mT)
+    along_velocity = times(_colouring(grid.velocity).conj(), values)
+    return times(_colouring(grid.range), along_velocity.mT)
 
 
 def _mixed(matrix: np.ndarray, white: np.ndarray) -> np.ndarray:
@@ -109,10 +109,15 @@ def _around(axis: Axis, target: np.ndarray) -> np.ndarray:
     """
     farrow = interpolator(axis)
     nearest, offset = nearest_sample(axis, target)
-    sharpness = curvature(axis.length) if axis.is_plain else response(axis).noise_curvature
-    scale = [[1], [SAMPLES_PER_CELL / np.sqrt(sharpness)]]
-    weights = (scale * powers(offset)[:, :2] @ farrow.weights[nearest]).astype(np.float32)
-    return (weights @ _colouring(axis)[farrow.taps[nearest]]).mT
+    colouring = _colouring(axis)
+    combination = np.diag([1, SAMPLES_PER_CELL / np.sqrt(curvature(axis.length))])
+    if not axis.is_plain:  # uneven weights turn the map's phase along the axis, which is no slope
+        centroid, sharpness = response(axis).noise_centroid, response(axis).noise_curvature
+        combination = np.array([[np.sqrt(sharpness), 0], [-1j * centroid, SAMPLES_PER_CELL]])
+        combination = combination / np.sqrt(sharpness)
+    weights = combination @ powers(offset)[:, :2] @ farrow.weights[nearest]
+    weights = (weights if np.iscomplexobj(colouring) else weights.real).astype(colouring.dtype)
+    return (weights @ colouring[farrow.taps[nearest]]).mT
 
 
 @cache
@@ -122,10 +127,11 @@ def _colouring(axis: Axis) -> np.ndarray:
     Most eigenvalues of G coincide, so each LAPACK build picks other eigenvectors. Without this
     rotation a seed would give other noise on another machine.
     """
-    colouring, _ = (
-        modes(axis.count, axis.length) if axis.is_plain else factors(response(axis).noise.real)
-    )
+    if axis.is_plain:
+        colouring, _ = modes(axis.count, axis.length)
+    else:
+        colouring, _ = factors(np.real_if_close(response(axis).noise.T, 1e4))
     vectors = colouring / np.linalg.norm(colouring, axis=0)
     half_turns = np.outer(np.arange(axis.count) + 0.5, np.arange(vectors.shape[1])) / axis.count
-    left, _, right = np.linalg.svd(vectors.T @ np.cos(np.pi * half_turns))
-    return (colouring @ left @ right).astype(np.float32)
+    left, _, right = np.linalg.svd(vectors.conj().T @ np.cos(np.pi * half_turns))
+    return (colouring @ left @ right).astype(np.complex64 if np.iscomplexobj(left) else np.float32)

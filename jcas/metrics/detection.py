@@ -44,8 +44,7 @@ def integrated_snr(setup: Setup, state: np.ndarray) -> np.ndarray:
     leakage = doppler_leakage(state[..., VELOCITY], radio, division)
     noise = setup.noise_power * division / radio.antennas
     noise = noise + power * (leakage.amplitude_noise + leakage.phase_noise)
-    elements = 1 / (np.sum(grid.range.weights**2) * np.sum(grid.velocity.weights**2))
-    return power * leakage.kept**2 * elements / noise
+    return power * leakage.kept**2 * grid.elements / noise
 
 
 @cache

@@ -10,6 +10,7 @@ from jcas.radio import Gate, Radio
 
 SAMPLES_PER_CELL = 2
 GUARD_SAMPLES = 2
+MAX_TERMS = 24
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Axis:
     taper: bytes = field(default=b"", repr=False)  # `weights`, as bytes so that axes can be hashed
     removes_mean: bool = False  # whether what is constant along the transform's input is removed
     span: tuple[float, float] = (-math.inf, math.inf)  # the gate, which the samples reach beyond
+    uneven: bytes = field(default=b"", repr=False)  # `offsets`, if they are not whole steps
 
     @classmethod
     def covering(cls, span: tuple[float, float], cell: float, length: int) -> "Axis":
@@ -36,21 +38,32 @@ class Axis:
         taper = b"" if is_uniform else np.asarray(weights, float).tobytes()
         return replace(self, taper=taper, removes_mean=removes_mean)
 
+    def at_offsets(self, offsets: np.ndarray, weights: np.ndarray) -> "Axis":
+        """This axis for any number of unevenly spaced symbols, within ± half its length."""
+        uneven = replace(self, uneven=np.asarray(offsets, float).tobytes())
+        return uneven.weighted(weights, self.removes_mean)
+
     @property
     def is_plain(self) -> bool:
         """Whether its response is the Dirichlet kernel: no window, gaps or clutter filter."""
-        return not (self.taper or self.removes_mean)
+        return not (self.taper or self.removes_mean or self.uneven)
+
+    @cached_property
+    def offsets(self) -> np.ndarray:
+        """Where the subcarriers or symbols lie, in their nominal spacing from the middle."""
+        even = np.arange(self.length) - (self.length - 1) / 2
+        return np.frombuffer(self.uneven) if self.uneven else even
 
     @cached_property
     def weights(self) -> np.ndarray:
-        """(length,): the weight of each subcarrier or symbol in the map. They sum to 1."""
-        weights = np.frombuffer(self.taper) if self.taper else np.ones(self.length)
+        """The weight of each subcarrier or symbol in the map. They sum to 1."""
+        weights = np.frombuffer(self.taper) if self.taper else np.ones(len(self.offsets))
         return weights / weights.sum()
 
     @cached_property
     def elements(self) -> float:
         """The processing gain: how many subcarriers or symbols count, after the window's loss."""
-        return 1 / np.sum(self.weights**2) if self.taper else self.length
+        return 1 / np.sum(self.weights**2) if self.taper else len(self.offsets)
 
     @cached_property
     def cells(self) -> np.ndarray:
@@ -86,10 +99,15 @@ class Axis:
 
 @dataclass(frozen=True)
 class Grid:
-    """Both axes of the gated RDM."""
+    """Both axes of the gated RDM.
+
+    As a rule an element's weight is its subcarrier's times its symbol's. Staggered pilots are no
+    such product. The grid then has a `pattern`, and its axes hold that pattern's sums.
+    """
 
     range: Axis
     velocity: Axis
+    pattern: bytes = field(default=b"", repr=False)  # `weights`
 
     @classmethod
     def covering(cls, gate: Gate, radio: Radio) -> "Grid":
@@ -97,6 +115,47 @@ class Grid:
             Axis.covering(gate.range_m, radio.range_cell_m, radio.subcarriers),
             Axis.covering(gate.velocity_mps, radio.velocity_cell_mps, radio.symbols),
         )
+
+    def weighted(self, weights: np.ndarray, removes_mean: bool = False) -> "Grid":
+        """This grid with any weights (symbol, subcarrier), which are 0 where nothing senses."""
+        weights = weights / weights.sum()
+        by_subcarrier, by_symbol = weights.sum(axis=0), weights.sum(axis=1)
+        is_product = np.allclose(weights, np.outer(by_symbol, by_subcarrier), rtol=1e-9, atol=0)
+        return Grid(
+            self.range.weighted(by_subcarrier),
+            self.velocity.weighted(by_symbol, removes_mean),
+            b"" if is_product else weights.tobytes(),
+        )
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """(symbol, subcarrier): the weight of each element in the map. They sum to 1."""
+        if self.pattern:
+            return np.frombuffer(self.pattern).reshape(-1, self.range.length)
+        return np.outer(self.velocity.weights, self.range.weights)
+
+    @cached_property
+    def terms(self) -> tuple[tuple[float, "Grid"], ...]:
+        """Shares and product grids, whose maps add up to this one's.
+
+        Subcarriers that sense in the same symbols make one, so a comb of 4 has four. A pattern of
+        too many is taken for the product of its sums, and the rest of an echo for noise.
+        """
+        if self.pattern:
+            live = np.flatnonzero(self.range.weights)
+            symbols = np.packbits(self.weights[:, live].T > 0, axis=1)
+            kinds = np.unique(symbols, axis=0, return_inverse=True)[1].ravel()
+            if kinds.max() < MAX_TERMS:
+                return tuple(self._term(live[kinds == kind]) for kind in range(kinds.max() + 1))
+        return ((1.0, Grid(self.range, self.velocity)),)
+
+    def _term(self, subcarriers: np.ndarray) -> tuple[float, "Grid"]:
+        by_subcarrier = np.zeros(self.range.length)
+        by_subcarrier[subcarriers] = self.range.weights[subcarriers]
+        velocities = self.velocity.weighted(
+            self.weights[:, subcarriers[0]], self.velocity.removes_mean
+        )
+        return float(by_subcarrier.sum()), Grid(self.range.weighted(by_subcarrier), velocities)
 
     def __deepcopy__(self, _: object) -> "Grid":
         return self  # it never changes, and a smoother's estimates are copied with it
@@ -107,10 +166,13 @@ class Grid:
 
     @property
     def is_plain(self) -> bool:
-        return self.range.is_plain and self.velocity.is_plain
+        return self.range.is_plain and self.velocity.is_plain and not self.pattern
 
-    @property
+    @cached_property
     def elements(self) -> float:
+        """The processing gain."""
+        if self.pattern:
+            return 1 / np.sum(self.weights**2)
         return self.range.elements * self.velocity.elements
 
     @property

@@ -17,6 +17,7 @@ from jcas.rdm.kernel import dirichlet, modes
 
 TAPS = 21
 DEGREE = 10
+UNBROKEN = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,19 +57,24 @@ class Interpolator:
         return 1.01 * by_bend, np.float32(1.01 * by_level + 1e-6)
 
 
-@cache
 def interpolator(axis: Axis) -> Interpolator:
     """The interpolator of an axis. Near its ends the taps lie to one side."""
-    width = min(TAPS, axis.count)
+    # Uneven symbols do not repeat, as the symbols of a very long frame do not.
+    return _interpolator(axis.count, UNBROKEN if axis.uneven else axis.length)
+
+
+@cache
+def _interpolator(count: int, length: int) -> Interpolator:
+    width = min(TAPS, count)
     tap = np.arange(width)
     nodes = chebyshev.chebpts1(DEGREE + 1)
     distance = (tap[:, None, None] + nodes[:, None] - tap) / SAMPLES_PER_CELL
-    _, whitening = modes(width, axis.length)
-    at_nodes = dirichlet(distance, axis.length) @ whitening @ whitening.T
+    _, whitening = modes(width, length)
+    at_nodes = dirichlet(distance, length) @ whitening @ whitening.T
     by_centre = np.linalg.solve(polynomial.polyvander(nodes, DEGREE), at_nodes)
 
-    sample = np.arange(axis.count)
-    first_tap = np.clip(sample - width // 2, 0, axis.count - width)
+    sample = np.arange(count)
+    first_tap = np.clip(sample - width // 2, 0, count - width)
     return Interpolator(first_tap[:, None] + tap, by_centre[sample - first_tap])
 
 

@@ -50,3 +50,9 @@ def real_times_complex(matrix: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """matrix @ columns for a real matrix and complex columns, at half the cost of a cast."""
     columns = np.ascontiguousarray(columns)
     return (matrix @ columns.view(columns.real.dtype)).view(columns.dtype)
+
+
+def times(matrix: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """matrix @ columns, whichever of them is complex."""
+    is_mixed = np.iscomplexobj(columns) and not np.iscomplexobj(matrix)
+    return real_times_complex(matrix, columns) if is_mixed else matrix @ columns

@@ -1,81 +1,143 @@
 """How an echo and white noise appear along an axis, given its window, gaps and clutter filter."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from jcas.rdm.grid import SAMPLES_PER_CELL, Axis
+from jcas.rdm.grid import SAMPLES_PER_CELL, Axis, Grid
 from jcas.rdm.interpolation import interpolation_matrix
-from jcas.rdm.kernel import centred, real_times_complex
+from jcas.rdm.kernel import times
 
 WEAKEST_MODE = 0.003
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """Curvatures are per cell². For a plain axis both are π²/3, and the factors are 1."""
+    """Along velocity, the complex arrays apply conjugated.
 
-    echoes: np.ndarray  # (target's sample, sample): the map of a target that sits on a sample
-    noise: np.ndarray  # (sample, sample): the correlation of white noise in the map
-    static: np.ndarray  # (sample,): the map of a constant input, if that is removed; else 0
-    boost: np.ndarray  # (sample,): undoes that removal's loss of echo power; 0 in its notch
-    noise_ratio: np.ndarray  # (sample,): the noise power after the boost
-    centroid: float  # the mean frequency of the weights, in rad per cell: 0 if they are symmetric
-    curvature: float  # of an echo's peak
-    noise_curvature: float  # of the noise's correlation
-    searched_cells: float  # counted by how fast the noise changes, which by the notch is slower
-    freedom: float  # how many independent values the searched samples amount to
-    whitening: np.ndarray  # (mode, sample): makes the noise white, but for its weakest modes
+    Curvatures are per cell². For a plain axis both are π²/3, and the factors are 1.
+    """
+
+    axis: Axis
+
+    @cached_property
+    def echoes(self) -> np.ndarray:
+        """(target's sample, sample): the map of a target on a sample. Real for even weights."""
+        echoes = self._by_lag(self.axis.weights) - np.outer(self.static.conj(), self.static)
+        return np.ascontiguousarray(np.real_if_close(echoes, 1e4))
+
+    @cached_property
+    def noise(self) -> np.ndarray:
+        """(sample, sample): the correlation of white noise in the map."""
+        static = self.static
+        overlap = np.outer(self._at_samples(self._power_weights).conj(), static)
+        removed = np.outer(static.conj(), static) - overlap - overlap.conj().T
+        return self._by_lag(self._power_weights) + removed
+
+    @cached_property
+    def static(self) -> np.ndarray:
+        """(sample,): the map of a constant input, if that is removed; else 0."""
+        return self._at_samples(self.axis.weights) * self.axis.removes_mean
+
+    @cached_property
+    def boost(self) -> np.ndarray:
+        """(sample,): undoes that removal's loss of echo power; 0 in its notch."""
+        gain = 1 - np.abs(self.static) ** 2
+        return np.divide(1, gain, out=np.zeros(self.axis.count), where=gain > 1e-3)
+
+    @cached_property
+    def noise_ratio(self) -> np.ndarray:
+        """(sample,): the noise power after the boost."""
+        return np.where(self.boost > 0, self.noise.diagonal().real * self.boost, 1)
+
+    @cached_property
+    def centroid(self) -> float:
+        """The weights' mean frequency, in rad per cell: 0 if they are even."""
+        return float(self.axis.weights @ self._frequency)
+
+    @cached_property
+    def noise_centroid(self) -> float:
+        return float(self._power_weights @ self._frequency)
+
+    @cached_property
+    def curvature(self) -> float:
+        """Of an echo's peak."""
+        return float(self.axis.weights @ (self._frequency - self.centroid) ** 2)
+
+    @cached_property
+    def noise_curvature(self) -> float:
+        """Of the noise's correlation."""
+        return float(self._power_weights @ (self._frequency - self.centroid) ** 2)
+
+    @cached_property
+    def searched_cells(self) -> float:
+        """Counted by how fast the noise changes, which by the notch is slower."""
+        live = np.flatnonzero(self.boost[1:-1])
+        scale = np.sqrt(self._searched.diagonal().real[live])
+        likeness = np.abs(self._searched[live[:-1], live[1:]]) / (scale[:-1] * scale[1:])
+        usual = np.abs(self._spectrum(self._power_weights, np.ones(1, int)))[0]
+        return np.arccos(likeness.clip(0, 1)).sum() / np.arccos(usual) / SAMPLES_PER_CELL
+
+    @cached_property
+    def freedom(self) -> float:
+        """How many independent values the searched samples amount to."""
+        return self._searched.trace().real ** 2 / np.sum(np.abs(self._searched) ** 2)
+
+    @cached_property
+    def whitening(self) -> np.ndarray:
+        """(mode, sample): makes the noise white, but for its weakest modes."""
+        powers, modes = np.linalg.eigh(self.noise.T)
+        kept = powers > WEAKEST_MODE * powers[-1]
+        return (modes[:, kept] / np.sqrt(powers[kept])).conj().T
+
+    @cached_property
+    def _searched(self) -> np.ndarray:
+        return (self.noise * np.sqrt(np.outer(self.boost, self.boost)))[1:-1, 1:-1]
+
+    @cached_property
+    def _power_weights(self) -> np.ndarray:
+        return self.axis.weights**2 / np.sum(self.axis.weights**2)
+
+    @property
+    def _frequency(self) -> np.ndarray:
+        return 2 * np.pi * self.axis.offsets / self.axis.length
+
+    def _at_samples(self, weights: np.ndarray) -> np.ndarray:
+        return self._spectrum(weights, self.axis.first + np.arange(self.axis.count))
+
+    def _by_lag(self, weights: np.ndarray) -> np.ndarray:
+        samples, last = np.arange(self.axis.count), self.axis.count - 1
+        return self._spectrum(weights, np.arange(-last, last + 1))[
+            last + samples - samples[:, None]
+        ]
+
+    def _spectrum(self, weights: np.ndarray, samples: np.ndarray) -> np.ndarray:
+        """Σ wₙ·exp(j2πnx/L) over the centred offsets n, at whole numbers of samples x."""
+        if self.axis.uneven:
+            return np.exp(1j * np.outer(samples / SAMPLES_PER_CELL, self._frequency)) @ weights
+        period = SAMPLES_PER_CELL * len(weights)
+        to_centre = np.exp(-1j * np.pi * (len(weights) - 1) * samples / period)
+        return np.fft.ifft(weights, period, norm="forward")[samples % period] * to_centre
 
 
-@cache
-def response(axis: Axis) -> Response:
-    """The response of an axis. Along velocity, the complex arrays apply conjugated."""
-    weights = axis.weights
-    power_weights = weights**2 / np.sum(weights**2)
-    samples = axis.first + np.arange(axis.count)
-    lags = samples - samples[:, None]
-    echoes, noise = _spectrum(weights, lags), _spectrum(power_weights, lags)
-    static = _spectrum(weights, samples) * axis.removes_mean
-    overlap = np.outer(_spectrum(power_weights, samples).conj(), static)
-    echoes -= np.outer(static.conj(), static)
-    noise += np.outer(static.conj(), static) - overlap - overlap.conj().T
+# Bounded, since a recording with uneven symbols has a new axis in every frame.
+response = lru_cache(maxsize=128)(Response)
 
-    frequency = 2 * np.pi * centred(axis.length) / axis.length
-    spread = (frequency - weights @ frequency) ** 2
-    gain = 1 - np.abs(static) ** 2
-    boost = np.divide(1, gain, out=np.zeros(axis.count), where=gain > 1e-3)
-    searched = (noise * np.sqrt(np.outer(boost, boost)))[1:-1, 1:-1]
-    live = np.flatnonzero(boost[1:-1])
-    scale = np.sqrt(searched.diagonal().real[live])
-    likeness = np.abs(searched[live[:-1], live[1:]]) / (scale[:-1] * scale[1:])
-    usual = np.abs(_spectrum(power_weights, np.array(1)))
-    powers, modes = np.linalg.eigh(noise.T)
-    kept = powers > WEAKEST_MODE * powers[-1]
-    return Response(
-        echoes=echoes,
-        noise=noise,
-        static=static,
-        boost=boost,
-        noise_ratio=np.where(boost > 0, noise.diagonal().real * boost, 1),
-        centroid=weights @ frequency,
-        curvature=weights @ spread,
-        noise_curvature=power_weights @ spread,
-        searched_cells=np.arccos(likeness.clip(0, 1)).sum() / np.arccos(usual) / SAMPLES_PER_CELL,
-        freedom=searched.trace().real ** 2 / np.sum(np.abs(searched) ** 2),
-        whitening=(modes[:, kept] / np.sqrt(powers[kept])).conj().T,
+
+def echo_factors(
+    grid: Grid, position: np.ndarray, samples: tuple[slice, slice] = (slice(None), slice(None))
+) -> tuple[np.ndarray, np.ndarray]:
+    """(echo, term, sample) along range and along velocity, for unit echoes at (echo, 2 or more).
+
+    An echo's map is the sum over the grid's terms of the outer products of the two.
+    """
+    ranges, velocities = (
+        interpolation_matrix(axis, position[:, index])[:, None]
+        for index, axis in enumerate(grid.axes)
     )
-
-
-def echo_along(axis: Axis, target: np.ndarray, samples: slice = slice(None)) -> np.ndarray:
-    """(target, sample): the map of unit echoes along one axis, from their places in m or m/s."""
-    echoes = response(axis).echoes[:, samples]
-    return real_times_complex(interpolation_matrix(axis, target)[:, None], echoes)[:, 0]
-
-
-def _spectrum(weights: np.ndarray, samples: np.ndarray) -> np.ndarray:
-    """Σ wₙ·exp(j2πnx/L) over centred n, at whole numbers of samples x."""
-    period = SAMPLES_PER_CELL * len(weights)
-    to_centre = np.exp(-1j * np.pi * (len(weights) - 1) * samples / period)
-    return np.fft.ifft(weights, period, norm="forward")[samples % period] * to_centre
+    along_range, along_velocity = [], []
+    for share, term in grid.terms:
+        along_range.append(share * times(ranges, response(term.range).echoes[:, samples[0]]))
+        along_velocity.append(times(velocities, response(term.velocity).echoes[:, samples[1]]))
+    return np.concatenate(along_range, axis=1), np.concatenate(along_velocity, axis=1).conj()

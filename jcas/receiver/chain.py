@@ -10,7 +10,6 @@ from scipy import fft
 from jcas.radio import Radio
 from jcas.rdm.frame import ANTENNA_RDMS, CHANNELS
 from jcas.rdm.grid import Axis, Grid
-from jcas.rdm.kernel import centred
 from jcas.receiver.array import bartlett_angle, beam_weights
 from jcas.receiver.block_transform import block_transform
 from jcas.receiver.settings import Receiver
@@ -83,11 +82,15 @@ def demodulate(samples: np.ndarray, radio: Radio) -> np.ndarray:
 
 def gated_rdm(channel: np.ndarray, grid: Grid) -> np.ndarray:
     """The RDM (..., range, velocity) of channel matrices (..., subcarrier, symbol), in the gate."""
+    if grid.pattern:
+        return gated_rdm(_on_pattern(channel.mT, grid).mT, _unweighted(grid))
     return _over_symbols(gate_transform(grid.range, channel.dtype) @ channel, grid)
 
 
 def antenna_rdms(channels: np.ndarray, grid: Grid) -> np.ndarray:
     """As `gated_rdm` but for rounding, from channels (antenna, symbol, subcarrier), and quicker."""
+    if grid.pattern:
+        return antenna_rdms(_on_pattern(channels, grid), _unweighted(grid))
     in_blocks = block_transform(grid.range, channels.dtype)
     if in_blocks.multiplications < grid.range.count * grid.range.length:
         return _over_symbols(in_blocks @ channels.mT, grid)
@@ -98,6 +101,22 @@ def extras_of(channels: np.ndarray, grid: Grid, wanted: Collection[str]) -> dict
     """Those of a frame's extras that are wanted, from channels (antenna, symbol, subcarrier)."""
     extras = {ANTENNA_RDMS: antenna_rdms(channels, grid)} if ANTENNA_RDMS in wanted else {}
     return extras | ({CHANNELS: channels} if CHANNELS in wanted else {})
+
+
+def _on_pattern(channels: np.ndarray, grid: Grid) -> np.ndarray:
+    """Channels (..., symbol, subcarrier), with all done to them that the transforms cannot do."""
+    weights = (grid.weights * grid.weights.size).astype(channels.real.dtype)
+    weighted = channels * weights
+    if grid.velocity.removes_mean:
+        totals = np.maximum(weights.sum(axis=0), np.finfo(weights.dtype).tiny)
+        weighted -= weights * (weighted.sum(axis=-2, keepdims=True, dtype=complex) / totals).astype(
+            weighted.dtype
+        )
+    return weighted
+
+
+def _unweighted(grid: Grid) -> Grid:
+    return Grid(grid.range.weighted(np.ones(1)), grid.velocity.weighted(np.ones(1)))
 
 
 def _over_symbols(profiles: np.ndarray, grid: Grid) -> np.ndarray:
@@ -126,5 +145,5 @@ def _angle(covariance: np.ndarray, receiver: Receiver) -> float:
 @lru_cache(maxsize=4)
 def gate_transform(axis: Axis, dtype: np.dtype) -> np.ndarray:
     """(sample, subcarrier or symbol): the windowed DFT onto an axis's samples."""
-    turns = np.outer(axis.cells, centred(axis.length)) / axis.length
+    turns = np.outer(axis.cells, axis.offsets) / axis.length
     return (np.exp(2j * np.pi * turns) * axis.weights).astype(dtype)

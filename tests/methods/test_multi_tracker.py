@@ -8,7 +8,17 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ARRAY, array_frame, complex_noise, paths, public_data, rms, simulate, still
+from support import (
+    ARRAY,
+    array_frame,
+    complex_noise,
+    examples,
+    paths,
+    public_data,
+    rms,
+    simulate,
+    still,
+)
 
 import jcas
 from jcas.association.assignment import Pairs, assigned
@@ -187,3 +197,12 @@ def test_two_ray_traced_people_keep_their_tracks():
         person = int(track[0, 2] < 0)
         np.testing.assert_allclose(track[:, 0], delay_s[person].mean(1) * 299792458 / 2, atol=0.02)
         np.testing.assert_allclose(track[:, 2], np.arcsin(sine[person]).mean(1), atol=np.radians(2))
+
+
+def test_the_manuals_detector_feeds_the_tracker():
+    exec(examples("docs/targets.md")[-1], method := {})
+    states = np.stack([line(50, 20, 0.3, frames=15), line(20, -10, -0.4, frames=15)], axis=1)
+    frames = simulate("fast", Truth(STEP_S * np.arange(15), states[:, None]), extras=ARRAY)
+    answers = list(method["track"](frames, None))
+    assert identities(answers)[1:] == [[0, 1]] * 14
+    assert (abs(answers[-1].state[0, ::-1] - states[-1]) < [1.5, 0.4, 0.02]).all()

@@ -91,7 +91,10 @@ class Recording:
             yield frame.holding({name: values[None] for name, values in further.items()})
 
     def truth(self) -> np.ndarray:
-        """(frame, 3): the truth table at the frames' times; NaN where it or the radio has none."""
+        """The truth table at the frames' times; NaN where it or the radio has none.
+
+        It is (frame, 3), or (frame, target, 3) for a table of several targets.
+        """
         state = truth_at(Path(str(self._layout.truth)), self.time_s, self.radio.symbol_interval_s)
         return state * (1, 1, 1 if self.radio.antennas > 1 else np.nan)
 

@@ -13,7 +13,7 @@ from jcas.engines.setup import Setup
 from jcas.engines.waveform import capture, scenes
 from jcas.errors import InputError
 from jcas.receiver.chain import demodulate
-from jcas.scene.truth import Truth
+from jcas.scene.truth import RANGE, Truth
 from jcas.storage.atomic import atomic, refuse_to_replace, write_text
 
 
@@ -40,10 +40,22 @@ def write_recording(
     keys = setup.model_dump(mode="json", include={"radio", "gate"}, exclude_none=True)
     keys["recording"] = {"axes": ["frame", "antenna", "symbol", "subcarrier"], "order": "ascending"}
     write_text(paths[1], "".join(_section(name, values) for name, values in keys.items()))
-    rows = np.column_stack([truth.time_s, truth.state[:, 0] * (1, 1, np.degrees(1))])
-    lines = [",".join(f"{value:.12g}" for value in row) + "\n" for row in rows]
-    write_text(paths[2], "time_s,range_m,velocity_mps,angle_deg\n" + "".join(lines))
+    write_text(paths[2], _truth_table(truth))
     return paths
+
+
+def _truth_table(truth: Truth) -> str:
+    """In time order. Of several targets, each has an id, and rows from its first to its last."""
+    state = truth.by_target[:, 0] * (1, 1, np.degrees(1))
+    frame, target = np.indices(state.shape[:2])
+    rows = np.dstack([truth.time_s[frame], state, target])
+    header = ["time_s", "range_m", "velocity_mps", "angle_deg"]
+    if state.shape[1] > 1:
+        header.append("id")
+        times_seen = np.cumsum(is_there := np.isfinite(state[..., RANGE]), axis=0)
+        rows = rows[is_there | ((times_seen > 0) & (times_seen < times_seen[-1]))]
+    cells = ([f"{x:.12g}" for x in row[: len(header)]] for row in rows.reshape(-1, 5))
+    return "".join(",".join(line) + "\n" for line in (header, *cells))
 
 
 def _section(name: str, values: dict[str, object]) -> str:

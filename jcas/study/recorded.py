@@ -10,6 +10,7 @@ from jcas.errors import InputError
 from jcas.readable import check_readable
 from jcas.recording.formats.sigmf_files import SUFFIX as SIGMF_SUFFIX
 from jcas.recording.settings import Recorded
+from jcas.scene.ensemble import MAX_TARGETS
 from jcas.study.schema import Study
 
 
@@ -38,10 +39,22 @@ def sizes_found(settings: Recorded) -> dict[str, Any]:
             "A study scores its methods, so name a table of truth in recording.truth. Without "
             "one, use jcas track.",
         )
-        if len(unknown := np.flatnonzero(np.isnan(recording.truth()[:, :2]).any(axis=1))):
-            raise InputError(
-                f"{truth}: has no range or velocity at {recording.time_s[unknown[0]]:g} s. A study "
-                "needs them for every frame: extend the table, or shorten the recording."
-            )
-        sizes = {"trajectories": 1, "frames": len(recording.time_s)}
+        targets = _targets_in(truth, recording.truth(), recording.time_s)
+        sizes = {"trajectories": 1, "frames": len(recording.time_s), "targets": targets}
         return sizes | {"radio": recording.radio, "gate": recording.gate}
+
+
+def _targets_in(path: Path, state: np.ndarray, time_s: np.ndarray) -> int:
+    """How many a truth has, if it suits a study. Of several, each may come and go."""
+    if state.ndim == 3:
+        if (count := state.shape[1]) > MAX_TARGETS:
+            raise InputError(
+                f"{path}: has {count} targets, over a study's {MAX_TARGETS}. Split the recording."
+            )
+        return count
+    if len(unknown := np.flatnonzero(np.isnan(state[:, :2]).any(axis=1))):
+        raise InputError(
+            f"{path}: has no range or velocity at {time_s[unknown[0]]:g} s. A study needs them "
+            "for every frame: extend the table, or shorten the recording."
+        )
+    return 1

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -14,6 +14,10 @@ from jcas.text.records import COMMENT, DELIMITERS, record, records
 MAX_TITLE_LINES = 200
 MAX_HEADER_LENGTH = 20_000
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+FRAME = re.compile(r"frame[ _]?(id|no|nr|number|index)?", re.I)
+FRAME_RATE = re.compile(
+    r"\b(?:frame[ _]?rate|fps)[ \t:=]+(\d{1,6}(?:[.,]\d+)?)[ \t]*(?:fps|hz)?\s*$", re.I | re.M
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ class Header:
     delimiter: str
     end: int
     is_written: bool = True
+    frame_rate_hz: float | None = None  # if frame numbers stand for the time
 
     def candidates(self, key: str) -> dict[int, Heading]:
         """By column: the headings that give a key."""
@@ -45,6 +50,17 @@ class Header:
 
     def lacks(self, keys: Sequence[str]) -> list[str]:
         return [key for key in keys if not self.candidates(key)]
+
+
+def first_found(path: Path, lines: list[str], choices: Sequence[Wanted]) -> tuple[Wanted, Header]:
+    """The first choice of columns that has a header. Without any, the error is the first's."""
+    errors = []
+    for wanted in choices:
+        try:
+            return wanted, find_header(path, lines, wanted)
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
 
 
 def find_header(path: Path, lines: list[str], wanted: Wanted) -> Header:
@@ -60,8 +76,8 @@ def find_header(path: Path, lines: list[str], wanted: Wanted) -> Header:
             nearest.lacks(wanted.required) if nearest else wanted.required
         ):
             nearest = header
-    if first:
-        return first
+    if found := first or (nearest and _timed_by_frames(nearest, lines, wanted)):
+        return found
 
     def names(keys: Sequence[str]) -> str:
         return ", ".join(key.partition("_")[0] for key in keys)
@@ -111,6 +127,18 @@ def _readings(lines: list[str], wanted: Wanted) -> Iterator[Header]:
                 yield Header(cells, read_headings(cells, wanted.keys), delimiter, index + count)
         # Other words above the numbers may be a header that means something else.
         has_title = has_title or bool(line.strip())
+
+
+def _timed_by_frames(header: Header, lines: list[str], wanted: Wanted) -> Header | None:
+    """With its frame numbers as the time, if it lacks no more and a title gives their rate."""
+    rate = FRAME_RATE.search("\n".join(lines[: header.end]))
+    rate_hz = float(rate[1].replace(",", ".")) if rate else 0
+    columns = [index for index, cell in enumerate(header.cells) if FRAME.fullmatch(cell)]
+    if not rate_hz or len(columns) != 1 or header.lacks(wanted.required) != ["time_s"]:
+        return None
+    headings = list(header.headings)
+    headings[columns[0]] = Heading("time_s", "", PLAINEST)
+    return replace(header, headings=headings, frame_rate_hz=rate_hz)
 
 
 def _is_above_values(header: Header, lines: list[str], wanted: Wanted) -> bool:

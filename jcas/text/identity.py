@@ -11,6 +11,7 @@ from jcas.text.table import Table
 BREAK_RATIO = 3
 # Without a column to bear it out, a jump must be this many times as fast as nearly all steps.
 LONE_JUMP_RATIO = 10
+FOUND_AS_ID = "as id (the motion breaks where it changes)"
 
 
 class Steps(NamedTuple):
@@ -57,6 +58,25 @@ def grouped(labels: Sequence[str], within: np.ndarray | None = None) -> np.ndarr
     if within is None:
         return groups
     return np.unique(within * len(places) + groups, return_inverse=True)[1]
+
+
+def by_id(table: Table) -> np.ndarray:
+    """(row,): the target of each, by the plainest id columns that tell any rows apart."""
+    groups = np.zeros(len(table.lines), int)
+    headings, last_rank = table.header.candidates("id"), None
+    for column in named_ids(table):
+        if groups.any() and headings[column].rank != last_rank:
+            break
+        labels, last_rank = table.cells[column], headings[column].rank
+        if any(labels) and not all(labels):
+            raise table.error(labels.index(""), "has no id. Fill it in, or leave the row out.")
+        groups, table.used[column] = grouped(labels, groups), "as id"
+    return groups
+
+
+def rows_of(groups: np.ndarray) -> list[np.ndarray]:
+    """The rows of each group."""
+    return np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
 
 
 def find_separator(

@@ -6,7 +6,7 @@ import numpy as np
 
 from jcas.scene.motion import Motion
 from jcas.text.header import Wanted
-from jcas.text.identity import Steps, find_separator, grouped, jump_remarks, named_ids
+from jcas.text.identity import FOUND_AS_ID, Steps, by_id, find_separator, jump_remarks, rows_of
 from jcas.text.table import Table
 
 WANTED = Wanted(("time_s", "x_m", "y_m"), ("id",))
@@ -20,14 +20,13 @@ def read_paths(path: Path) -> list[np.ndarray]:
     table = Table.read(path, WANTED)
     time_s, _ = table.times()
     position_m = np.column_stack([table.numbers("x_m"), table.numbers("y_m")])
-    groups = _by_id(table)
+    groups = by_id(table)
     if separator := find_separator(table, groups, time_s, position_m):
         groups = separator.groups
-        table.used[separator.column] = "as id (the motion breaks where it changes)"
+        table.used[separator.column] = FOUND_AS_ID
 
-    by_path = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
     remedy = "Give each path an id, and each of its rows another time"
-    by_path = [table.in_time_order(rows, time_s, remedy) for rows in by_path]
+    by_path = [table.in_time_order(rows, time_s, remedy) for rows in rows_of(groups)]
     count = f"They make {len(by_path)} paths."
     if len(by_path) == 1:
         count = "All rows are one path; a column headed id would tell several apart."
@@ -39,17 +38,3 @@ def read_paths(path: Path) -> list[np.ndarray]:
 def paths_of(motion: Motion) -> list[np.ndarray]:
     """The paths of a model's table, if it has one."""
     return read_paths(Path(str(motion.file))) if motion.model == "file" else []
-
-
-def _by_id(table: Table) -> np.ndarray:
-    """(row,): the path of each, by the plainest id columns that tell any rows apart."""
-    groups = np.zeros(len(table.lines), int)
-    headings, last_rank = table.header.candidates("id"), None
-    for column in named_ids(table):
-        if groups.any() and headings[column].rank != last_rank:
-            break
-        labels, last_rank = table.cells[column], headings[column].rank
-        if any(labels) and not all(labels):
-            raise table.error(labels.index(""), "has no id. Fill it in, or leave the row out.")
-        groups, table.used[column] = grouped(labels, groups), "as id"
-    return groups

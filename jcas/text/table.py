@@ -14,7 +14,7 @@ from jcas.errors import InputError
 from jcas.text import clock
 from jcas.text.clock import Origin
 from jcas.text.decoding import STRAIGHT_QUOTES, read_lines
-from jcas.text.header import Header, Wanted, choose_column, find_header
+from jcas.text.header import Header, Wanted, choose_column, first_found
 from jcas.text.headings import heading_unit_size
 from jcas.text.quantities import has_unit, parse_quantity
 from jcas.text.records import records
@@ -48,12 +48,12 @@ class Table:
     used: dict[int, str] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, path: Path, wanted: Wanted) -> "Table":
-        """Find the wanted columns, all but the id: see `jcas.text.identity`."""
+    def read(cls, path: Path, *choices: Wanted) -> "Table":
+        """Find the first of these sets of columns, all but the id: see `jcas.text.identity`."""
         lines = read_lines(path, MAX_BYTES)
         if not any('"' in line for line in lines):
             lines = [line.translate(STRAIGHT_QUOTES) for line in lines]
-        header = find_header(path, lines, wanted)
+        wanted, header = first_found(path, lines, choices)
         found = {
             key: choose_column(path, header, key, key in wanted.required)
             for key in wanted.keys
@@ -105,6 +105,9 @@ class Table:
         cells = self.cells[column]
         if not clock.is_stamp(cells[0]):
             time_s = self.numbers("time_s")
+            if rate_hz := self.header.frame_rate_hz:
+                self.used[column] = f"as frames at {rate_hz:g} Hz"
+                return time_s / rate_hz, Origin.UNSTATED
             if abs(time_s[0]) > 1e11:
                 remedy = "If it counts ms, us or ns, head the column like 'time (ms)'"
                 raise self.error(0, f"time_s: {cells[0]} is thousands of years. {remedy}.")

@@ -6,35 +6,80 @@ from pathlib import Path
 import numpy as np
 
 from jcas.errors import InputError
-from jcas.scene.truth import RANGE, Truth
+from jcas.scene.truth import RANGE, VELOCITY, Truth
 from jcas.text.clock import DAY_S, HOUR_S, Origin, is_dated, span_text
 from jcas.text.header import Wanted
-from jcas.text.identity import Steps, find_separator, grouped, jump_remarks, named_ids
+from jcas.text.identity import (
+    FOUND_AS_ID,
+    Steps,
+    by_id,
+    find_separator,
+    jump_remarks,
+    named_ids,
+    rows_of,
+)
 from jcas.text.table import LOG, Table
 
-WANTED = Wanted(("time_s", "range_m"), ("velocity_mps", "angle_deg"), ("range_rate_mps", "id"))
+POLAR = Wanted(("time_s", "range_m"), ("velocity_mps", "angle_deg"), ("range_rate_mps", "id"))
+CARTESIAN = Wanted(("time_s", "x_m", "y_m"), (), ("range_rate_mps", "id"))
+MAX_STATES = 20_000_000  # frames times targets
+
+Stays = list[np.ndarray]  # of one target: the rows of each time that it is there, in time order
 
 
 def read_truth_table(path: Path) -> Truth:
     """One trajectory. A missing velocity is the range's rate of fall, and a missing angle NaN."""
-    return _read(path)[0]
+    own_s, state, targets, _ = _read(path)
+    time_s = np.unique(own_s)
+    return Truth(time_s, _resampled(path, own_s, state, targets, time_s, 0)[:, None])
 
 
 def truth_at(path: Path, time_s: np.ndarray, slack_s: float) -> np.ndarray:
-    """(frame, 3): a table's truth at these times, and NaN more than `slack_s` outside its own."""
-    truth, origin = _read(path)
-    own_s = truth.time_s
-    if own_s[0] - slack_s > time_s[-1] or own_s[-1] + slack_s < time_s[0]:
+    """A table's truth at these times: (frame, 3), or (frame, target, 3) if it has several targets.
+
+    A target is NaN more than `slack_s` outside its own rows. Targets are in the order of their ids.
+    """
+    own_s, state, targets, origin = _read(path)
+    if own_s.min() - slack_s > time_s[-1] or own_s.max() + slack_s < time_s[0]:
         own_s = _on_the_frames_clock(path, own_s, origin, time_s[0])
-    state = np.column_stack([np.interp(time_s, own_s, x) for x in truth.state[:, 0].T])
-    state[(time_s < own_s[0] - slack_s) | (time_s > own_s[-1] + slack_s)] = np.nan
-    if np.isnan(state[:, RANGE]).all():
+    state = _resampled(path, own_s, state, targets, time_s, slack_s)
+    if np.isnan(state[..., RANGE]).all():
         raise InputError(
-            f"{path}: covers {span_text(own_s[0], own_s[-1])}, but the frames are at "
+            f"{path}: covers {span_text(own_s.min(), own_s.max())}, but the frames are at "
             f"{span_text(time_s[0], time_s[-1])}. Align the clocks with --first-time or --times"
             + ("." if origin is Origin.UNSTATED else ", or give the table's times their zone.")
         )
     return state
+
+
+def _resampled(
+    path: Path,
+    own_s: np.ndarray,
+    state: np.ndarray,
+    targets: list[Stays],
+    time_s: np.ndarray,
+    slack_s: float,
+) -> np.ndarray:
+    """States (row, 3) at other times. A target that is there at none of them is left out."""
+
+    def frames(rows: np.ndarray) -> slice:
+        first = np.searchsorted(time_s, own_s[rows[0]] - slack_s)
+        return slice(first, np.searchsorted(time_s, own_s[rows[-1]] + slack_s, side="right"))
+
+    seen = [stays for stays in targets if any(len(time_s[frames(rows)]) for rows in stays)]
+    if len(seen) * len(time_s) > MAX_STATES:
+        raise InputError(
+            f"{path}: {len(seen)} targets in {len(time_s)} frames are over the limit of "
+            f"{MAX_STATES} states. Split the recording."
+        )
+    # Two at least, since a lone target is taken to be there throughout.
+    found = np.full((len(time_s), max(len(seen), 2), 3), np.nan)
+    for target, stays in enumerate(seen):
+        for rows in stays:
+            at = frames(rows)
+            columns = [np.interp(time_s[at], own_s[rows], x) for x in state[rows].T]
+            found[at, target] = np.column_stack(columns)
+    return found if len(targets) > 1 else found[:, 0]
 
 
 def _on_the_frames_clock(
@@ -42,37 +87,53 @@ def _on_the_frames_clock(
 ) -> np.ndarray:
     """Dates or times of day, for frames that count from something else."""
     if origin is Origin.MIDNIGHT and is_dated(first_frame_s):
-        return time_s + DAY_S * np.rint((first_frame_s - time_s[0]) / DAY_S)
+        return time_s + DAY_S * np.rint((first_frame_s - time_s.min()) / DAY_S)
     # A stopwatch's 00:00:10 is no time of day.
-    if origin is not Origin.UNSTATED and time_s[0] >= HOUR_S > abs(first_frame_s):
+    if origin is not Origin.UNSTATED and time_s.min() >= HOUR_S > abs(first_frame_s):
         LOG.warning(
             f"{path}: the frames have no time of day, so its first row is taken to be at 0 s, and "
             f"the first frame is at {first_frame_s:g} s. If that is wrong, give the frame's time "
             "in --first-time."
         )
-        return time_s - time_s[0]
+        return time_s - time_s.min()
     return time_s
 
 
-def _read(path: Path) -> tuple[Truth, Origin]:
-    table = Table.read(path, WANTED)
+def _read(path: Path) -> tuple[np.ndarray, np.ndarray, list[Stays], Origin]:
+    """The time (row,) and state (row, 3), the rows of each target, and what time counts from."""
+    table = Table.read(path, POLAR, CARTESIAN)
     time_s, origin = table.times()
     range_m, angle_deg = _column(table, "range_m"), _column(table, "angle_deg")
+    position_m = range_m[:, None]
+    if "x_m" in table.columns:
+        position_m = np.column_stack([_column(table, "x_m"), _column(table, "y_m")])
+        range_m, angle_deg = np.hypot(*position_m.T), np.degrees(np.arctan2(*position_m.T))
     if np.isnan(velocity_mps := _column(table, "velocity_mps")).all():
         velocity_mps = -_column(table, "range_rate_mps")
-    remarks = _check_one_target(table, time_s, range_m)
+    state = np.column_stack([range_m, velocity_mps, angle_deg * (np.pi / 180)])
 
-    rows = table.in_time_order(np.arange(len(time_s)), time_s, "Keep one target and one row a time")
-    time_s, range_m, velocity_mps = time_s[rows], range_m[rows], velocity_mps[rows]
-    if len(rows) > 1:
-        closing_mps = -np.gradient(range_m, time_s)
+    groups, remarks = _targets(table, time_s, position_m)
+    remedy = "Give each target an id, and one row a time"
+    targets = [_stays(table.in_time_order(x, time_s, remedy), state) for x in rows_of(groups)]
+    if len(targets) > 1:
+        remarks.insert(0, f"They make {len(targets)} targets.")
+    if moving := [rows for stays in targets for rows in stays if len(rows) > 1]:
+        closing_mps = np.full(len(time_s), np.nan)
+        for rows in moving:
+            closing_mps[rows] = -np.gradient(range_m[rows], time_s[rows])
         remarks += _velocity_remarks(table, velocity_mps, closing_mps)
-        velocity_mps = closing_mps if np.isnan(velocity_mps).all() else velocity_mps
+        if np.isnan(velocity_mps).all():
+            state[:, VELOCITY] = closing_mps
     if (np.abs(angle_deg) > 90).any():
         remarks.append("Some angles lie beyond ±90°, but they should count from broadside.")
     table.report(remarks)
-    state = np.column_stack([range_m, velocity_mps, angle_deg[rows] * (np.pi / 180)])
-    return Truth(time_s, state[:, None]), origin
+    return time_s, state, targets, origin
+
+
+def _stays(rows: np.ndarray, state: np.ndarray) -> Stays:
+    """A target's rows, split at those without any value."""
+    there = np.flatnonzero(np.isfinite(state[rows]).any(axis=1))
+    return np.split(rows[there], 1 + np.flatnonzero(np.diff(there) > 1)) if len(there) else []
 
 
 def _column(table: Table, key: str) -> np.ndarray:
@@ -81,23 +142,18 @@ def _column(table: Table, key: str) -> np.ndarray:
     return np.full(len(table.lines), np.nan)
 
 
-def _check_one_target(table: Table, time_s: np.ndarray, range_m: np.ndarray) -> list[str]:
-    """Refuse a table of several targets, and return warnings where it only may be one."""
-    together, position_m = np.zeros(len(time_s), int), range_m[:, None]
-    ids = [x for x in named_ids(table) if len({y.casefold() for y in table.cells[x]} - {""}) > 1]
-    separator = find_separator(table, together, time_s, position_m)
-    if separator and separator.has_jumps:
-        ids.append(separator.column)
-    for column in ids:
-        groups = grouped(table.cells[column])
-        raise table.error(
-            int(np.argmax(groups != groups[0])),
-            f"{table.name(column)} changes to another target, but a truth follows one. Save that "
-            "one's rows as a table of their own, without this column.",
-        )
-    if separator:
-        return [f"{table.name(separator.column)} changes at pauses. Check that this is one target."]
-    return list(jump_remarks(table, Steps.of(together, time_s, position_m)))
+def _targets(
+    table: Table, time_s: np.ndarray, position_m: np.ndarray
+) -> tuple[np.ndarray, list[str]]:
+    """(row,): the target of each, and warnings where one target may be several."""
+    has_ids = any(len({y.casefold() for y in table.cells[x]} - {""}) > 1 for x in named_ids(table))
+    groups = by_id(table) if has_ids else np.zeros(len(time_s), int)
+    if separator := find_separator(table, groups, time_s, position_m):
+        if not separator.has_jumps:
+            name = table.name(separator.column)
+            return groups, [f"{name} changes at pauses. Check that this is one target."]
+        groups, table.used[separator.column] = separator.groups, FOUND_AS_ID
+    return groups, list(jump_remarks(table, Steps.of(groups, time_s, position_m)))
 
 
 def _velocity_remarks(

@@ -3,8 +3,6 @@
 import numpy as np
 import pytest
 
-from jcas import InputError
-
 NAMES = "ped_id|pedestrian|PersID|agent|object id|Vehicle_ID|trackId|subject|uid|id_person"
 TIME_S = np.arange(10.0)
 
@@ -18,8 +16,8 @@ def test_the_usual_names_of_an_id(paths, truth, name):
     # The second takes up where the first left off, so only the name tells them apart.
     columns = ([1] * 5 + [2] * 5, TIME_S, 5 + TIME_S, [5] * 10)
     assert list(map(len, paths(table(f"{name},time,x,y", *columns)))) == [5, 5]
-    with pytest.raises(InputError, match=f"line 7: '{name}' changes to another target"):
-        truth(table(f"{name},time,range,z", *columns))
+    present = np.isfinite(truth(table(f"{name},time,range,z", *columns))[..., 0])
+    assert present.tolist() == [[True, False]] * 5 + [[False, True]] * 5
 
 
 @pytest.mark.parametrize("delay_s", [0, 0.5, 5, 12], ids=["together", "staggered", "next", "later"])
@@ -29,8 +27,8 @@ def test_an_id_of_an_unknown_name_shows_in_the_motion(paths, truth, caplog, dela
     first, second = paths(table("wer,time,x,y", *columns))
     assert [row[1] for row in first + second] == columns[2].tolist()
     assert "'wer' as id" in caplog.text
-    with pytest.raises(InputError, match="'wer' changes to another target"):
-        truth(table("wer,time,range,z", *columns))
+    range_m = truth(table("wer,time,range,z", *columns))[..., 0]
+    assert np.nanmax(range_m, axis=0).tolist() == [5, 65]
 
 
 def test_a_pause_splits_a_path_and_puts_a_truth_in_doubt(paths, truth, caplog):

@@ -17,6 +17,8 @@ from jcas.scene.modulation import division_kurtosis, division_noise
 from jcas.scene.randomness import complex_normal
 from jcas.scene.truth import ANGLE, RANGE, VELOCITY
 
+FRAMES_AT_ONCE = 128  # each has a tone for every target and symbol
+
 
 def draw_covariances(
     scene: Scene, setup: Setup, generators: Sequence[Generator]
@@ -38,7 +40,9 @@ def draw_covariances(
         arrivals = scene.amplitudes[:, index, :, None] * steering(state[..., ANGLE], radio.antennas)
         signal = arrivals.mT
         if velocities.removes_mean or clutter is not None or state.shape[1] > 1:
-            signal = _root(_signal_covariance(state, signal, clutter, symbols, setup))
+            parts = (slice(x, x + FRAMES_AT_ONCE) for x in range(0, len(state), FRAMES_AT_ONCE))
+            own = [_signal_covariance(state[x], signal[x], clutter, symbols, setup) for x in parts]
+            signal = _root(np.concatenate(own))
         covariances.append(noncentral_wishart(signal, noise_power, snapshots, generator, kurtosis))
     return np.stack(covariances, axis=1), snapshots
 
@@ -82,16 +86,19 @@ def _signal_covariance(
     radio, velocities = setup.radio, setup.grid.velocity
     turns = state[..., VELOCITY, None] / velocities.cell * centred(radio.symbols) / radio.symbols
     tones = np.exp(2j * np.pi * turns)  # (frame, target, symbol)
-    window, leaked = tones[..., symbols], np.zeros(state.shape[:2])
+    window, leaked = tones[..., symbols], np.zeros_like(tones[..., :1])
     if velocities.removes_mean:
         leakage = doppler_leakage(state[..., VELOCITY], radio, division_noise(setup.modulation))
         window = (window - (tones @ velocities.weights)[..., None]) * leakage.kept[..., None]
-        leaked, clutter = leakage.amplitude_noise + leakage.phase_noise, None
+        # The echoes carry the same symbols, so their ICI is as alike as they are.
+        size = np.sign(state[..., VELOCITY]) * np.sqrt(
+            leakage.amplitude_noise + leakage.phase_noise
+        )
+        leaked, clutter = size[..., None] * tones[..., symbols], None
 
     cells = state[..., RANGE] / radio.range_cell_m
     overlap = dirichlet(cells[:, :, None] - cells[:, None], radio.subcarriers)
-    between = overlap * (window @ window.conj().mT) / len(symbols)
-    between += leaked[..., None] * np.eye(state.shape[1])
+    between = overlap * (window @ window.conj().mT + leaked @ leaked.conj().mT) / len(symbols)
     covariance = arrivals @ between @ arrivals.conj().mT
     if clutter is not None:
         ranges = Grid.covering(setup.gate, radio).range

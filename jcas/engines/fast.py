@@ -10,7 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from jcas.engines.covariance import draw_covariances
-from jcas.engines.modes import draw_modes, to_rdms, white_modes
+from jcas.engines.interference import draw_interference
+from jcas.engines.modes import draw_modes, noise_modes, to_rdms, white_modes
 from jcas.engines.scene import draw_scene
 from jcas.engines.setup import Setup
 from jcas.rdm.frame import ANTENNA_RDMS, Frame
@@ -72,22 +73,19 @@ def _draw_rdms(
     leakage = doppler_leakage(state[..., VELOCITY], setup.radio, division)
     amplitudes = gains @ outputs.mT
 
-    modes = None
-    for target in range(state.shape[1]):
-        own = state[:, target], Leakage(*(part[:, target] for part in leakage)), grid
-        if modes is None:  # the first target's interference and the noise are drawn as one
-            noise_power = setup.noise_power * division / setup.radio.antennas
-            white = white_modes(grid, generators, for_others, gains.shape[-1])
-            modes = draw_modes(white, *own, gains[:, 0], noise_power, outputs)
-        else:
-            unit = np.ones((len(state), 1))
-            echo = draw_modes(white_modes(grid, generators), *own, unit, 0, unit[..., None])
-            modes += amplitudes[:, target, :, None, None].astype(modes.dtype) * echo
-
-    assert modes is not None
-    rdms = to_rdms(modes, grid)
-    if not grid.is_plain:
-        rdms += _echo_maps(state, amplitudes * leakage.kept[..., None], grid)
+    noise_power = setup.noise_power * division / setup.radio.antennas
+    white = white_modes(grid, generators, for_others, gains.shape[-1])
+    if state.shape[1] == 1:  # a lone echo's interference and the noise are drawn as one, in modes
+        lone = state[:, 0], Leakage(*(part[:, 0] for part in leakage)), grid, gains[:, 0]
+        rdms = to_rdms(draw_modes(white, *lone, noise_power, outputs), grid)
+        if grid.is_plain:  # and so is the echo
+            return rdms
+    else:
+        rdms = to_rdms(noise_modes(white, grid, noise_power, outputs), grid)
+        for index, generator in enumerate(generators):
+            own = Leakage(*(part[index] for part in leakage))
+            rdms[index] += draw_interference(state[index], amplitudes[index], own, grid, generator)
+    rdms += _echo_maps(state, amplitudes * leakage.kept[..., None], grid)
     return rdms
 
 

@@ -89,6 +89,13 @@ def draw_modes(
     return mixed
 
 
+def noise_modes(
+    white: np.ndarray, grid: Grid, noise_power: float, outputs: np.ndarray
+) -> np.ndarray:
+    """Turn white modes into noise alone. The arguments are those of `draw_modes`."""
+    return _mixed(outputs * np.sqrt(noise_power / 2 / grid.elements), white)
+
+
 def to_rdms(values: np.ndarray, grid: Grid) -> np.ndarray:
     """(..., velocity mode, range mode) → (..., range, velocity)."""
     along_velocity = times(_colouring(grid.velocity).conj(), values)

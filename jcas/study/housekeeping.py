@@ -17,7 +17,7 @@ from jcas.study.option_files import Snapshot
 from jcas.study.points import Sweep
 from jcas.study.run import Run, kept_rdms
 from jcas.study.schema import Study
-from jcas.study.sizing import TRACK_BYTES, frame_bytes
+from jcas.study.sizing import frame_bytes, track_bytes
 
 HOW_TO_COMPUTE = {"keep_rdms", "keep_antenna_rdms", "batch_size"}
 
@@ -40,7 +40,7 @@ def check_space(run: Run, outputs: Collection[Path], transient_files: int) -> No
             task, point = run.tasks[path.parent.name]
             study = point.study
             is_rdm = path == run.results.rdms(path.parent.name, path.stem)
-            each = frame_bytes(study, task.extras) if is_rdm else TRACK_BYTES
+            each = frame_bytes(study, task.extras) if is_rdm else track_bytes(study)
             size = len(batch_range(path.stem)) * study.frames * each
             if path.parent.name in run.transient:
                 transient.append(size)

@@ -9,6 +9,7 @@ from operator import getitem
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
 from jcas.errors import InputError, suggest
@@ -17,6 +18,8 @@ from jcas.harness.registry import Method, find_method
 from jcas.recording.settings import DEFAULTS as RECORDING_DEFAULTS
 from jcas.recording.settings import FILE_KEYS
 from jcas.scene.motion import LIMIT_KEYS, SYNTHETIC_KEYS, TABLE_KEYS, Motion
+from jcas.scene.population import draw_truth
+from jcas.scene.randomness import Stream, generators
 from jcas.study.cautions import cut_spans, left_out, range_migration
 from jcas.study.checks import study_problems
 from jcas.study.idle_keys import idle_keys
@@ -185,7 +188,13 @@ def _check_points(file: KeyedFile, sweep: Sweep, methods: list[Method]) -> None:
 
 def _check_paths(file: KeyedFile, sweep: Sweep) -> None:
     try:
-        for course in sweep.courses.values():
+        crossings = set()
+        for index, course in sweep.courses.items():
             course.check()
+            if (study := sweep.points[index].study).paths == "crossing":
+                crossings.add((course, study.scene))
+        for course, scene in crossings:
+            paths = course.motion, course.duration_s, course.table
+            draw_truth(*paths, scene, 2, np.zeros(1), generators(0, Stream.MOTION, [0]))
     except InputError as error:
         raise InputError(f"{file.path}: {error}") from None

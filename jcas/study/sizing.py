@@ -12,12 +12,18 @@ BATCH_SIZES = (250, 100, 50, 25, 10, 5, 2, 1)
 MAX_FILE_BYTES = 620e6
 MAX_FRAME_BYTES = 16e6  # one frame of a whole batch is in memory at a time
 MAX_WAVEFORM_SAMPLES = 2e9  # about a minute
-TRACK_BYTES = 2 * 50  # of one frame from both starts
+MAX_ECHOES_A_JOB = 25_000  # of several targets; about a minute
+TRACK_BYTES = 2 * 50  # of one frame and target from both starts
 
 
 def frame_bytes(study: Study, extras: Collection[str] = ()) -> int:
     """The size of one frame of one trajectory."""
     return size_of(study.radio, study.grid, extras)
+
+
+def track_bytes(study: Study) -> int:
+    """The most that one frame of one trajectory takes in a file of tracks, or of truth."""
+    return TRACK_BYTES * (max(study.targets, study.max_echoes) if study.targets > 1 else 1)
 
 
 def waveform_samples(study: Study) -> int:
@@ -35,6 +41,7 @@ def batch_size(study: Study) -> int:
         return (
             size * bytes_a_frame <= min(MAX_FRAME_BYTES, MAX_FILE_BYTES / study.frames)
             and size * samples <= MAX_WAVEFORM_SAMPLES
+            and (study.targets < 2 or size * study.frames * study.targets <= MAX_ECHOES_A_JOB)
         )
 
     return next(filter(fits, BATCH_SIZES), 1)
@@ -64,6 +71,7 @@ def memory_mb(study: Study, trajectories: int, extras: Collection[str] = ()) -> 
         max(each, min(trajectories * each, MAX_BATCH_BYTES)) if extras else trajectories * each
     )
     histories = trajectories * study.frames * (1000 + 80 * study.radio.antennas**2)
+    histories += trajectories * study.frames * 200 * max(study.targets - 1, 0)
     return math.ceil(800 + (12 * at_once + 24 * waveform_samples(study) + histories) / 1e6)
 
 
@@ -73,4 +81,6 @@ def runtime_min(
     """A request about ten times what a current core needs, for slow nodes and file systems."""
     seconds_a_frame = 30e-9 * frame_bytes(study, extras) * (3 if extras else 1)
     seconds_a_frame += simulating * 300e-9 * waveform_samples(study)
+    further = max(study.targets - 1, 0)
+    seconds_a_frame += further * (0.02 + simulating * 100e-9 * waveform_samples(study))
     return math.ceil(2 + study.frames * (0.02 + trajectories * seconds_a_frame) / 60)

@@ -10,7 +10,7 @@ from jcas.textbook.cfar import cfar_targets
 from jcas.textbook.settings import Cfar
 
 NEEDS = "antenna_rdms"
-RESOLUTION_CELLS = 1.5
+RESOLUTION_CELLS = 1  # echoes closer than this give one peak
 
 
 def track(

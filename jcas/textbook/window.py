@@ -1,5 +1,6 @@
 """A cosine window, applied to a map that was made without it."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -16,7 +17,8 @@ RIDGE = 1e-9  # keeps an extrapolation from amplifying the rounding of single pr
 @cache
 def windowed_grid(grid: Grid, window: str) -> Grid:
     """The grid of the windowed map. An axis that has a window already keeps it."""
-    return Grid(*(_windowed_axis(axis, PEDESTALS[window]) for axis in grid.axes))
+    ranges, velocities = (_windowed_axis(axis, PEDESTALS[window]) for axis in grid.axes)
+    return replace(grid, range=ranges, velocity=velocities)
 
 
 def windowed(rdms: np.ndarray, grid: Grid, window: str) -> np.ndarray:

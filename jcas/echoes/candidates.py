@@ -6,7 +6,7 @@ import numpy as np
 
 from jcas.echoes.atoms import Atoms, cell_sizes
 from jcas.echoes.coarse import incoherent_power, strongest_sample
-from jcas.echoes.detection import mean_level
+from jcas.echoes.detection import mean_level, squared
 from jcas.echoes.joint_fit import Fit
 from jcas.echoes.misfit import is_on_ridge, most_misfit, motion_floor, ridge_floor
 from jcas.echoes.residual import leaked_power, median_noise, native
@@ -42,13 +42,13 @@ def least_level(fit: Fit) -> np.ndarray:
 def next_candidate(fit: Fit, rdms: np.ndarray, frame: Frame) -> Candidate:
     grid, residual = frame.grid, residual_of(fit, rdms, frame.grid)
     power = incoherent_power(residual, grid)
-    candidate, sample, noise = _strongest(fit, residual, power, frame)
+    candidate, sample, noise, is_ridge = _strongest(fit, residual, power, frame)
 
     usual = noise * rdms.shape[1]  # a beam has 1/K of an antenna's noise
     may_be_misfit = candidate.power < most_misfit(fit, frame.radio).sum(axis=1)
-    if len(items := np.flatnonzero(may_be_misfit | is_on_ridge(power, sample, usual))):
+    if len(items := np.flatnonzero(may_be_misfit | is_ridge)):
         fit, residual, power = fit.take(items), residual[items], power[items]
-        floor = ridge_floor(power, usual[items])
+        floor = ridge_floor(power, usual[items]) * is_ridge[items, None, None]
         if fit.places.shape[1]:
             floor = floor + motion_floor(fit, residual, grid, frame.radio, noise[items])
         # Amplitudes add, those of the misfit and of the noise.
@@ -65,8 +65,8 @@ def next_candidate(fit: Fit, rdms: np.ndarray, frame: Frame) -> Candidate:
 
 def _strongest(
     fit: Fit, residual: np.ndarray, power: np.ndarray, frame: Frame
-) -> tuple[Candidate, np.ndarray, np.ndarray]:
-    """A candidate, its sample, and its beam's noise by the median."""
+) -> tuple[Candidate, np.ndarray, np.ndarray, np.ndarray]:
+    """A candidate, its sample, its beam's noise by the median, and whether it is on a ridge."""
     grid, (items, antennas) = frame.grid, residual.shape[:2]
     sample, sine = strongest_sample(residual, power, grid)
     beam = beamformed(sum_and_difference(sine, antennas)[:, :1], residual)[:, 0]
@@ -82,4 +82,5 @@ def _strongest(
     is_near = (np.abs(fit.places[..., :2] - cells[:, None]) < NEARBY_CELLS).all(axis=-1)
     leaked = leaked_power(fit.amplitudes, fit.places[..., 1] * grid.velocity.cell, frame)
     level += np.minimum((leaked * is_near).sum(axis=1), level)
-    return Candidate(place, peak, level * velocities.noise_ratio[column]), sample, noise
+    candidate = Candidate(place, peak, level * velocities.noise_ratio[column])
+    return candidate, sample, noise, is_on_ridge(squared(beam), sample, noise)

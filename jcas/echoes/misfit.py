@@ -17,7 +17,7 @@ MAX_ACCELERATION_MPS2 = 30
 SIGNIFICANT = 8  # times the noise
 MARGIN = 2
 RIDGE_SAMPLES = 16  # along a shorter axis, a ridge cannot be told from an echo
-RIDGE_TO_PEAK = 12  # an echo stands at least so far above the median of its row and its column
+RIDGE_TO_PEAK = 12  # an echo stands at least so far above the lower quartile of its row and column
 
 
 def most_misfit(fit: Fit, radio: Radio) -> np.ndarray:
@@ -63,7 +63,7 @@ def ridge_floor(power: np.ndarray, noise: np.ndarray) -> np.ndarray:
     """(item, range, velocity): the power up to which a sample may be part of a ridge.
 
     Args:
-        power: (item, range, velocity), the antennas' mean.
+        power: (item, range, velocity), of a beam or the antennas' mean.
         noise: (item,), its usual value.
     """
     along_range, along_velocity = (_ridges(lines, noise) for lines in (power.mT, power))
@@ -71,7 +71,7 @@ def ridge_floor(power: np.ndarray, noise: np.ndarray) -> np.ndarray:
 
 
 def is_on_ridge(power: np.ndarray, sample: np.ndarray, noise: np.ndarray) -> np.ndarray:
-    """(item,): whether one sample (item, 2) of each map lies under the `ridge_floor`."""
+    """(item,): whether one sample (item, 2) of each map lies under its `ridge_floor`."""
     items, (row, column) = np.arange(len(power)), sample.T
     lines = power[items, :, column], power[items, row]
     return power[items, row, column] < np.maximum(
@@ -84,8 +84,8 @@ def _ridges(lines: np.ndarray, noise: np.ndarray) -> np.ndarray:
     if lines.shape[-1] < RIDGE_SAMPLES:
         return np.zeros(lines.shape[:2])
     pairs = lines[..., 1:-2] + lines[..., 2:-1]
-    middle = pairs.shape[-1] // 2
-    height = np.partition(pairs, middle, axis=-1)[..., middle] / 2 - noise[:, None]
+    low = pairs.shape[-1] // 4
+    height = np.partition(pairs, low, axis=-1)[..., low] / 2 - noise[:, None]
     return np.where(height > 2 * noise[:, None], RIDGE_TO_PEAK * height, 0)
 
 

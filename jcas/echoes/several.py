@@ -13,7 +13,13 @@ import numpy as np
 
 from jcas.echoes.atoms import by_range, cell_sizes
 from jcas.echoes.bearing import covariance_angle
-from jcas.echoes.candidates import MEAN_OVER_MEDIAN, least_level, next_candidate, residual_of
+from jcas.echoes.candidates import (
+    MEAN_OVER_MEDIAN,
+    Candidate,
+    least_level,
+    next_candidate,
+    residual_of,
+)
 from jcas.echoes.detection import FEW_VALUES, false_alarm_probability, level_values, mean_level
 from jcas.echoes.joint_fit import Fit, fit_at, refined
 from jcas.echoes.residual import axis_noises, median_noise, native
@@ -25,7 +31,8 @@ BYTES_AT_ONCE = 2**22
 WORTH_TRYING = 0.55  # of the threshold: between samples, or beside an echo, a peak looks lower
 # While echoes are still being added, a fit may leave this share of the last one's power to gain,
 # as long as the next one is so many times stronger than that.
-LOOSE, ABOVE_SLACK = 1e-3, 20
+LOOSE, ABOVE_SLACK = 0.02, 20
+TIGHTENINGS = 4
 TIGHT = 0.005  # of the noise: a tenth of a standard deviation
 
 
@@ -79,14 +86,7 @@ class _Search:
         fit = fit_at(np.zeros((len(items), 0, axes)), self.maps, self.grid)
         for count in range(limit + 1):
             rdms, maps = self._of(items)
-            place, power, level = candidate = next_candidate(fit, rdms, self.frame)
-            if len(loose := np.flatnonzero(ABOVE_SLACK * fit.slack > power)):
-                tighter = refined(fit.take(loose), maps[loose], self.grid, TIGHT * level[loose])
-                fit.put(loose, tighter)
-                for whole, part in zip(
-                    candidate, next_candidate(tighter, rdms[loose], self.frame), strict=True
-                ):
-                    whole[loose] = part
+            place, power, level = self._candidate(fit, rdms, maps)
             self.levels[items] = level
 
             grows, larger = self._stands_out(power / level / WORTH_TRYING), fit
@@ -124,6 +124,21 @@ class _Search:
                 )
                 self.found[count - 1].append((items[worse], fit_at(places, maps[worse], self.grid)))
             yield items[is_needed], fit.take(is_needed), variance[is_needed]
+
+    def _candidate(self, fit: Fit, rdms: np.ndarray, maps: np.ndarray) -> Candidate:
+        """The residual's peak, once the fit is refined so far that it cannot be the cause."""
+        candidate = next_candidate(fit, rdms, self.frame)
+        for _ in range(TIGHTENINGS):
+            tolerance = np.maximum(candidate.power / ABOVE_SLACK, TIGHT * candidate.level)
+            if not len(loose := np.flatnonzero(fit.slack > tolerance)):
+                break
+            aim = np.maximum(LOOSE**2 * candidate.power, TIGHT * candidate.level)[loose]
+            fit.put(loose, tighter := refined(fit.take(loose), maps[loose], self.grid, aim))
+            for whole, part in zip(
+                candidate, next_candidate(tighter, rdms[loose], self.frame), strict=True
+            ):
+                whole[loose] = part
+        return candidate
 
     def _judged(self, fit: Fit, rdms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each echo's peak-to-mean ratio (item, echo), and its variances in cells²."""

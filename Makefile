@@ -2,8 +2,9 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 CLUSTER := .venv/cluster
+PEERS := .venv/peers
 
-.PHONY: run setup test test-cluster test-install lint pins
+.PHONY: run setup test test-cluster test-install test-peers lint pins
 
 run: setup
 	$(BIN)/snakemake --cores $(CORES)
@@ -22,6 +23,10 @@ test-cluster: $(CLUSTER)/installed
 test-install: .venv/installed-dev
 	$(BIN)/pytest tests/install/check_installed.py
 
+# Compares with other libraries, which are too large for the plain tests.
+test-peers: $(PEERS)/installed
+	$(PEERS)/bin/python -m pytest tests/peers/check_*.py
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -35,6 +40,7 @@ pins:
 	$(COMPILE) -o envs/requirements.txt
 	$(COMPILE) --extra dev -c envs/requirements.txt -o envs/requirements-dev.txt
 	echo pytest | $(COMPILE) - --extra slurm --extra cluster -c envs/requirements-dev.txt -o envs/requirements-cluster.txt
+	$(COMPILE) --extra peers -c envs/requirements-dev.txt -o envs/requirements-peers.txt
 	{ sed '/- pip:/q' envs/conda.yaml; sed 's/.*/      - "&"/' envs/requirements.txt; } > envs/conda.new
 	mv envs/conda.new envs/conda.yaml
 
@@ -57,4 +63,11 @@ $(CLUSTER)/installed: envs/requirements-cluster.txt .venv/installed-dev
 	test -x $(CLUSTER)/bin/pip || $(BIN)/python -m venv $(CLUSTER)
 	$(BIN)/python $(SITE) > "$$($(CLUSTER)/bin/python $(SITE))/borrowed.pth"
 	$(CLUSTER)/bin/pip install --quiet -r $<
+	touch $@
+
+# Apart from .venv too, so that the plain tests cannot come to rely on it.
+$(PEERS)/installed: envs/requirements-peers.txt .venv/installed-dev
+	test -x $(PEERS)/bin/pip || $(BIN)/python -m venv $(PEERS)
+	$(BIN)/python $(SITE) > "$$($(PEERS)/bin/python $(SITE))/borrowed.pth"
+	$(PEERS)/bin/pip install --quiet -r $<
 	touch $@

@@ -10,6 +10,8 @@ from jcas.harness.tracks import STARTS
 
 ERRORS = ("range", "velocity", "angle", "position")
 SHARES = ("outliers", "lost")
+GOSPA = ("gospa", "gospa_localisation", "gospa_missed", "gospa_false")
+PAIR = ("resolved", "resolved_range", "resolved_velocity", "resolved_angle")
 COST_KEYS = {"n_czt", "zero_padding", "radio.bandwidth_hz", "radio.subcarriers", "radio.symbols"}
 THRESHOLD_KEY = "false_alarm_rate"
 # The values of this key share a panel, since they are there to be compared.
@@ -37,18 +39,31 @@ class Outline:
     has_detector: bool = False
     has_target: bool = True  # at some point of the sweep
     has_noise_alone: bool = False  # likewise
+    has_several: bool = False  # likewise
+    has_pair: bool = False  # likewise: two targets at a set separation, and no others
+    shown_point: int = 0  # for the figures of one point: the middle of those with the most targets
 
     @classmethod
     def of(cls, plan: Mapping[str, Any]) -> "Outline":
         """From the record of a plan."""
-        targets = {point["study"]["targets"] for point in plan["points"]}
+        studies = [point["study"] for point in plan["points"]]
+        targets = [study["targets"] for study in studies]
+        most = max(targets)
+        fullest = [index for index, count in enumerate(targets) if count == most]
         return cls(
             swept=list(plan["sweep"]["values"]),
             has_link=any(point["link"] for point in plan["points"]),
             has_detector=any(plan["thresholded"]),
             has_target=any(targets),
             has_noise_alone=0 in targets,
+            has_several=most > 1,
+            has_pair=any(x["targets"] == 2 and x["scene"]["paths"] == "pair" for x in studies),
+            shown_point=fullest[len(fullest) // 2],
         )
+
+    @property
+    def has_example(self) -> bool:
+        return not self.swept or self.has_several
 
     @property
     def has_roc(self) -> bool:
@@ -60,17 +75,24 @@ def drawings(outline: Outline) -> list[Drawing]:
     swept, figures = outline.swept, []
     if not swept:
         figures.append(Drawing("rdm_zoom", "rdm_zoom"))
-    if not swept and outline.has_target:
+    if outline.has_several:
+        figures += [Drawing("tracks", "tracks"), Drawing("tracks_vs_time", "tracks_in_time")]
+        figures += [Drawing("gospa_vs_time", "gospa_in_time"), Drawing("range_vs_age", "ages")]
+    elif not swept and outline.has_target:
         figures.append(Drawing("scenario", "scenario", "known"))
         figures += [Drawing(f"range_vs_frame_{start}", "frames", start) for start in STARTS]
 
     kinds: dict[str, tuple[str, ...]] = {}
-    if outline.has_target:
+    if outline.has_several:
+        kinds["gospa"] = GOSPA
+        kinds |= {"resolution": PAIR} if outline.has_pair else {"errors": ERRORS}
+    elif outline.has_target:
         kinds |= {"errors": ERRORS, "failures": SHARES}
-    if outline.has_detector:
+    if outline.has_detector or outline.has_several:
         kinds["detection"] = ("detection",) * outline.has_target + ("false_alarms",)
     # Errors against these would only repeat what the figures against the other keys show.
-    repeating = {OVERLAID_KEY, "targets"} if outline.has_noise_alone else {OVERLAID_KEY}
+    is_one_or_none = outline.has_noise_alone and not outline.has_several
+    repeating = {OVERLAID_KEY, "targets"} if is_one_or_none else {OVERLAID_KEY}
     error_keys = [key for key in swept if key not in repeating] or swept
     for kind, quantities in kinds.items():
         keys = swept if kind == "detection" else error_keys
@@ -82,7 +104,7 @@ def drawings(outline: Outline) -> list[Drawing]:
 
     if outline.has_roc:
         figures.append(Drawing("roc", "roc", key=THRESHOLD_KEY))
-    if outline.has_target and (not swept or COST_KEYS & set(swept)):
+    if outline.has_target and not outline.has_several and (not swept or COST_KEYS & set(swept)):
         figures.append(Drawing("accuracy_vs_cost", "cost"))
     if outline.has_target and swept and outline.has_link:
         figures.append(Drawing("link_tradeoff", "link"))
@@ -91,6 +113,8 @@ def drawings(outline: Outline) -> list[Drawing]:
 
 def table_names(outline: Outline) -> list[str]:
     """The tables of a study, the headline first."""
+    if outline.has_several:
+        return ["resolution"] * outline.has_pair + ["targets", "detection", "complexity"]
     errors = ["range_by_point"] * bool(outline.swept) + ["rmse", "rmse_estimated"]
     compares_beams = outline.has_detector and OVERLAID_KEY in outline.swept
     if outline.has_noise_alone or outline.has_roc or compares_beams:

@@ -11,7 +11,7 @@ from jcas.figures.catalogue import COST_KEYS, Drawing
 from jcas.figures.labels import key_name
 from jcas.figures.results import StudyResults
 from jcas.figures.style import (
-    HOLLOW,
+    FILLED,
     PAGE_WIDTH_IN,
     log_scale,
     method_styles,
@@ -22,7 +22,7 @@ from jcas.figures.style import (
 
 TIMES: dict[str, tuple[str, dict[str, Any]]] = {
     "cpu_time_s": ("Its whole-frame transform", {}),
-    "method_cpu_time_s": ("The method itself, on the gated RDM", HOLLOW),
+    "method_cpu_time_s": ("The method itself, on the gated RDM", FILLED),
 }
 
 
@@ -42,7 +42,8 @@ def accuracy_against_cost(results: StudyResults, drawing: Drawing) -> Figure:
             _draw(timed, method, 1e3 * method[variable], along, style | unnamed)
     for variable, (label, look) in TIMES.items():
         if metrics[variable].notnull().any():
-            timed.plot([], [], color="black", marker="o", markersize=5, label=label, **look)
+            mark: dict[str, Any] = {"marker": "o", "ms": 5, "mew": 0.7, "fillstyle": "none"}
+            timed.plot([], [], color="black", label=label, **mark | look)
 
     log_scale(counted.xaxis, large=True)
     log_scale(timed.xaxis)

@@ -37,14 +37,7 @@ def against_frame(results: StudyResults, drawing: Drawing) -> Figure:
     frames = metrics["frame"].values
     figure = new_figure(COLUMN_WIDTH_IN * 1.3, 3.4)
     panel = figure.subplots()
-    styles, every = method_styles(results.labels), max(1, len(frames) // 8)
-    for index, (name, style) in enumerate(styles.items()):
-        # A known start is exact, which a log axis cannot show.
-        curve = _positive(with_interval(metrics, "frame_range_rmse_m", name))
-        # Staggered, so that methods with one curve both show.
-        draw_band(
-            panel, frames, curve, style | {"markevery": (index * every // len(styles), every)}
-        )
+    draw_series(panel, frames, metrics, "frame_range_rmse_m", method_styles(results.labels))
     if np.isfinite(bound_m := float(metrics["range_crb_m"])):
         panel.axhline(bound_m, label=CRB, **BOUND)
     log_scale(panel.yaxis)
@@ -55,13 +48,28 @@ def against_frame(results: StudyResults, drawing: Drawing) -> Figure:
     return figure
 
 
+def draw_series(
+    panel: Axes, x: np.ndarray, metrics: xr.Dataset, variable: str, styles: Styles
+) -> None:
+    """Each method's score in each frame, for a logarithmic axis."""
+    every = max(1, len(x) // 8)
+    for index, (name, style) in enumerate(styles.items()):
+        # A known start is exact, which a log axis cannot show.
+        curve = _positive(with_interval(metrics, variable, name))
+        # Staggered, so that methods with one curve both show.
+        draw_band(panel, x, curve, style | {"markevery": (index * every // len(styles), every)})
+
+
 def against_key(results: StudyResults, drawing: Drawing) -> Figure:
     """A panel for each quantity, or for each combination of the other swept keys."""
     quantities = [QUANTITIES[name] for name in drawing.quantities]
     metrics = results.metrics.sel(start=drawing.start)
     others = [key for key in results.swept if key != drawing.key]
     if "targets" in others and quantities[0].needs_target:
-        metrics = metrics.sel(targets=metrics["targets"] > 0)
+        is_pair = metrics["targets"] == 2
+        metrics = metrics.sel(
+            targets=is_pair if drawing.kind == "resolution" else metrics["targets"] > 0
+        )
     shown, columns = facets(metrics, others)
     contents = list(product(quantities, shown))
     styles = method_styles(results.labels)
@@ -78,12 +86,20 @@ def against_key(results: StudyResults, drawing: Drawing) -> Figure:
     for panel, (quantity, _) in zip(panels, contents, strict=True):
         if quantity.is_share:
             panel.set_ylim(SHARE_LIMITS)
-        else:
+        elif quantity.is_logarithmic:
             log_scale(panel.yaxis)
-    settled = ", after settling" * (drawing.kind == "errors")
-    figure.suptitle(f"{drawing.start.capitalize()} start{settled}")
+        else:
+            panel.set_ylim(*np.multiply(SHARE_LIMITS, max(panel.get_ylim()[1], 0.1)))
+    figure.suptitle(_title(results, drawing))
     shared_legend(figure, panels)
     return figure
+
+
+def _title(results: StudyResults, drawing: Drawing) -> str:
+    settled = ", after settling" * (drawing.kind == "errors")
+    if not results.outline.has_several:
+        return f"{drawing.start.capitalize()} start{settled}"
+    return f"Matched targets{settled}; the bounds are for a lone target" if settled else ""
 
 
 def with_interval(metrics: xr.Dataset, variable: str, method: str) -> np.ndarray:
@@ -153,7 +169,7 @@ def _draw_quantity(
         curve = with_interval(part, quantity.variable, name)
         at = x if is_number else x + 0.8 * ((index + 0.5) / len(curves) - 0.5)
         is_zero = curve[0] == 0
-        shown = curve if quantity.is_share else _positive(curve)
+        shown = _positive(curve) if quantity.is_logarithmic else curve
         if is_number:
             draw_band(panel, at, shown, style)
         else:
@@ -165,7 +181,7 @@ def _draw_quantity(
 
     for reference in quantity.references:
         for curve, style in reference_curves(parts, reference):
-            shown = curve if quantity.is_share else _positive(curve)
+            shown = _positive(curve) if quantity.is_logarithmic else curve
             if is_number and len(x) > 1:
                 panel.plot(x, shown, **style)
             else:

@@ -21,24 +21,24 @@ FLOOR_DB = -40
 
 def scenario(results: StudyResults, drawing: Drawing) -> Figure:
     example = results.example.sel(start=drawing.start)
-    truth = _positions(example, "true_")
+    truth = positions(example, "true_")
     first = max(0, (len(truth) - CLOSE_UP_FRAMES) // 2)
     close = slice(first, first + CLOSE_UP_FRAMES)
 
     figure = new_figure(PAGE_WIDTH_IN, 3.6)
     whole, close_up = figure.subplots(1, 2)
-    has_angle = example["true_angle_rad"].notnull().all()
+    has_angle = is_planar(example)
     if has_angle:
         whole.plot(0, 0, "k^", markersize=7, label="Base station")
     for panel, frames in ((whole, slice(None)), (close_up, close)):
         ticks = "" if panel is whole else "+"
         panel.plot(*truth[frames].T, f"k-{ticks}", lw=0.7, mew=0.7, ms=7, zorder=3, label="Truth")
         for name, style in method_styles(results.labels).items():
-            estimated = _positions(example.sel({"method": name}))[frames]
+            estimated = positions(example.sel({"method": name}))[frames].reshape(-1, 2)
             # The native RDM's few points would be buried under the others.
             zorder = 4 if name == "rdm" else 2
             size = style["markersize"] * (0.6 if panel is whole and name != "rdm" else 1.3)
-            panel.plot(*estimated.T, ls="", zorder=zorder, **style | {"markersize": size})
+            panel.plot(*estimated.T, zorder=zorder, **style | {"markersize": size, "linestyle": ""})
         panel.set(xlabel="Time (s)", ylabel="Range (m)")
         if has_angle:
             panel.set(xlabel="x (m)", ylabel="y (m)", aspect="equal", adjustable="datalim")
@@ -73,17 +73,26 @@ def rdm_zoom(results: StudyResults, _: Drawing) -> Figure:
     first = results.example.isel(frame=0)
     for panel in panels if results.outline.has_target else ():
         point = first["true_velocity_mps"], first["true_range_m"]
+        panel.set(xlim=panel.get_xlim(), ylim=panel.get_ylim())  # targets may lie outside the zoom
         panel.plot(*point, "+", color="#d55e00", ms=7, mew=1.2, label="Truth")
     figure.colorbar(mesh, ax=panels, label="Relative power (dB)")
     shared_legend(figure, panels)
     return figure
 
 
-def _positions(example: xr.Dataset, prefix: str = "") -> np.ndarray:
+def is_planar(example: xr.Dataset) -> bool:
+    """A recording's truth may have no angles."""
+    return example["true_angle_rad"].count().item() == example["true_range_m"].count().item()
+
+
+def positions(example: xr.Dataset, prefix: str = "") -> np.ndarray:
+    """(frame[, slot], 2): x and y, or without angles the time and the range."""
     state = np.stack([example[prefix + name] for name in STATE_NAMES], axis=-1)
-    if example["true_angle_rad"].isnull().any():  # a recording without angles
-        return np.column_stack([example["time_s"], state[:, 0]])
-    return position(state)
+    return position(state) if is_planar(example) else range_in_time(example, prefix)
+
+
+def range_in_time(example: xr.Dataset, prefix: str = "") -> np.ndarray:
+    return np.stack(xr.broadcast(example["time_s"], example[f"{prefix}range_m"]), axis=-1)
 
 
 def _draw_map(

@@ -7,6 +7,12 @@ NAMES = {
     "n_czt": "N_CZT",
     "trajectory.model": "Trajectory",
     "false_alarm_rate": "Stated false-alarm rate",
+    "scene.range_separation_m": "Separation in range",
+    "scene.velocity_separation_mps": "Separation in velocity",
+    "scene.angle_separation_deg": "Separation in angle",
+    "scene.power_spread_db": "Spread of powers",
+    "gospa.cutoff_m": "GOSPA's cut-off",
+    "gospa.order": "GOSPA's order",
     "link.snr_db": "Terminal SNR",
     "beam.terminal_share": "Terminal's share of the beam",
 }

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 
 from jcas.figures.catalogue import OVERLAID_KEY
 from jcas.figures.labels import setting_label
-from jcas.figures.style import HOLLOW, PAGE_WIDTH_IN, new_figure, printable
+from jcas.figures.style import FILLED, PAGE_WIDTH_IN, new_figure, printable
 
 MAX_FACETS = 24
 MAX_COLUMNS = 6
-OVERLAYS = {"all": (" (whole array)", {}), "one": (" (one beam)", HOLLOW)}
+OVERLAYS = {"all": (" (whole array)", {}), "one": (" (one beam)", FILLED)}
 
 Facet = dict[str, Any]  # the values of the swept keys in one panel
 

@@ -65,6 +65,15 @@ class StudyResults:
         return list(self.parameters["sweep"])
 
     @property
+    def shown_point(self) -> dict[str, Any]:
+        """The swept values of the point that the example is from."""
+        shape = [self.metrics.sizes[key] for key in self.swept]
+        index = np.unravel_index(self.outline.shown_point, shape) if shape else ()
+        return {
+            key: self.metrics[key].values[at] for key, at in zip(self.swept, index, strict=True)
+        }
+
+    @property
     def has_link(self) -> bool:
         return "bit_error_rate" in self.metrics
 

@@ -3,6 +3,7 @@
 import textwrap
 import unicodedata
 from collections.abc import Iterable
+from itertools import cycle, repeat
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,6 @@ from matplotlib.font_manager import findfont, get_font
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from jcas.figures.escaping import code_point, one_line
-from jcas.harness.registry import REGISTRY
 from jcas.storage.atomic import atomic
 
 PAGE_WIDTH_IN = 7.16
@@ -29,11 +29,35 @@ SAVE_OPTIONS: dict[str, dict[str, Any]] = {
     "pdf": {"metadata": {"CreationDate": None}},  # so that a redrawn figure is the same file
 }
 PALETTE = sns.color_palette("colorblind")
-# In the registry's order. The palette's yellow and pink are too faint on white.
-COLOURS = (*(PALETTE[index] for index in (7, 0, 9, 1, 5, 3, 4, 2)), "#332288")
 MARKERS = "os^vD*PXh<>p"
-OWN_COLOURS = ("#882255", "#999933", "#117733", "#000000")
-HOLLOW: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 0.7, "linestyle": "--"}
+SOLID, DASHED, SHORT, DOTTED = "-", (0, (5, 2.5)), (0, (2.5, 2)), (0, (1, 1.5))
+DASH_DOT, DASH_DOTS = (0, (5, 1.5, 1, 1.5)), (0, (4, 1.5, 1, 1.5, 1, 1.5))
+# Colour, marker, its size, and dashes. Markers are open and no two are alike, so that they tell
+# the methods apart in grey and show through each other. Methods that often coincide differ in
+# their dashes too, and the solid line is the one beneath.
+LOOKS: dict[str, tuple[Any, ...]] = {
+    "rdm": ("#777777", "o", 5.5, SOLID),
+    "kalman": ("#0173b2", "s", 3.8, DASHED),
+    "ebm": ("#56b4e9", "^", 4.8, DOTTED),
+    "zp": ("#e69f00", "v", 6.5, SOLID),
+    "czt": ("#661100", "D", 3.2, SHORT),
+    "kalman_czt": ("#ee3322", "*", 7, DASH_DOT),
+    "gridless": ("#cc78bc", "P", 5.5, SOLID),
+    "gridless_kalman": ("#029e73", "X", 5.5, SOLID),
+    "gridless_smoother": ("#332288", "h", 5, DASH_DOTS),
+    "multi": ("#0044dd", "<", 5.5, SHORT),
+    "multi_kalman": ("#b0004e", ">", 5.5, DASH_DOT),
+    "multi_smoother": ("#004d33", "p", 4.5, DOTTED),
+    "cfar": ("#999933", "d", 5.5, DASH_DOTS),
+    "cfar_kalman": ("#b5651d", (4, 1, 0), 7.5, DASHED),
+    "music": ("#00b8c4", (6, 1, 0), 7.5, DASH_DOT),
+    "esprit": ("#8833ee", (3, 1, 0), 7, DOTTED),
+}
+OWN_COLOURS = ("#000000", "#ff5fa2", "#66a61e", "#445577")
+OWN_MARKERS = ((4, 1, 45), (3, 1, 180), (5, 1, 180), (3, 1, 90), (3, 1, 270))
+OWN_DASHES = (SHORT, DASH_DOT, DASHED)
+# A second curve of the same method.
+FILLED: dict[str, Any] = {"fillstyle": "full", "linestyle": (0, (1, 3))}
 BOUND: dict[str, Any] = {"color": "black", "linewidth": 0.8, "zorder": 1.5}
 
 
@@ -45,6 +69,7 @@ def use_theme() -> None:
         "font.family": FONTS,
         "grid.color": "0.9",
         "legend.frameon": False,
+        "legend.handlelength": 3,
         "lines.linewidth": 1.1,
         "lines.markeredgewidth": 0,
         "lines.markersize": 3.5,
@@ -69,17 +94,18 @@ def printable(text: str, width: int = 50) -> str:
 
 def method_styles(labels: dict[str, str]) -> dict[str, dict[str, Any]]:
     """Line properties by method. A built-in method looks the same in every study."""
-    order = [*REGISTRY, *(name for name in labels if name not in REGISTRY)]
+    own = zip(cycle(OWN_COLOURS), cycle(OWN_MARKERS), repeat(7), cycle(OWN_DASHES))
     styles = {}
     for name, label in labels.items():
-        index = order.index(name)
-        own = OWN_COLOURS[(index - len(REGISTRY)) % len(OWN_COLOURS)]
-        marker = MARKERS[index % len(MARKERS)]
+        colour, marker, size, dashes = LOOKS.get(name) or next(own)
         styles[name] = {
             "label": printable(label),
-            "color": COLOURS[index] if name in REGISTRY else own,
+            "color": colour,
+            "linestyle": dashes,
             "marker": marker,
-            "markersize": 5.5 if marker == "*" else 3.5,
+            "markersize": size,
+            "markeredgewidth": 0.7,
+            "fillstyle": "none",
         }
     return styles
 
@@ -115,7 +141,7 @@ def shared_legend(figure: Figure, panels: Iterable[Axes]) -> None:
         entries |= dict(zip(labels, handles, strict=True))
     if not entries:
         return
-    entry_in = 0.5 + 0.05 * max(len(line) for label in entries for line in label.split("\n"))
+    entry_in = 0.62 + 0.05 * max(len(line) for label in entries for line in label.split("\n"))
     columns = max(1, int(figure.get_figwidth() / entry_in))
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
     # The figure has room for two lines of it, and grows for the others.

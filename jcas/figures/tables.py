@@ -28,6 +28,8 @@ def tables(results: StudyResults) -> dict[str, Table]:
         "rmse": partial(rmse, start="known"),
         "rmse_estimated": partial(rmse, start="estimated"),
         "detection": detection,
+        "targets": several_targets,
+        "resolution": resolution,
         "complexity": complexity,
     }
     return {name: makers[name](results) for name in table_names(results.outline)}
@@ -93,6 +95,55 @@ def detection(results: StudyResults) -> Table:
             columns.append(Column(score + suffix, text, list(values), texts))
     has_gaps = len(results.detectors) < len(results.labels)
     return Table(title + ". A method without a detector has no scores" * has_gaps, columns)
+
+
+def several_targets(results: StudyResults) -> Table:
+    title = (
+        "Several targets: GOSPA with its parts, detection, identity, and the errors of the "
+        "matched targets"
+    )
+    headings = {
+        "gospa_m": "GOSPA (m)",
+        "gospa_m_low": "95 % low",
+        "gospa_m_high": "95 % high",
+        "gospa_localisation_m": "Localisation",
+        "gospa_missed_m": "Missed",
+        "gospa_false_m": "False",
+        "detection_probability": "Detected",
+        "false_alarms_per_frame": "False alarms",
+        "id_switches": "Switches",
+        "switch_free_share": "Switch-free",
+        "range_rmse_m": "Range (m)",
+        "range_coverage": "Coverage",
+    }
+    if (results.metrics["overflow_share"] > 0).any():
+        headings["overflow_share"] = "Overflow"
+    return Table(title, _scores(results, headings))
+
+
+def resolution(results: StudyResults) -> Table:
+    title = (
+        "A pair: the share of frames resolved, and their RMSE beside the joint Cramér-Rao bound "
+        "(one frame, known waveform, mean over the echoes' relative phase)"
+    )
+    headings = {
+        "resolved_share": "Resolved",
+        "resolved_share_low": "95 % low",
+        "resolved_share_high": "95 % high",
+    }
+    for variable, heading in list(HEADINGS.items())[:3]:
+        headings |= {f"resolved_{variable}": heading, variable.replace("rmse", "pair_crb"): "Bound"}
+    return Table(title, _scores(results, headings | {"gospa_m": "GOSPA (m)"}))
+
+
+def _scores(results: StudyResults, headings: dict[str, str]) -> list[Column]:
+    """A row for each point and method, from the estimated start."""
+    metrics, columns = results.metrics.sel(start="estimated"), list(_index(results, by_method=True))
+    for variable, heading in headings.items():
+        values = metrics[variable].broadcast_like(metrics["gospa_m"]).values.ravel()
+        texts = [significant(value) if value else "0" for value in values]
+        columns.append(Column(variable, heading, list(values), texts))
+    return columns
 
 
 def complexity(results: StudyResults) -> Table:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,6 +61,12 @@ class Tracks:
             identity=np.where(detected, 0, NO_IDENTITY),
             overflow=np.zeros_like(self.detected),
         )
+
+    def first(self) -> "Tracks":
+        """Those of the first trajectory alone."""
+        arrays = {name: x for name, x in vars(self).items() if isinstance(x, np.ndarray)}
+        first: dict[str, Any] = {name: x[:, :, :1].copy() for name, x in arrays.items()}
+        return replace(self, **first)
 
     @classmethod
     def gather(cls, estimates: Iterable[Sequence[Estimate | Targets]]) -> "Tracks":

@@ -1,7 +1,6 @@
 """Score a study's tracks, and write all that its figures and tables need."""
 
 import json
-from collections import defaultdict
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -10,12 +9,12 @@ import numpy as np
 
 from jcas.figures.catalogue import Outline
 from jcas.harness.registry import PUBLISHED, REGISTRY
-from jcas.metrics.bounds import bound_variances
 from jcas.metrics.cost import Transform
-from jcas.metrics.detection import detection_probability
 from jcas.metrics.link import theoretical_bit_error_rate
-from jcas.metrics.scores import Scoreboard, frame_mean, has_target
+from jcas.metrics.scoreboard import Scoreboard
+from jcas.metrics.scores import frame_mean
 from jcas.metrics.tally import Tally
+from jcas.metrics.theory import Theory
 from jcas.storage.layout import Results
 from jcas.storage.metrics import write_example, write_metrics, write_summary, write_timings
 from jcas.storage.netcdf import opened, parameters_of
@@ -38,10 +37,11 @@ def main(plan_path: str, root: str) -> None:
         rows.append(metrics | {"flops": flops} | link)
         timings.append({"cpu_time_s": times_s, "method_cpu_time_s": own_times_s})
 
+    rows = _completed(rows)
     write_summary(path.with_name("summary.csv"), plan, rows)
     write_timings(path.with_name("timings.nc"), plan, timings)
-    if plan["example"]:
-        write_example(path.with_name("example.nc"), plan, results)
+    if outline.has_example:
+        write_example(path.with_name("example.nc"), plan, outline.shown_point, results)
     write_metrics(path, plan, rows, plan=Path(plan_path).stem, outline=json.dumps(asdict(outline)))
 
 
@@ -49,8 +49,8 @@ def _score(
     study: Study, keys: dict[str, Any], results: Results
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
     """One point's metrics (method, start[, frame]) and theory (), and its methods' own times."""
-    boards = {name: Scoreboard() for name in keys["tracks"]}
-    theory: dict[str, Tally] = defaultdict(Tally)
+    boards = {name: Scoreboard(study.gospa) for name in keys["tracks"]}
+    theory = Theory(study)
     times_s, sizes = [], []
     for batch in keys["batches"]:
         truth = read_truth(results.trajectories(keys["trajectories"], batch)).state
@@ -62,29 +62,18 @@ def _score(
             boards[name].add(tracks, truth, study.radio, study.settling)
             times_s.append(tracks.cpu_time_s)
         sizes.append(truth.shape[1])
-        for name, values in _theory(study, truth).items():
-            theory[name].add(frame_mean(np.broadcast_to(values, truth.shape[:2])))
+        theory.add(truth)
 
-    by_method = [board.metrics() for board in boards.values()]
+    by_method = _completed([board.metrics() for board in boards.values()])
     metrics = {name: np.array([each[name] for each in by_method]) for name in by_method[0]}
-    for name, tally in theory.items():
-        mean = tally.interval()[0]
-        metrics[name] = mean if name.endswith("_theory") else np.sqrt(mean)
-    metrics["false_alarms_per_frame_theory"] = np.array(study.false_alarm_rate)
-    return metrics, np.average(np.reshape(times_s, (len(sizes), -1)), axis=0, weights=sizes)
+    own_times_s = np.average(np.reshape(times_s, (len(sizes), -1)), axis=0, weights=sizes)
+    return metrics | theory.metrics(), own_times_s
 
 
-def _theory(study: Study, truth: np.ndarray) -> dict[str, np.ndarray | float]:
-    """For each frame and trajectory: the squares of the bounds, and the chance of a detection."""
-    theory = bound_variances(study, truth)
-    theory["detection_probability_theory"] = detection_probability(
-        study, truth, study.false_alarm_rate
-    )
-    if not has_target(truth):
-        return dict.fromkeys(theory, np.nan)
-    if study.recording.file:  # whose SNR is not given
-        return {name: x if "quantisation" in name else np.nan for name, x in theory.items()}
-    return theory
+def _completed(rows: list[dict[str, np.ndarray]]) -> list[dict[str, np.ndarray]]:
+    """Each with every metric that any has, as NaN where it does not apply."""
+    blanks = {name: np.full_like(x, np.nan) for row in rows for name, x in row.items()}
+    return [blanks | row for row in rows]
 
 
 def _transform_costs(

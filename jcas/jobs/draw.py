@@ -2,12 +2,17 @@
 
 import html
 import json
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from jcas.figures import cost, curves, example, link, roc
+from matplotlib.figure import Figure
+
+from jcas.figures import cost, curves, example, link, roc, several
 from jcas.figures.catalogue import (
     FIGURE_FORMATS,
     TABLE_FORMATS,
+    Drawing,
     drawings,
     figure_path,
     overview_path,
@@ -21,13 +26,19 @@ from jcas.figures.tables import tables
 from jcas.storage.atomic import write_text
 from jcas.study.fingerprint import code_of
 
-PAINTERS = {
+PAINTERS: dict[str, Callable[[StudyResults, Drawing], Figure]] = {
     "scenario": example.scenario,
     "rdm_zoom": example.rdm_zoom,
     "frames": curves.against_frame,
     "errors": curves.against_key,
     "failures": curves.against_key,
     "detection": curves.against_key,
+    "gospa": curves.against_key,
+    "resolution": curves.against_key,
+    "tracks": partial(several.tracks, in_plane=True),
+    "tracks_in_time": partial(several.tracks, in_plane=False),
+    "gospa_in_time": several.gospa_against_time,
+    "ages": several.error_against_age,
     "roc": roc.operating_characteristic,
     "link": link.tradeoff,
     "cost": cost.accuracy_against_cost,

@@ -9,10 +9,16 @@ from jcas.scene.modulation import division_noise
 from jcas.scene.truth import ANGLE, VELOCITY
 
 
-def bound_variances(setup: Setup, state: np.ndarray) -> dict[str, np.ndarray | float]:
-    """The square of each bound, for true states (..., 3) and echoes of their mean power."""
+def bound_variances(
+    setup: Setup, state: np.ndarray, power: np.ndarray | None = None
+) -> dict[str, np.ndarray | float]:
+    """The square of each bound, for true states (..., 3) and echoes of a mean power (...).
+
+    Without `power`, each is the scene's only target.
+    """
+    power = setup.echo_power(state) if power is None else power
     radio, division = setup.radio, division_noise(setup.modulation)
-    snr = np.maximum(setup.echo_power(state), 1e-30) / setup.noise_power  # 0 in a beam's null
+    snr = np.maximum(power, 1e-30) / setup.noise_power  # 0 in a beam's null
     elements = radio.subcarriers * radio.symbols
     array = (radio.antennas, setup.receiver.snapshots(radio))
     degrees_squared = np.degrees(1) ** 2

@@ -24,23 +24,26 @@ STEADY_LIMIT_DB = 40  # no steady echo above this is missed, and the distributio
 NOISE_PEAKS = 16
 
 
-def detection_probability(setup: Setup, state: np.ndarray, false_alarm_rate: float) -> np.ndarray:
+def detection_probability(
+    setup: Setup, state: np.ndarray, false_alarm_rate: float, power: np.ndarray | None = None
+) -> np.ndarray:
     """(...): for true states (..., 3), averaged over the echo's fluctuation and blockage.
 
     The echo has the whole array's gain. A receiver of one beam is taken to point it at the target.
+    Without a mean `power` (...), each is the scene's only target.
     """
+    power = setup.echo_power(state) if power is None else power
     searched = setup.radio.antennas if setup.receiver.beams == "all" else 1
     steady = _steady_echo(setup.grid, searched, false_alarm_rate)
     table = _faded(steady, SWERLING_SHAPES.get(setup.target.fluctuation))
-    snr_db = 10 * np.log10(np.maximum(integrated_snr(setup, state), 1e-30))
+    snr_db = 10 * np.log10(np.maximum(integrated_snr(setup, state, power), 1e-30))
     blocked = setup.target.blocked_share
     return (1 - blocked) * np.interp(snr_db, SNR_DB, table) + blocked * steady[0]
 
 
-def integrated_snr(setup: Setup, state: np.ndarray) -> np.ndarray:
+def integrated_snr(setup: Setup, state: np.ndarray, power: np.ndarray) -> np.ndarray:
     """ρKNM at the echo's mean power, less the losses to windows, division and Doppler leakage."""
     radio, grid, division = setup.radio, setup.grid, division_noise(setup.modulation)
-    power = setup.echo_power(state)
     leakage = doppler_leakage(state[..., VELOCITY], radio, division)
     noise = setup.noise_power * division / radio.antennas
     noise = noise + power * (leakage.amplitude_noise + leakage.phase_noise)

@@ -1,17 +1,16 @@
-"""Tracks against the truth: each trajectory's contribution to each metric."""
+"""One target's tracks against the truth: each trajectory's contribution to each metric."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from jcas.harness.tracks import Tracks
-from jcas.metrics.tally import Tally
+from jcas.metrics.gospa import gospa_parts, has_angles, named_powers
+from jcas.metrics.settings import Gospa
 from jcas.radio import Radio
 from jcas.scene.truth import ANGLE, RANGE, VELOCITY, position
 
 ERRORS = ("range_rmse_m", "velocity_rmse_mps", "angle_rmse_deg", "position_error_m")
-PROBABILITIES = ("missed_share", "detection_probability", "false_alarms_per_frame")
 LAST_FRAMES = 10
 SIGMAS_95 = 1.959964
 
@@ -30,13 +29,14 @@ def squared_errors(state: np.ndarray, truth: np.ndarray) -> dict[str, np.ndarray
 
 
 def score(
-    tracks: Tracks, truth: np.ndarray, radio: Radio, settling: int
+    tracks: Tracks, truth: np.ndarray, radio: Radio, settling: int, gospa: Gospa
 ) -> Iterator[tuple[str, np.ndarray]]:
     """Named scores (start, trajectory), or (start, frame, trajectory) for those named frame_*.
 
     A score is NaN if it needs what the method does not report, or a truth where that is NaN.
     """
-    for name, values in squared_errors(tracks.state, truth).items():
+    errors = squared_errors(tracks.state, truth)
+    for name, values in errors.items():
         yield name, frame_mean(values)
         yield f"settled_{name}", frame_mean(values[:, settling:])
         yield f"frame_{name}", values
@@ -49,6 +49,24 @@ def score(
     yield "edge_share", frame_mean(np.where(tracks.reports_edge, tracks.on_edge, np.nan))
     yield from _detections(tracks, outlier, has_target(truth))
     yield from _consistency(tracks, error)
+
+    has_angle = has_angles(truth, radio.antennas)
+    distance_m = errors["position_error_m"] if has_angle else error[..., RANGE]
+    yield from _gospa(tracks, distance_m, has_target(truth), gospa)
+    # One identity on one target cannot switch.
+    switches = np.full_like(outlier[:, 0], 0 if has_target(truth) else np.nan)
+    yield "id_switches", switches
+    yield "switch_free_share", 1 - switches
+
+
+def _gospa(
+    tracks: Tracks, distance_m: np.ndarray, is_present: bool, gospa: Gospa
+) -> Iterator[tuple[str, np.ndarray]]:
+    """The method reports one target, or none where it says that it detected none."""
+    distance_m = np.where(tracks.detected, distance_m, np.nan)[..., None, None]
+    powers = named_powers(gospa_parts(distance_m, np.array(is_present), tracks.detected, gospa))
+    yield from ((name, frame_mean(values)) for name, values in powers.items())
+    yield "frame_gospa_m", powers["gospa_m"]
 
 
 def _detections(
@@ -76,31 +94,3 @@ def _consistency(tracks: Tracks, error: np.ndarray) -> Iterator[tuple[str, np.nd
 def frame_mean(values: np.ndarray) -> np.ndarray:
     """The mean over the frames of (..., frame, trajectory), summed alike for any batch size."""
     return np.ascontiguousarray(values.mT).mean(axis=-1)
-
-
-class Scoreboard:
-    """The metrics of one method at one point, gathered batch by batch."""
-
-    def __init__(self) -> None:
-        self._tallies: Mapping[str, Tally] = defaultdict(Tally)
-        self._frames = 0
-
-    def add(self, tracks: Tracks, truth: np.ndarray, radio: Radio, settling: int) -> None:
-        self._frames = len(truth)
-        for name, scores in score(tracks, truth, radio, settling):
-            self._tallies[name].add(scores)
-
-    def metrics(self) -> dict[str, np.ndarray]:
-        """Each metric, followed by the limits of its interval as *_low and *_high."""
-        metrics: dict[str, np.ndarray] = {}
-        for name, tally in self._tallies.items():
-            is_probability = name in PROBABILITIES
-            values = (
-                tally.probability_interval(self._frames) if is_probability else tally.interval()
-            )
-            if "rmse" in name:
-                values = np.sqrt(values)
-            if name.endswith(("share", "coverage")):
-                values = np.minimum(values, 1)
-            metrics |= dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
-        return metrics

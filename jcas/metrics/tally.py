@@ -4,9 +4,55 @@ The frames of one trajectory are not independent, so each trajectory counts as o
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv, stdtrit
+from scipy.special import betaincinv, gammaincinv, stdtrit
+
+
+class Mean(NamedTuple):
+    """A mean and its standard error. Each interval is (3, ...): the mean, and the two limits.
+
+    The limits are NaN for a single trajectory.
+    """
+
+    value: np.ndarray
+    error: np.ndarray
+    trajectories: np.ndarray | int
+
+    def interval(self) -> np.ndarray:
+        """Student's, taken on the logarithm: squared errors are skewed, and it stays positive."""
+        mean, error, count = self
+        with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
+            factor = np.exp(stdtrit(count - 1, 0.975) * np.where(mean > 0, error / mean, 0))
+        return np.stack([mean, mean / factor, mean * factor])
+
+    def probability_interval(self, trials: np.ndarray | int) -> np.ndarray:
+        """For a share of trials, with a width even at 0 and at 1.
+
+        This is Korn and Graubard's interval: Clopper and Pearson's, for the number of independent
+        trials that would give the spread seen between trajectories, and at most all of them.
+        """
+        mean = self.value
+        effective = self._independent(trials, variance=mean * (1 - mean))
+        hits, misses = effective * mean, effective * (1 - mean)
+        low = np.where(mean == 0, 0, betaincinv(hits, misses + 1, 0.025))
+        high = np.where(mean == 1, 1, betaincinv(hits + 1, misses, 0.975))
+        return np.stack([mean, *np.where(self.trajectories > 1, [low, high], np.nan)])
+
+    def rate_interval(self, trials: np.ndarray) -> np.ndarray:
+        """The same for a number of events in each trial, from Garwood's interval for a count."""
+        effective = self._independent(trials, variance=self.value)
+        events = effective * self.value
+        low = np.where(events == 0, 0, gammaincinv(events, 0.025))
+        limits = np.array([low, gammaincinv(events + 1, 0.975)]) / effective
+        return np.stack([self.value, *np.where(self.trajectories > 1, limits, np.nan)])
+
+    def _independent(self, trials: np.ndarray | int, variance: np.ndarray) -> np.ndarray:
+        """How many independent trials, each of this variance, would give this standard error."""
+        with np.errstate(invalid="ignore", divide="ignore"):
+            widening = stdtrit(self.trajectories - 1, 0.975) / stdtrit(trials - 1, 0.975)
+            return np.fmin(variance / (self.error * widening) ** 2, trials)
 
 
 @dataclass
@@ -18,43 +64,64 @@ class Tally:
 
     def add(self, scores: np.ndarray) -> None:
         """Take in scores (..., trajectory)."""
-        terms = np.stack([scores, scores**2]).astype(float)
-        if self.sums is not None:
-            terms[..., 0] += self.sums
-        # A running sum adds in one order however the trajectories are batched. np.sum does not.
-        self.sums = np.cumsum(terms, axis=-1)[..., -1].copy()
+        self.sums = _added(self.sums, [scores, scores**2])
         self.count += scores.shape[-1]
 
     def interval(self) -> np.ndarray:
-        """(3, ...): the mean, and the limits of its interval, which are NaN for one trajectory.
-
-        The interval is Student's, taken on the logarithm of the mean: squared errors are skewed,
-        and the limits stay positive.
-        """
-        mean, error = self._mean_and_error()
-        with np.errstate(invalid="ignore", divide="ignore"):
-            factor = np.exp(stdtrit(self.count - 1, 0.975) * np.where(mean > 0, error / mean, 0))
-        return np.stack([mean, mean / factor, mean * factor])
+        return self._mean().interval()
 
     def probability_interval(self, frames: int) -> np.ndarray:
-        """The same for a share of each trajectory's frames, with a width even at 0 and at 1.
+        """For a score that is a share of each trajectory's frames."""
+        return self._mean().probability_interval(self.count * frames)
 
-        This is Korn and Graubard's interval: Clopper and Pearson's, for the number of independent
-        frames that would give the spread seen between trajectories, and at most all frames.
-        """
-        mean, error = self._mean_and_error()
-        trials = self.count * frames
-        with np.errstate(invalid="ignore", divide="ignore"):
-            widening = stdtrit(self.count - 1, 0.975) / stdtrit(trials - 1, 0.975)
-            effective = np.fmin(mean * (1 - mean) / (error * widening) ** 2, trials)
-        hits, misses = effective * mean, effective * (1 - mean)
-        low = np.where(mean == 0, 0, betaincinv(hits, misses + 1, 0.025))
-        high = np.where(mean == 1, 1, betaincinv(hits + 1, misses, 0.975))
-        return np.stack([mean, *np.where(self.count > 1, [low, high], np.nan)])
-
-    def _mean_and_error(self) -> tuple[np.ndarray, np.ndarray]:
-        """The mean, and its standard error."""
+    def _mean(self) -> Mean:
         assert self.sums is not None
         mean, mean_square = self.sums / self.count
         with np.errstate(invalid="ignore", divide="ignore"):
-            return mean, np.sqrt(np.maximum(mean_square - mean**2, 0) / (self.count - 1))
+            error = np.sqrt(np.maximum(mean_square - mean**2, 0) / (self.count - 1))
+        return Mean(mean, error, self.count)
+
+
+@dataclass
+class RatioTally:
+    """Running sums for a mean to which each trajectory gives its own number of terms.
+
+    The mean is Σx / Σn, and NaN without any term. Its error is that of a ratio estimator.
+    """
+
+    sums: np.ndarray | None = None  # (6, ...): of x, n, x², xn, n², and whether n > 0
+
+    def add(self, totals: np.ndarray, terms: np.ndarray) -> None:
+        """Take in each trajectory's sum x of n terms, both (..., trajectory)."""
+        x, n = totals.astype(float), terms.astype(float)
+        self.sums = _added(self.sums, [x, n, x * x, x * n, n * n, n > 0])
+
+    def interval(self) -> np.ndarray:
+        return self._mean().interval()
+
+    def probability_interval(self) -> np.ndarray:
+        return self._mean().probability_interval(self._terms)
+
+    def rate_interval(self) -> np.ndarray:
+        return self._mean().rate_interval(self._terms)
+
+    @property
+    def _terms(self) -> np.ndarray:
+        assert self.sums is not None
+        return np.where(self.sums[1] > 0, self.sums[1], np.nan)
+
+    def _mean(self) -> Mean:
+        assert self.sums is not None
+        x, _, xx, xn, nn, count = self.sums
+        mean = x / self._terms
+        with np.errstate(invalid="ignore", divide="ignore"):
+            scatter = np.maximum(xx - 2 * mean * xn + mean**2 * nn, 0)
+            return Mean(mean, np.sqrt(scatter * count / (count - 1)) / self._terms, count)
+
+
+def _added(sums: np.ndarray | None, scores: list[np.ndarray]) -> np.ndarray:
+    terms = np.stack(scores).astype(float)
+    if sums is not None:
+        terms[..., 0] += sums
+    # A running sum adds in one order however the trajectories are batched. np.sum does not.
+    return np.cumsum(terms, axis=-1)[..., -1].copy()

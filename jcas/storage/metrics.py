@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from netCDF4 import Dataset
 
-from jcas.harness.tracks import STARTS
+from jcas.harness.tracks import STARTS, Tracks
 from jcas.storage.atomic import write_text
 from jcas.storage.frames import read_frames
 from jcas.storage.layout import Results
@@ -20,11 +20,16 @@ from jcas.storage.truth import STATE_NAMES, add_states, read_truth
 
 Row = Mapping[str, np.ndarray]  # one point's values, over the first few of DIMENSIONS
 DIMENSIONS = ("method", "start", "frame")
+PAIR_BOUND = "joint Cramér-Rao bound of two echoes: known waveform, mean over their relative phase"
 # For the variables whose names do not say what they assume.
 LONG_NAMES = {
     "angle_crb_deg": "the paper's angle bound: unknown waveform, the angle window",
     "angle_average_crb_deg": "the paper's angle bound at 45 degrees off broadside",
     "angle_known_crb_deg": "Cramér-Rao bound on the angle: known waveform, the whole frame",
+    "range_pair_crb_m": PAIR_BOUND,
+    "velocity_pair_crb_mps": PAIR_BOUND,
+    "angle_pair_crb_deg": PAIR_BOUND,
+    "id_switches": "identity switches in a scene",
     "detection_probability_theory": "theory for one frame, with the whole array's gain",
     "false_alarms_per_frame_theory": "the stated rate, for noise alone",
     "flops": "FLOPs of the whole-frame transform that the method stands for",
@@ -49,6 +54,7 @@ def write_metrics(
         _add_coordinates(dataset, plan)
         add(dataset, "start", ("start",), STARTS)
         add(dataset, "frame", ("frame",), np.arange(frames))
+        add(dataset, "age", ("age",), np.arange(frames), long_name="frames since a target appeared")
         for name in rows[0]:
             _add_by_point(dataset, plan, name, [_padded(row[name], frames) for row in rows])
 
@@ -75,22 +81,31 @@ def write_summary(path: Path, plan: Mapping[str, Any], rows: Sequence[Row]) -> N
     write_text(path, csv_text(lines))
 
 
-def write_example(path: Path, plan: Mapping[str, Any], results: Results) -> None:
-    """The first trajectory: its truth, its tracks, and the RDM of its first frame."""
-    keys = plan["points"][0]
+def write_example(path: Path, plan: Mapping[str, Any], point: int, results: Results) -> None:
+    """A point's first trajectory: its truth, its tracks and, without a sweep, its first RDM."""
+    keys = plan["points"][point]
     batch = keys["batches"][0]
     truth = read_truth(results.trajectories(keys["trajectories"], batch))
-    tracks = [read_tracks(results.tracks(key, batch)).state for key in keys["tracks"].values()]
-    frame = next(read_frames(results.extra(plan["example"])))
+    tracks = [read_tracks(results.tracks(key, batch)).first() for key in keys["tracks"].values()]
+    state = truth.state[:, 0]
+    if state.ndim > 2:
+        tracks = [each.in_slots() for each in tracks]
+    by_method = Tracks.joined(tracks)  # the methods stand where trajectories would
     with create(path, "example", keys["study"]) as dataset:
         _add_coordinates(dataset, plan)
         add(dataset, "start", ("start",), STARTS)
         add(dataset, "time_s", ("frame",), truth.time_s)
-        add(dataset, "range", ("range",), frame.grid.range.values, units="m")
-        add(dataset, "velocity", ("velocity",), frame.grid.velocity.values, units="m/s")
-        add(dataset, "rdm", ("range", "velocity"), frame.rdm[0])
-        add_states(dataset, [f"true_{name}" for name in STATE_NAMES], ("frame",), truth.state[:, 0])
-        add_states(dataset, STATE_NAMES, DIMENSIONS, np.array(tracks)[..., 0, :])
+        true_names = [f"true_{name}" for name in STATE_NAMES]
+        add_states(dataset, true_names, ("frame", "target")[: state.ndim - 1], state)
+        dimensions = (*DIMENSIONS, "slot") if by_method.has_slots else DIMENSIONS
+        add_states(dataset, STATE_NAMES, dimensions, np.moveaxis(by_method.state, 2, 0))
+        if by_method.identity is not None:
+            add(dataset, "identity", dimensions, np.moveaxis(by_method.identity, 2, 0))
+        if plan["example"]:
+            frame = next(read_frames(results.extra(plan["example"])))
+            add(dataset, "range", ("range",), frame.grid.range.values, units="m")
+            add(dataset, "velocity", ("velocity",), frame.grid.velocity.values, units="m/s")
+            add(dataset, "rdm", ("range", "velocity"), frame.rdm[0])
 
 
 def _parameters(plan: Mapping[str, Any]) -> dict[str, Any]:
@@ -114,7 +129,8 @@ def _add_by_point(
     swept = plan["sweep"]["values"]
     shape = (*map(len, swept.values()), *values[0].shape)
     described = {"long_name": LONG_NAMES[name]} if name in LONG_NAMES else {}
-    dimensions = (*swept, *DIMENSIONS[: values[0].ndim])
+    own = (*DIMENSIONS[:2], "age") if name.startswith("age_") else DIMENSIONS
+    dimensions = (*swept, *own[: values[0].ndim])
     add(dataset, name, dimensions, np.reshape(values, shape), **described)
 
 

@@ -7,6 +7,7 @@ from pydantic import Field
 from jcas.engines.setup import Setup
 from jcas.harness.registry import PUBLISHED
 from jcas.harness.settings import MethodSettings
+from jcas.metrics.settings import Gospa
 from jcas.recording.settings import Layout
 from jcas.scene.beam import Link
 from jcas.scene.motion import Motion
@@ -28,6 +29,7 @@ class Study(MethodSettings, Setup):
     settling_frames: int | None = Field(
         None, ge=0, description="Frames left out of the settled errors. Unset: the first quarter."
     )
+    gospa: Gospa = Gospa()
     bandwidth_sweep_holds: Literal["spacing", "samples"] = Field(
         "spacing",
         description="What a sweep of the bandwidth keeps: the subcarrier spacing and the "

@@ -3,19 +3,18 @@ import json
 import matplotlib as mpl
 import pytest
 import yaml
-from support import from_both_starts, paths
+from support import from_both_starts
 
 from jcas.engines.fast import simulate
 from jcas.figures.results import StudyResults
 from jcas.figures.style import use_theme
 from jcas.harness.loading import typed_settings
-from jcas.jobs import aggregate, timing
+from jcas.jobs import aggregate, timing, trajectories
 from jcas.rdm.frame import ANTENNA_RDMS
 from jcas.scene.randomness import Stream, generators
-from jcas.scene.truth import Truth
 from jcas.storage.layout import Results
 from jcas.storage.tracks import write_tracks
-from jcas.storage.truth import write_truth
+from jcas.storage.truth import read_truth
 from jcas.study.loading import load_study
 from jcas.study.plan import Plan
 
@@ -44,12 +43,11 @@ def scored(tmp_path):
 
 def _track(point, methods, results):
     study, (batch,), indices = point.study, point.batches, range(point.study.trajectories)
-    truth = paths(study)
-    if not study.targets:
-        truth = Truth(truth.time_s, truth.state * float("nan"))
+    path = results.trajectories(point.truth.key, batch)
+    trajectories.main(point.truth.json, batch, str(path))
+    truth = read_truth(path)
     streams = generators(study.seed, Stream.SIGNAL, indices)
     frames = list(simulate(truth, study, streams, [ANTENNA_RDMS] * (study.receiver.beams == "all")))
-    write_truth(results.trajectories(point.truth.key, batch), truth, indices, {})
     for method in methods:
         task = point.tracks[method.name]
         settings = typed_settings(method.module, task.parameters["settings"])

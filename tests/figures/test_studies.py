@@ -5,7 +5,10 @@ import pandas as pd
 import pytest
 
 from jcas.figures.catalogue import Outline, drawings, table_names
+from jcas.figures.quantities import LONE_CRB, PAIR_CRB
+from jcas.figures.style import method_styles
 from jcas.figures.tables import tables
+from jcas.harness.registry import REGISTRY
 from jcas.jobs.draw import PAINTERS
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -102,7 +105,7 @@ def test_a_roc_takes_its_false_alarms_from_noise_alone(scored):
     sweep = {"targets": [0, 1], "false_alarm_rate": [0.3, 1.0]}
     results = scored(methods=["gridless"], snr_db=0, sweep=sweep)
     noise = summary_of(results).query("targets == 0")
-    filled = noise.dropna(axis=1, how="all").filter(regex="^(?!false_alarm)")
+    filled = noise.dropna(axis=1, how="all").filter(regex="^(?!false_alarm|gospa)")
     assert list(filled) == ["targets", "method", "start", "flops", "causal"]
     assert noise["false_alarms_per_frame"].iloc[-1] > 0.9
     assert next(iter(tables(results))) == "detection"
@@ -125,3 +128,37 @@ def test_the_whole_array_detects_as_theory_says(scored):
     theory = summary["detection_probability_theory"]
     assert theory.min() < 0.5 < 0.9 < theory.max()
     np.testing.assert_allclose(summary["detection_probability"], theory, atol=0.05)
+
+
+def test_every_method_has_its_own_colour_and_marker():
+    names = [*REGISTRY, "one", "two", "three", "four"]
+    styles = method_styles(dict(zip(names, names, strict=True))).values()
+    for look in ("color", "marker"):
+        assert len({style[look] for style in styles}) == len(names)
+
+
+def test_a_sweep_of_the_number_of_targets(scored):
+    methods, sweep = ["rdm", "multi", "multi_kalman"], {"targets": [0, 1, 2, 3]}
+    results = scored(methods=methods, frames=8, gospa={"cutoff_m": 4}, sweep=sweep)
+    summary = summary_of(results).set_index(["method", "targets"])
+    assert summary["gospa_false_m"]["rdm", 0] == pytest.approx(8**0.5)
+    assert summary["gospa_missed_m"]["rdm", 3] >= 4
+    assert summary["gospa_m"]["multi"].max() < 1
+    assert summary["resolved_share"]["multi"].notnull().tolist() == [False, False, True, False]
+    assert next(iter(tables(results))) == "targets"
+
+    tracks = figure_of(results, "tracks")
+    assert tracks.get_suptitle() == "The first scene, Targets 3"
+    assert [len(panel.texts) for panel in tracks.axes[1:]] == [0, 3]
+    ages = figure_of(results, "range_vs_age").axes
+    assert [panel.get_title() for panel in ages] == ["Targets 1", "Targets 2", "Targets 3"]
+
+
+def test_a_pair_is_drawn_beside_its_joint_bound(scored):
+    sweep = {"scene.range_separation_m": [2, 4]}
+    results = scored(methods=["multi"], targets=2, scene={"paths": "pair"}, snr_db=20, sweep=sweep)
+    share, errors, *_ = figure_of(results, "resolution_vs_scene.range_separation_m").axes
+    assert curves(share)[results.labels["multi"]][:, 1].min() > 0.8
+    joint, lone = (curves(errors)[label][:, 1] for label in (PAIR_CRB, LONE_CRB))
+    assert joint[0] > joint[1] > lone[1]
+    assert next(iter(tables(results))) == "resolution"

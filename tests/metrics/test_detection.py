@@ -8,7 +8,7 @@ from support import SMALL, frame_of, point_channel
 from jcas import Radio, gridless_estimate
 from jcas.harness.tracks import Tracks
 from jcas.metrics.detection import detection_probability
-from jcas.metrics.scores import Scoreboard
+from jcas.metrics.scoreboard import Scoreboard
 from jcas.metrics.tally import Tally
 from jcas.scene.modulation import constellation
 from jcas.study.schema import Study
@@ -54,7 +54,11 @@ def test_what_a_method_does_not_report_is_not_scored():
 
 def test_without_a_target_every_detection_is_a_false_alarm():
     metrics = metrics_of(TRUTH * np.nan)
-    assert scored(metrics) == {"false_alarms_per_frame", "edge_share"}
+    assert {x for x in scored(metrics) if "gospa" not in x} == {
+        "false_alarms_per_frame",
+        "edge_share",
+    }
+    assert metrics["gospa_m"] == metrics["gospa_false_m"] == pytest.approx((4 / 5 * 2) ** 0.5)
     assert metrics["false_alarms_per_frame"] == 4 / 5
 
 

@@ -10,7 +10,7 @@ from jcas.harness.settings import MethodSettings
 from jcas.harness.tracks import Tracks
 from jcas.metrics.bounds import bound_variances
 from jcas.metrics.cost import Transform
-from jcas.metrics.scores import Scoreboard
+from jcas.metrics.scoreboard import Scoreboard
 from jcas.metrics.tally import Tally
 
 

@@ -136,7 +136,7 @@ def cached_files(study):
 
 def study_files(study):
     names = ["metrics.nc", "summary.csv", "timings.nc"]
-    names += ["example.nc"] if RUN.plans[study].example else []
+    names += ["example.nc"] * catalogue.Outline.of(RUN.plans[study].record).has_example
     return {Path(name).stem: RESULTS.root / study / name for name in names}
 
 

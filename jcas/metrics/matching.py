@@ -1,0 +1,94 @@
+"""Which report is which target's, and when that changes.
+
+Distances are in resolution cells of range, velocity and the sine of the angle. In cells, an echo's
+three errors are alike at any SNR. In the plane they are not: a weak echo lies metres to the side
+while its range and velocity still tell it from its neighbours.
+"""
+
+import numpy as np
+
+from jcas.harness.tracks import NO_IDENTITY, Tracks
+from jcas.metrics.assignment import assign, taken
+from jcas.radio import Radio
+from jcas.scene.truth import ANGLE, RANGE
+
+# A target stays with its last identity until another match is this many times nearer. Otherwise
+# noise would count as switches wherever two targets are closer than their errors.
+HYSTERESIS = 4
+
+
+def offset_cells(state: np.ndarray, other: np.ndarray, radio: Radio) -> np.ndarray:
+    """(..., 3): state − other. It is 0 on an axis that the radio or a recording's truth lacks."""
+    offset = np.empty(np.broadcast_shapes(state.shape, other.shape))
+    cells = radio.range_cell_m, radio.velocity_cell_mps
+    offset[..., :ANGLE] = (state[..., :ANGLE] - other[..., :ANGLE]) / cells
+    sine = np.sin(state[..., ANGLE]) - np.sin(other[..., ANGLE])
+    sine -= 2 * np.rint(sine / 2)  # the array cannot tell +1 from −1
+    offset[..., ANGLE] = sine * radio.antennas / 2 * (radio.antennas > 1)
+    np.copyto(offset[..., 1:], 0, where=np.isnan(offset[..., 1:]))
+    return offset
+
+
+def match(tracks: Tracks, truth: np.ndarray, radio: Radio) -> np.ndarray:
+    """(start, frame, trajectory, target): the slot of each target's report, or UNASSIGNED.
+
+    Args:
+        tracks: With slots.
+        truth: (frame, trajectory, target, 3).
+    """
+    assert tracks.identity is not None
+    slots = np.empty((len(tracks.state), *truth.shape[:-1]), int)
+    last = np.full_like(slots[:, 0], NO_IDENTITY)
+    # A lone target is judged as a one-target method's is: by range and velocity.
+    gated = slice(ANGLE if truth.shape[2] == 1 else None)
+    for frame, targets in enumerate(truth):
+        identity = tracks.identity[:, frame]
+        offset = offset_cells(tracks.state[:, frame, :, None], targets[:, :, None], radio)
+        is_allowed = (np.abs(offset[..., gated]) <= 1).all(axis=-1)
+        was_paired = (last[..., None] == identity[..., None, :]) & (last[..., None] != NO_IDENTITY)
+        # A coasting track has seen nothing new, so it cannot have moved on to another target.
+        is_bound = ~tracks.detected[:, frame] & was_paired.any(axis=-2)
+        is_allowed &= was_paired | ~is_bound[..., None, :]
+
+        squared = (offset**2).sum(axis=-1) / np.where(was_paired, HYSTERESIS**2, 1)
+        slots[:, frame] = assign(np.where(is_allowed, _likeness(squared), 0))
+        found = taken(identity, slots[:, frame], NO_IDENTITY)
+        last = np.where(found == NO_IDENTITY, last, found)
+    return slots
+
+
+def _likeness(squared_cells: np.ndarray) -> np.ndarray:
+    """About the squared correlation of two echoes this far apart.
+
+    Among near matches its greatest sum is the least-squares assignment. But unlike that, it does
+    not break up a good match to make two poor ones.
+    """
+    return np.exp(-(np.pi**2) / 3 * np.minimum(squared_cells, 6))
+
+
+def identity_switches(identity: np.ndarray) -> np.ndarray:
+    """(start, trajectory), from the identities (start, frame, trajectory, target) of the matches.
+
+    A match is a switch if its target last had another identity, or its identity another target.
+    """
+    start, frame, trajectory, target = matches = np.nonzero(identity != NO_IDENTITY)
+    scene, track = start * identity.shape[2] + trajectory, identity[matches]
+    is_switch = np.zeros(len(scene), bool)
+    for own, partner in ((target, track), (track, target)):
+        order = np.lexsort((frame, own, scene))
+        goes_on = (np.diff(scene[order]) == 0) & (np.diff(own[order]) == 0)
+        is_switch[order[1:]] |= goes_on & (np.diff(partner[order]) != 0)
+    starts, _, trajectories, _ = identity.shape
+    return np.bincount(scene[is_switch], minlength=starts * trajectories).reshape(starts, -1)
+
+
+def is_resolved(found: np.ndarray, pair: np.ndarray, radio: Radio) -> np.ndarray:
+    """(...): whether both matches (..., 2, 3) lie within half the separation, along its axis."""
+    separation = offset_cells(pair[..., :1, :], pair[..., 1:, :], radio)
+    along = (offset_cells(found, pair, radio) * separation).sum(axis=-1)
+    return (np.abs(along) < (separation**2).sum(axis=-1) / 2).all(axis=-1)
+
+
+def is_present(truth: np.ndarray) -> np.ndarray:
+    """(...), from states (..., 3)."""
+    return ~np.isnan(truth[..., RANGE])

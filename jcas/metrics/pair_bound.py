@@ -1,0 +1,86 @@
+"""The joint Cramér-Rao bound of two echoes: known waveform, unknown complex amplitudes.
+
+With the amplitudes projected out, the Fisher matrix of the two positions, in cells, is
+
+    2·[[s₁·A, √(s₁s₂)·cos ψ·B], [√(s₁s₂)·cos ψ·B, s₂·A]],
+
+for integrated SNRs s and a relative phase ψ. A and B follow from the correlation g of the echoes:
+
+    A = diag(curvatures) − ∇g∇gᵀ / (1 − g²),    B = −∇²g − g·∇g∇gᵀ / (1 − g²).
+
+In the directions v with B·v = ρ·A·v and vᵀ·A·v = 1, the first echo's bound is
+1 / (2s₁·(1 − ρ²cos²ψ)). Its mean over a uniform phase is 1 / (2s₁·√(1 − ρ²)).
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy.special import factorial
+
+from jcas.radio import Radio
+from jcas.rdm.kernel import centred, curvature
+
+MIN_SEPARATION_CELLS = 0.005  # below this, rounding swamps 1 − ρ²
+SERIES_TERMS = 12  # exact to rounding within half a cell
+
+
+def pair_loss(separation_cells: np.ndarray, radio: Radio) -> np.ndarray:
+    """(..., 3): each echo's joint bound over its lone bound, as variances, averaged over ψ.
+
+    It depends on neither echo's power. It is NaN for separations (..., 3) that are NaN or below
+    MIN_SEPARATION_CELLS, and for the angle of a single antenna.
+    """
+    lengths = np.array([radio.subcarriers, radio.symbols, radio.antennas])
+    axes = np.flatnonzero(lengths > 1)
+    is_apart = np.linalg.norm(separation_cells[..., axes], axis=-1) >= MIN_SEPARATION_CELLS
+    g, gradient, hessian = _correlation(separation_cells[is_apart][:, axes], lengths[axes])
+    curvatures = np.array([curvature(length) for length in lengths[axes].tolist()])
+
+    shared = gradient[:, :, None] * gradient[:, None] / (1 - g**2)[:, None, None]
+    own, cross = np.diag(curvatures) - shared, -hessian - g[:, None, None] * shared
+    values, vectors = np.linalg.eigh(own)
+    tiny = np.finfo(float).eps  # two antennas cannot fix two angles: the bound is then huge
+    whitening = vectors / np.sqrt(np.maximum(values, tiny))[:, None]
+    rho, rotation = np.linalg.eigh(whitening.mT @ cross @ whitening)
+    variance = (whitening @ rotation) ** 2 / np.sqrt(np.maximum(1 - rho**2, tiny))[:, None]
+
+    known = np.full((len(g), 3), np.nan)
+    known[:, axes] = variance.sum(axis=-1) * curvatures
+    loss = np.full(separation_cells.shape, np.nan)
+    loss[is_apart] = known
+    return loss
+
+
+def _correlation(cells: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, ...]:
+    """g = Π D(cells) for offsets (n, axis), with its gradient (n, axis) and its Hessian."""
+    kernels = [_kernel(x, length) for x, length in zip(cells.T, lengths.tolist(), strict=True)]
+
+    def derivative(orders: np.ndarray) -> np.ndarray:
+        return np.prod([kernel[n] for kernel, n in zip(kernels, orders, strict=True)], axis=0)
+
+    steps = np.eye(len(lengths), dtype=int)
+    gradient = np.array([derivative(step) for step in steps])
+    hessian = np.array([[derivative(one + other) for one in steps] for other in steps])
+    return derivative(0 * steps[0]), gradient.T, hessian.T
+
+
+def _kernel(cells: np.ndarray, length: int) -> np.ndarray:
+    """(3, n): the Dirichlet kernel D and two derivatives, up to a sign that ψ absorbs."""
+    cells = cells - length * np.rint(cells / length)
+    is_near = np.abs(cells) < 0.5  # where the closed forms cancel
+    phase = np.pi * np.where(is_near, 0.5, cells)
+    sine, cosine = length * np.sin(phase / length), np.cos(phase / length)
+    value = np.sin(phase) / sine
+    slope = np.pi * (np.cos(phase) - value * cosine) / sine
+    bend = -3 * curvature(length) * value - 2 * np.pi * cosine / sine * slope
+    series = [_series(length).deriv(order)(cells) for order in range(3)]
+    return np.where(is_near, series, [value, slope, bend])
+
+
+@cache
+def _series(length: int) -> Polynomial:
+    """Taylor's series of D(x), the mean of exp(j2πnx/L)."""
+    powers = np.arange(2 * SERIES_TERMS)
+    moments = ((2j * np.pi * centred(length)[:, None] / length) ** powers).mean(axis=0)
+    return Polynomial(moments.real / factorial(powers))

@@ -1,0 +1,65 @@
+"""From each trajectory's scores to a method's metrics, with their intervals."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+
+from jcas.harness.tracks import Tracks
+from jcas.metrics.scores import score
+from jcas.metrics.set_scores import score_sets
+from jcas.metrics.settings import Gospa
+from jcas.metrics.tally import RatioTally, Tally
+from jcas.radio import Radio
+
+PROBABILITIES = ("missed_share", "detection_probability", "false_alarms_per_frame")
+RATES = ("false_alarms_per_frame", "id_switches")  # with sets, these can exceed 1
+
+
+class Scoreboard:
+    """The metrics of one method at one point, gathered batch by batch."""
+
+    def __init__(self, gospa: Gospa | None = None) -> None:
+        self._gospa, self._frames = gospa or Gospa(), 0
+        self._means: Mapping[str, Tally] = defaultdict(Tally)
+        self._ratios: Mapping[str, RatioTally] = defaultdict(RatioTally)
+
+    def add(self, tracks: Tracks, truth: np.ndarray, radio: Radio, settling: int) -> None:
+        """Take in a batch, with the `Truth.state` of one target or of several."""
+        self._frames = len(truth)
+        if truth.ndim == 3 and not tracks.has_slots:
+            for name, scores in score(tracks, truth, radio, settling, self._gospa):
+                self._means[name].add(scores)
+            return
+        truth = truth.reshape(*truth.shape[:2], -1, 3)
+        for name, sums in score_sets(tracks, truth, radio, settling, self._gospa):
+            self._ratios[name].add(*sums)
+
+    def metrics(self) -> dict[str, np.ndarray]:
+        """Each metric, followed by the limits of its interval as *_low and *_high."""
+        metrics: dict[str, np.ndarray] = {}
+        for name, values in self._intervals().items():
+            if "rmse" in name:
+                values = np.sqrt(values)
+            if "gospa" in name:
+                values = values ** (1 / self._gospa.order)
+            if name.endswith(("share", "coverage")):
+                values = np.minimum(values, 1)
+            metrics |= dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
+        return metrics
+
+    def _intervals(self) -> dict[str, np.ndarray]:
+        intervals = {
+            name: x.probability_interval(self._frames) if name in PROBABILITIES else x.interval()
+            for name, x in self._means.items()
+        }
+        if intervals:  # a lone target appears in the first frame
+            intervals["age_range_rmse_m"] = intervals["frame_range_rmse_m"]
+        for name, ratio in self._ratios.items():
+            if name in RATES:
+                intervals[name] = ratio.rate_interval()
+            elif name.endswith(("share", "coverage", "probability")):
+                intervals[name] = ratio.probability_interval()
+            else:
+                intervals[name] = ratio.interval()
+        return intervals

@@ -1,0 +1,62 @@
+"""The bounds and the theory of one point of a study, averaged over its true states."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from jcas.metrics.bounds import bound_variances
+from jcas.metrics.detection import detection_probability
+from jcas.metrics.matching import is_present, offset_cells
+from jcas.metrics.pair_bound import pair_loss
+from jcas.metrics.scores import frame_mean
+from jcas.metrics.set_scores import summed
+from jcas.metrics.tally import RatioTally
+from jcas.study.schema import Study
+
+JOINT_BOUNDS = {
+    "range_pair_crb_m": "range_crb_m",
+    "velocity_pair_crb_mps": "velocity_crb_mps",
+    "angle_pair_crb_deg": "angle_known_crb_deg",
+}
+
+
+class Theory:
+    """Gathered batch by batch. Each target is taken to be alone, except in a pair's bounds."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._tallies: Mapping[str, RatioTally] = defaultdict(RatioTally)
+
+    def add(self, truth: np.ndarray) -> None:
+        """Take in the `Truth.state` of one target or of several."""
+        state = truth.reshape(*truth.shape[:2], -1, 3)
+        for name, values in self._by_target(state):
+            values = np.where(is_present(state), values, np.nan)
+            if truth.ndim == 3:
+                self._tallies[name].add(frame_mean(values[..., 0]), np.ones(truth.shape[1]))
+            else:
+                self._tallies[name].add(*summed(values, True))
+
+    def metrics(self) -> dict[str, np.ndarray]:
+        means = {name: tally.interval()[0] for name, tally in self._tallies.items()}
+        metrics = {name: x if name.endswith("_theory") else np.sqrt(x) for name, x in means.items()}
+        return metrics | {"false_alarms_per_frame_theory": np.array(self._study.false_alarm_rate)}
+
+    def _by_target(self, state: np.ndarray) -> Iterator[tuple[str, np.ndarray | float]]:
+        """(frame, trajectory, target): the squares of the bounds, and the chance of a detection."""
+        study = self._study
+        power = study.echo_powers(state)
+        with np.errstate(divide="ignore"):  # one antenna's angle bounds are infinite
+            theory = bound_variances(study, state, power)
+        theory["detection_probability_theory"] = detection_probability(
+            study, state, study.false_alarm_rate, power
+        )
+        if state.shape[2] == 2:
+            separation = offset_cells(state[:, :, :1], state[:, :, 1:], study.radio)
+            losses = np.moveaxis(pair_loss(separation, study.radio), -1, 0)
+            for (joint, lone), loss in zip(JOINT_BOUNDS.items(), losses, strict=True):
+                theory[joint] = theory[lone] * loss
+        for name, values in theory.items():
+            is_known = not study.recording.file or "quantisation" in name  # it gives no SNR
+            yield name, values if is_known else np.nan

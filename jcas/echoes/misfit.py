@@ -5,17 +5,22 @@ migrates in range and accelerates, and one outside the gate sends a ridge of sid
 Either would be taken for further echoes.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from jcas.echoes.atoms import Atoms, by_range
 from jcas.echoes.joint_fit import Fit
 from jcas.radio import Radio
 from jcas.rdm.grid import Grid
+from jcas.rdm.kernel import curvature
 from jcas.rdm.response import response
 
 MAX_ACCELERATION_MPS2 = 30
 SIGNIFICANT = 8  # times the noise
+DOMINANCE = 4  # over the other low derivatives, all of which an echo yet to be found would raise
 MARGIN = 2
+UP_TO_SECOND_ORDER = np.indices((3, 3, 3)).sum(axis=0) <= 2
 RIDGE_SAMPLES = 16  # along a shorter axis, a ridge cannot be told from an echo
 RIDGE_TO_PEAK = 12  # an echo stands at least so far above the lower quartile of its row and column
 
@@ -40,17 +45,19 @@ def motion_floor(
     It is measured, as the residual's second derivatives in quadrature to each echo. Two close
     echoes of like phase leave theirs in phase, and so are still told apart.
     """
-    atoms = Atoms(fit.places, grid, residual.shape[1], orders=3)
-    phase = np.exp(-1j * np.angle(fit.amplitudes))[..., None, None]
-    quadrature = (atoms.project(by_range(residual))[:, :, :, 0] * phase).imag
+    antennas = residual.shape[1]
+    atoms = Atoms(fit.places, grid, antennas, orders=3)
     # The squared norms of the derivatives, of what is orthogonal to the echo itself.
-    ranges, velocities = (np.array([1, x, 0.8 * x**2]) for x in _curvatures(grid))
-    energies = quadrature**2 / np.outer(ranges, velocities)
-    energy = sum(
-        np.where(x > SIGNIFICANT * noise[:, None], x, 0)
-        for x in (energies[..., 1, 1], energies[..., 0, 2])
+    curvatures = *(response(axis).curvature for axis in grid.axes), curvature(max(antennas, 2))
+    ranges, velocities, directions = (np.array([1, x, 0.8 * x**2]) for x in curvatures)
+    left = atoms.project(by_range(residual)) / np.sqrt(
+        reduce(np.multiply.outer, (ranges, directions, velocities))
     )
-    energy = np.minimum(energy, most_misfit(fit, radio))
+    left *= np.exp(-1j * np.angle(fit.amplitudes))[..., None, None, None]
+    moving = left[..., 1, 0, 1].imag ** 2 + left[..., 0, 0, 2].imag ** 2
+    other = np.sum(np.abs(left[..., UP_TO_SECOND_ORDER]) ** 2, axis=-1) - moving
+    is_motion = moving > np.maximum(SIGNIFICANT * noise[:, None], DOMINANCE * other)
+    energy = np.minimum(moving, most_misfit(fit, radio)) * is_motion
 
     along_range, along_velocity = (
         np.minimum((np.abs(each) ** 2 / norms[:, None]).sum(axis=2), 1)
@@ -87,7 +94,3 @@ def _ridges(lines: np.ndarray, noise: np.ndarray) -> np.ndarray:
     low = pairs.shape[-1] // 4
     height = np.partition(pairs, low, axis=-1)[..., low] / 2 - noise[:, None]
     return np.where(height > 2 * noise[:, None], RIDGE_TO_PEAK * height, 0)
-
-
-def _curvatures(grid: Grid) -> list[float]:
-    return [response(axis).curvature for axis in grid.axes]

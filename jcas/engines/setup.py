@@ -1,8 +1,9 @@
 """Everything but the trajectories that decides what the receiver sees."""
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from jcas.nr.settings import Nr, with_nr_radio
 from jcas.parameters import Parameters
 from jcas.radio import Gate, Radio
 from jcas.rdm.grid import Grid
@@ -24,12 +25,15 @@ class Setup(Parameters):
     )
     modulation: Modulation = Field("qpsk", description="The sent symbols.")
     radio: Radio = Radio()
+    nr: Nr = Nr()
     gate: Gate = Gate()
     beam: Beam = Beam()
     target: Target = Target()
     scene: Ensemble = Ensemble()
     clutter: Clutter = Clutter()
     receiver: Receiver = Receiver()
+
+    _fill_in_radio = model_validator(mode="before")(with_nr_radio)
 
     @property
     def grid(self) -> Grid:

@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from jcas.nr.settings import Nr, with_nr_radio
 from jcas.parameters import Parameters
 from jcas.radio import Gate, Radio
 from jcas.receiver.settings import Receiver
@@ -67,6 +68,9 @@ class Recorded(Parameters):
     """All that turns a recording into frames."""
 
     radio: Radio = Radio()
+    nr: Nr = Nr()
     gate: Gate = Gate()
     receiver: Receiver = Receiver()
     recording: Layout = Layout()
+
+    _fill_in_radio = model_validator(mode="before")(with_nr_radio)

@@ -16,6 +16,7 @@ MAX_WAVEFORM_SAMPLES = 2**26
 
 def study_problems(study: Study) -> Iterator[Problem]:
     """What is wrong with one point of a sweep."""
+    yield from study.nr.problems(study.radio.carrier_hz)
     if study.settling >= study.frames:
         yield "settling_frames", f"leaves none of the {study.frames} frames. Use fewer."
     if study.link.snr_db is not None and not study.targets:

@@ -19,7 +19,9 @@ def recorded_settings(study: Study) -> Recorded:
     layout = study.recording
     truth = layout.truth or str(_truth_beside(Path(str(layout.file))))
     layout = layout.model_copy(update={"truth": truth})
-    return Recorded(radio=study.radio, gate=study.gate, receiver=study.receiver, recording=layout)
+    return Recorded(
+        radio=study.radio, nr=study.nr, gate=study.gate, receiver=study.receiver, recording=layout
+    )
 
 
 def _truth_beside(recording: Path) -> Path:

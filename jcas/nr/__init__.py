@@ -1,0 +1,1 @@
+"""5G NR: its carriers, and which of its resource elements sense."""

@@ -139,7 +139,7 @@ def reference_curves(
 def draw_band(panel: Axes, x: np.ndarray, curve: np.ndarray, style: dict[str, Any]) -> None:
     """A curve (3, x) in its 95 % band."""
     panel.plot(x, curve[0], **style)
-    panel.fill_between(x, *curve[1:], color=style["color"], alpha=0.2, linewidth=0)
+    panel.fill_between(x, *curve[1:], color=style["color"], alpha=0.12, linewidth=0)
 
 
 def mark_none_seen(panel: Axes, x: np.ndarray, y: np.ndarray, marker: str, colour: Any) -> None:

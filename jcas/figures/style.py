@@ -32,6 +32,8 @@ PALETTE = sns.color_palette("colorblind")
 MARKERS = "os^vD*PXh<>p"
 SOLID, DASHED, SHORT, DOTTED = "-", (0, (5, 2.5)), (0, (2.5, 2)), (0, (1, 1.5))
 DASH_DOT, DASH_DOTS = (0, (5, 1.5, 1, 1.5)), (0, (4, 1.5, 1, 1.5, 1, 1.5))
+BOW_TIE = ((-1, -1), (1, 1), (1, -1), (-1, 1), (-1, -1))
+HOURGLASS = tuple((y, x) for x, y in BOW_TIE)
 # Colour, marker, its size, and dashes. Markers are open and no two are alike, so that they tell
 # the methods apart in grey and show through each other. Methods that often coincide differ in
 # their dashes too, and the solid line is the one beneath.
@@ -49,12 +51,12 @@ LOOKS: dict[str, tuple[Any, ...]] = {
     "multi_kalman": ("#b0004e", ">", 5.5, DASH_DOT),
     "multi_smoother": ("#004d33", "p", 4.5, DOTTED),
     "cfar": ("#999933", "d", 5.5, DASH_DOTS),
-    "cfar_kalman": ("#b5651d", (4, 1, 0), 7.5, DASHED),
+    "cfar_kalman": ("#b5651d", BOW_TIE, 5, DASHED),
     "music": ("#00b8c4", (6, 1, 0), 7.5, DASH_DOT),
-    "esprit": ("#8833ee", (3, 1, 0), 7, DOTTED),
+    "esprit": ("#8833ee", HOURGLASS, 5, DOTTED),
 }
 OWN_COLOURS = ("#000000", "#ff5fa2", "#66a61e", "#445577")
-OWN_MARKERS = ((4, 1, 45), (3, 1, 180), (5, 1, 180), (3, 1, 90), (3, 1, 270))
+OWN_MARKERS = ((4, 1, 45), (8, 1, 0), (5, 1, 180), "8", (5, 0, 180))
 OWN_DASHES = (SHORT, DASH_DOT, DASHED)
 # A second curve of the same method.
 FILLED: dict[str, Any] = {"fillstyle": "full", "linestyle": (0, (1, 3))}

@@ -1,4 +1,7 @@
-"""Time `jcas track` on one core at the paper's frame size, at two lengths and in two layouts."""
+"""Time `jcas track` on one core at the paper's frame size, at two lengths and in two layouts.
+
+python benchmarks/recording.py [SHORT LONG]
+"""
 
 import os
 import subprocess
@@ -7,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 FRAMES = (40, 400)
+SCENES = {"gridless_kalman": 1, "multi_kalman": 5}  # the number of targets
 RADIO_MS = 21.528
 # Apart, so that this process stays small: a child inherits its parent's peak memory.
 REWRITE = """
@@ -37,24 +41,30 @@ def python(folder: str, *arguments: str) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e3
 
 
-def measure(frames: int) -> dict[str, tuple[float, float]]:
+def measure(method: str, frames: int) -> dict[str, tuple[float, float]]:
+    study = f"frames: {frames}\ntargets: {SCENES[method]}\ntrajectory: {{model: drone}}"
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "walk.yaml").write_text(f"frames: {frames}\ntrajectory: {{model: drone}}")
+        Path(folder, "walk.yaml").write_text(study)
         Path(folder, "paper.yaml").write_text("")
         python(folder, "-m", "jcas", "simulate", ".", "--study", "walk.yaml")
         usage = {}
         for name, (file, save) in LAYOUTS.items():
             python(folder, "-c", REWRITE.format(save=save))
-            usage[name] = python(
-                folder, "-m", "jcas", "track", file, "--radio", "paper.yaml", "-o", "out.csv"
-            )
+            flags = "--radio", "paper.yaml", "--method", method, "-o", "out.csv"
+            usage[name] = python(folder, "-m", "jcas", "track", file, *flags)
         return usage
 
 
-if __name__ == "__main__":
-    short, long = map(measure, FRAMES)
+def compare(method: str, lengths: tuple[int, ...]) -> None:
+    print(f"{method}, targets: {SCENES[method]}. The radio takes {RADIO_MS} ms a frame.")
+    short, long = (measure(method, frames) for frames in lengths)
     for name in LAYOUTS:
-        each_ms = 1e3 * (long[name][0] - short[name][0]) / (FRAMES[1] - FRAMES[0])
-        print(f"{name}: {each_ms:.1f} ms for each further frame; the radio takes {RADIO_MS} ms")
-        for frames, (cpu_s, memory_mb) in zip(FRAMES, (short[name], long[name]), strict=True):
-            print(f"  {frames} frames: {cpu_s:.2f} CPU s with start-up, {memory_mb:.0f} MB")
+        each_ms = 1e3 * (long[name][0] - short[name][0]) / (lengths[1] - lengths[0])
+        print(f"  {name}: {each_ms:.1f} ms for each further frame")
+        for frames, (cpu_s, memory_mb) in zip(lengths, (short[name], long[name]), strict=True):
+            print(f"    {frames} frames: {cpu_s:.2f} CPU s with start-up, {memory_mb:.0f} MB")
+
+
+if __name__ == "__main__":
+    for method in SCENES:
+        compare(method, tuple(map(int, sys.argv[1:])) or FRAMES)

@@ -28,7 +28,11 @@ from jcas.tracking.pipeline import Tracking
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """The frames of one trajectory, and its `range_m`, `velocity_mps` and `angle_deg`."""
+    """The frames of one scene, and its true `range_m`, `velocity_mps` and `angle_deg`.
+
+    The truth lies over `frame`, and with several targets over `target` too. It is NaN where a
+    target is absent.
+    """
 
     frames: list[Frame]
     truth: xr.Dataset
@@ -63,7 +67,7 @@ def track(
     method: str = "gridless_kalman",
     **keys: Any,
 ) -> xr.Dataset:
-    """Track the target of a simulation or a recording, from an estimated start.
+    """Track the targets of a simulation or a recording, from an estimated start.
 
     Args:
         source: A simulation, an array of channel matrices, or the path of a recording.
@@ -72,7 +76,9 @@ def track(
         keys: Further keys of a radio file, such as `gate={"range_m": (0, 10)}`.
 
     Returns:
-        Over `frame`, the columns of `jcas track`, and the maps that `plot_track` draws.
+        Over `frame`, the columns of `jcas track`, and the maps that `plot_track` draws. With a
+        method for several targets the columns lie over `track` too, or for a detector over
+        `detection`.
     """
     chosen = find_method(method)
     if isinstance(source, Simulation):
@@ -83,7 +89,7 @@ def track(
         frames = (
             x.holding({n: x.extras[n] for n in extras if n in x.extras}) for x in source.frames
         )
-        return Tracking(chosen, settings, frames, len(source.frames)).dataset()
+        return _with_warnings(Tracking(chosen, settings, frames, len(source.frames)))
     if radio is None:
         raise InputError("jcas.track: a recording needs its radio. Pass a Radio or a radio file.")
 
@@ -98,7 +104,11 @@ def track(
     warn_of_idle_keys(given, recorded, chosen, "jcas.track")
     with open_recording(recorded, None if is_file else source) as recording:  # type: ignore[arg-type]
         tracking = Tracking.of_recording(chosen, recorded, recording)
-        result = tracking.dataset()
-    for note in (*notes, *recording.notes, *tracking.warnings()):
+        return _with_warnings(tracking, *notes, *recording.notes)
+
+
+def _with_warnings(tracking: Tracking, *notes: str) -> xr.Dataset:
+    result = tracking.dataset()
+    for note in (*notes, *tracking.warnings()):
         logging.getLogger("jcas").warning(note)
     return result

@@ -32,6 +32,7 @@ def execute(options: Namespace) -> None:
     recording, radio, truth = write_recording(options.folder, sweep.base, *one_trajectory(sweep))
     outputs = ["-o", options.folder / "track.csv", "--plot", options.folder / "track.png"]
     command = ["jcas", "track", recording, "--radio", radio, "--truth", truth, *outputs]
+    command += ["--method", "multi_kalman"] * (sweep.base.targets > 1)
     print(
         f"Wrote {recording}, {radio} and {truth}. Track it with:\n{shlex.join(map(str, command))}"
     )

@@ -1,4 +1,4 @@
-"""Track the target in a recording."""
+"""Track the targets in a recording."""
 
 import os
 import sys
@@ -41,7 +41,7 @@ def declare(parser: ArgumentParser) -> None:
         "--method",
         default="gridless_kalman",
         metavar="NAME",
-        help="a name or a Python file (default: %(default)s)",
+        help="a name or a Python file; multi_kalman follows several targets (default: %(default)s)",
     )
     parser.add_argument(
         "--plot", type=Path, metavar="PNG", help="draw the track: .png, .pdf or .svg"

@@ -1,11 +1,14 @@
 """What `jcas track` writes and prints. It is apart so that parsing the flags stays quick."""
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 from tqdm import tqdm
 
 from jcas.harness.registry import find_method
+from jcas.metrics.matching import is_present
 from jcas.recording.radio_file import RadioFile
 from jcas.recording.reader import Recording, open_recording
 from jcas.storage.netcdf import units_of
@@ -15,6 +18,7 @@ from jcas.tracking.pipeline import Tracking
 from jcas.tracking.scoring import Errors
 
 PLOT_COLUMNS = 1000
+LISTED_TRACKS = 8
 
 
 def track_recording(settings: RadioFile, name: str, output: Path, plot: Path | None) -> None:
@@ -24,21 +28,22 @@ def track_recording(settings: RadioFile, name: str, output: Path, plot: Path | N
         print(*recording.notes, _describe(recording), sep="\n", file=sys.stderr)
 
         tracking = Tracking.of_recording(method, settings, recording)
-        count, errors = tracking.count, None
+        count, census = tracking.count, tracking.census
+        errors = None if truth is None else Errors(truth, recording.radio, settings.gospa)
         history = History(count, PLOT_COLUMNS) if plot else None
         with tqdm(tracking.frames, total=count, unit="frame", disable=None, leave=False) as bar:
             tracking.frames = bar
-            rows = tracking.rows(history)
-            if truth is not None:
-                errors = Errors(truth)
-                rows = errors.watch_rows(rows)
-            detections = write_rows(output, rows, count, tracking.parameters)
+            reports = tracking.reports(history)
+            reports = errors.watch_reports(reports) if errors else reports
+            write_rows(output, reports, count, tracking.parameters)
 
-    print(f"{method.label}: a target in {detections} of {count} frames. Wrote {output}.")
+    print(f"{method.label}: {census}. Wrote {output}.")
     for warning in tracking.warnings():
         print(warning, file=sys.stderr)
-    if not detections:
+    if not census.frames_detected:
         print("If you expected a target, check the gate, --sent, --order and --conjugate.")
+    elif errors and errors.is_matched:
+        print(*_matched_errors(errors, recording.time_s), sep="\n")
     elif errors:
         _print_errors(errors, settings.recording.range_offset_m)
     if plot and history:
@@ -63,7 +68,34 @@ def _describe(recording: Recording) -> str:
 
 def _print_errors(errors: Errors, range_offset_m: float) -> None:
     for name, frames, rmse, bias in errors.summary():
-        quantity, unit = name.partition("_")[0].capitalize(), units_of(name)
-        print(f"{quantity} RMSE {rmse:.3g} {unit}, bias {bias:+.3g} {unit}, over {frames} frames")
+        print(_error_line(name, frames, rmse, bias))
         if name == "range_m" and abs(bias) > 0.9 * rmse and frames > 1:
             print(f"  Mostly an offset, which --range-offset={range_offset_m + bias:.6g} removes.")
+
+
+def _matched_errors(errors: Errors, time_s: np.ndarray) -> Iterator[str]:
+    for target, truth in enumerate(errors.truth.swapaxes(0, 1)):
+        if not len(frames := np.flatnonzero(is_present(truth))):
+            continue
+        tracks, lines = errors.tracks_of(target), [_error_line(*x) for x in errors.summary(target)]
+        listed = ", ".join(map(str, tracks[:LISTED_TRACKS])) + ", …" * (len(tracks) > LISTED_TRACKS)
+        yield (
+            f"Target {target}, in {len(frames)} frames from {truth[frames[0], 0]:.4g} m at "
+            f"{round(time_s[frames[0]], 3)} s"
+            + f", is track{'s' * (len(tracks) > 1)} {listed}" * bool(tracks)
+            + ":"
+        )
+        yield from (f"  {line}" for line in lines or ["No report lies within a cell of it"])
+    missed, false = errors.missed_and_false
+    yield (
+        f"GOSPA {errors.gospa_m:.3g} m {'in the plane' if errors.has_angle else 'in range'} "
+        f"(cutoff {errors.gospa.cutoff_m:g} m), with {missed:.3g} missed targets and {false:.3g} "
+        "false reports a frame"
+    )
+    if errors.has_identities:
+        yield f"Identity switches: {errors.switches}"
+
+
+def _error_line(name: str, frames: int, rmse: float, bias: float) -> str:
+    quantity, unit = name.partition("_")[0].capitalize(), units_of(name)
+    return f"{quantity} RMSE {rmse:.3g} {unit}, bias {bias:+.3g} {unit}, over {frames} frames"

@@ -1,8 +1,11 @@
-"""A track over its range-time and velocity-time maps."""
+"""Tracks over their range-time and velocity-time maps, and in the plane."""
+
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jcas.figures.style import PAGE_WIDTH_IN, new_figure, printable, shared_legend, use_theme
@@ -10,43 +13,90 @@ from jcas.figures.style import PAGE_WIDTH_IN, new_figure, printable, shared_lege
 DEPTH_DB = 40
 MARGIN_SAMPLES = 30
 PANELS = {"range": ("range_m", "Range (m)"), "velocity": ("velocity_mps", "Velocity (m/s)")}
+# None is blue, like the maps. Further tracks take them again, and are left out of the legend.
+COLOURS = ("#de8f05", "#029e73", "#cc3311", "#cc78bc", "#999933", "#882255", "#8c564b", "#ee3377")
 
 
 def plot_track(track: xr.Dataset, truth: xr.Dataset | None = None) -> Figure:
-    """Draw what `jcas.track` returned, and optionally a truth with the same variables."""
+    """Draw what `jcas.track` returned, and optionally a truth with the same variables.
+
+    Several tracks are coloured by identity. Where there are angles, the plane is drawn too.
+    """
     with mpl.rc_context():
         use_theme()
         figure = new_figure(PAGE_WIDTH_IN, 4.8)
-        panels = figure.subplots(2, sharex=True)
-        origin_s = float(track["time_s"][0]) if abs(track["time_s"][0]) > 1e5 else 0.0
-        time_s, detected = track["time_s"].values - origin_s, track["detected"].values.astype(bool)
-        top_db = float(track["range_map_db"].max())
-
-        for panel, (axis, (variable, label)) in zip(panels, PANELS.items(), strict=True):
-            edges_s, power_db = _columns(
-                time_s, np.maximum(track[f"{axis}_map_db"].values - top_db, -DEPTH_DB)
-            )
-            values = track[axis].values
-            edges = np.append(values, 2 * values[-1] - values[-2]) - (values[1] - values[0]) / 2
-            panel.grid(False)
-            mesh = panel.pcolormesh(edges_s, edges, power_db.T, cmap="Blues", rasterized=True)
-            mesh.set_clim(-DEPTH_DB, 0)
-            if truth is not None:
-                panel.plot(truth["time_s"] - origin_s, truth[variable], color="white", lw=2.4)
-                panel.plot(truth["time_s"] - origin_s, truth[variable], "k", lw=0.7, label="Truth")
-            estimate = track[variable].values
-            panel.plot(
-                time_s[detected], estimate[detected], "o", color="#de8f05", ms=3, label="Track"
-            )
-            if np.isfinite(estimate[~detected]).any():
-                coasting = time_s[~detected], estimate[~detected]
-                panel.plot(*coasting, "x", color="#d55e00", mew=0.7, ms=3, label="Undetected")
-            panel.set(ylabel=label, ylim=_view(edges, estimate[detected]), xlim=edges_s[[0, -1]])
-        panels[0].set_title(printable(track.attrs.get("label", ""), 100))
-        panels[1].set_xlabel(f"Time after {origin_s:.3f} s (s)" if origin_s else "Time (s)")
-        figure.colorbar(mesh, ax=panels, label="Relative power (dB)")
+        has_plane = bool(track["angle_deg"].notnull().any()) if "angle_deg" in track else False
+        layout = [[axis, "plane"][: 1 + has_plane] for axis in PANELS]
+        named = figure.subplot_mosaic(layout, width_ratios=[3, 2][: 1 + has_plane])  # type: ignore[arg-type]
+        panels = [named[axis] for axis in PANELS]
+        _draw_over_maps(figure, panels, track, truth)
+        if has_plane:
+            _draw_plane(named["plane"], track, truth)
         shared_legend(figure, panels)
     return figure
+
+
+def _draw_over_maps(
+    figure: Figure, panels: list[Axes], track: xr.Dataset, truth: xr.Dataset | None
+) -> None:
+    origin_s = float(track["time_s"][0]) if abs(track["time_s"][0]) > 1e5 else 0.0
+    time_s, top_db = track["time_s"] - origin_s, float(track["range_map_db"].max())
+    for panel, (axis, (variable, label)) in zip(panels, PANELS.items(), strict=True):
+        edges_s, power_db = _columns(
+            time_s.values, np.maximum(track[f"{axis}_map_db"].values - top_db, -DEPTH_DB)
+        )
+        values = track[axis].values
+        edges = np.append(values, 2 * values[-1] - values[-2]) - (values[1] - values[0]) / 2
+        panel.grid(False)
+        mesh = panel.pcolormesh(edges_s, edges, power_db.T, cmap="Blues", rasterized=True)
+        mesh.set_clim(-DEPTH_DB, 0)
+        if truth is not None:
+            _draw_truth(panel, truth["time_s"].values - origin_s, truth[variable].values)
+        _draw_reports(panel, time_s, track[variable], track)
+        detected = track[variable].values[track["detected"].values > 0]
+        panel.set(ylabel=label, ylim=_view(edges, detected), xlim=edges_s[[0, -1]])
+    panels[0].sharex(panels[1])
+    panels[0].tick_params(labelbottom=False)
+    panels[0].set_title(printable(track.attrs.get("label", ""), 60))
+    panels[1].set_xlabel(f"Time after {origin_s:.3f} s (s)" if origin_s else "Time (s)")
+    figure.colorbar(mesh, ax=panels, label="Relative power (dB)", aspect=35)
+
+
+def _draw_plane(panel: Axes, track: xr.Dataset, truth: xr.Dataset | None) -> None:
+    def x_and_y(data: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
+        range_m, angle_rad = data["range_m"], data["angle_deg"] * (np.pi / 180)
+        return range_m * np.sin(angle_rad), range_m * np.cos(angle_rad)
+
+    if truth is not None and "angle_deg" in truth:
+        _draw_truth(panel, *(each.values for each in x_and_y(truth)))
+    _draw_reports(panel, *x_and_y(track), track)
+    panel.set(xlabel="x, along the array (m)", ylabel="y, ahead of it (m)")
+    panel.set_aspect("equal", adjustable="datalim")
+
+
+def _draw_truth(panel: Axes, x: np.ndarray, y: np.ndarray) -> None:
+    """A line for each target, if the values are (frame, target)."""
+    panel.plot(x, y, color="white", lw=2.4)
+    panel.plot(x, y, "k", lw=0.7, label="Truth")
+
+
+def _draw_reports(panel: Axes, across: xr.DataArray, up: xr.DataArray, track: xr.Dataset) -> None:
+    """Dots where a target was detected, and crosses where its track was coasting."""
+    arrays = xr.broadcast(across, up, track["detected"], track.get("track", xr.DataArray(np.nan)))
+    is_filled = arrays[1].notnull().values
+    x, y, detected, identity = (each.values[is_filled] for each in arrays)
+    identities, order = np.unique(identity, return_inverse=True)
+    for index, colour in enumerate(COLOURS[: len(identities)]):
+        is_shown = order % len(COLOURS) == index
+        label = f"Track {identities[index]:.0f}" if len(identities) <= len(COLOURS) else "_"
+        if np.isnan(identities[index]):
+            label = "Detections" if "track" in track else "Track"
+        style: dict[str, Any] = {"color": colour, "ms": 3}
+        dots, crosses = is_shown & (detected > 0), is_shown & ~(detected > 0)
+        panel.plot(x[dots], y[dots], "o", label=label, **style)
+        panel.plot(x[crosses], y[crosses], "x", mew=0.7, **style)
+    if not np.all(detected > 0):
+        panel.plot([], [], "x", color="0.3", mew=0.7, ms=3, label="Undetected")
 
 
 def _view(edges: np.ndarray, track: np.ndarray) -> np.ndarray:

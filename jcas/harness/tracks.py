@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,19 +11,6 @@ from jcas.harness.interface import Estimate, Targets
 STARTS = ("known", "estimated")
 NO_IDENTITY = -1
 EMPTY_SLOT = {"state": np.nan, "std": np.nan, "detected": False, "identity": NO_IDENTITY}
-
-
-class Row(NamedTuple):
-    """One frame of a track. What is not known is NaN."""
-
-    time_s: float
-    range_m: float = np.nan
-    velocity_mps: float = np.nan
-    angle_deg: float = np.nan
-    detected: bool = False
-    range_std_m: float = np.nan
-    velocity_std_mps: float = np.nan
-    angle_std_deg: float = np.nan
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,16 +29,20 @@ def offset_cells(state: np.ndarray, other: np.ndarray, radio: Radio) -> np.ndarr
     return offset
 
 
-def match(tracks: Tracks, truth: np.ndarray, radio: Radio) -> np.ndarray:
+def match(
+    tracks: Tracks, truth: np.ndarray, radio: Radio, last: np.ndarray | None = None
+) -> np.ndarray:
     """(start, frame, trajectory, target): the slot of each target's report, or UNASSIGNED.
 
     Args:
         tracks: With slots.
         truth: (frame, trajectory, target, 3).
+        last: (start, trajectory, target): each target's latest identity, to go on from earlier
+            frames. It is updated in place.
     """
     assert tracks.identity is not None
     slots = np.empty((len(tracks.state), *truth.shape[:-1]), int)
-    last = np.full_like(slots[:, 0], NO_IDENTITY)
+    last = np.full_like(slots[:, 0], NO_IDENTITY) if last is None else last
     # A lone target is judged as a one-target method's is: by range and velocity.
     gated = slice(ANGLE if truth.shape[2] == 1 else None)
     for frame, targets in enumerate(truth):
@@ -53,7 +57,7 @@ def match(tracks: Tracks, truth: np.ndarray, radio: Radio) -> np.ndarray:
         squared = (offset**2).sum(axis=-1) / np.where(was_paired, HYSTERESIS**2, 1)
         slots[:, frame] = assign(np.where(is_allowed, _likeness(squared), 0))
         found = taken(identity, slots[:, frame], NO_IDENTITY)
-        last = np.where(found == NO_IDENTITY, last, found)
+        np.copyto(last, found, where=found != NO_IDENTITY)
     return slots
 
 

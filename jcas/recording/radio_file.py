@@ -7,6 +7,7 @@ from typing import Any
 
 from jcas.harness.registry import Method
 from jcas.harness.settings import MethodSettings
+from jcas.metrics.settings import Gospa
 from jcas.recording.settings import DEFAULTS, FILE_KEYS, Recorded
 from jcas.text.effects import Reader, Use, value_of, why_idle
 from jcas.text.keyed import KeyedFile
@@ -17,6 +18,8 @@ SCALING_KEYS = ("radio.carrier_hz", "radio.bandwidth_hz", "radio.cyclic_prefix")
 
 class RadioFile(MethodSettings, Recorded):
     """The keys of a study that apply to a recording."""
+
+    gospa: Gospa = Gospa()
 
 
 def load_radio(

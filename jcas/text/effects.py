@@ -46,7 +46,7 @@ RULES = (
     Rule(
         "gospa", lambda use: use.reader == "jcas.simulate", "in jcas.simulate, which scores nothing"
     ),
-    Rule("recording.truth", lambda use: use.reader == "jcas.track", "in jcas.track"),
+    Rule("recording.truth gospa", lambda use: use.reader == "jcas.track", "in jcas.track"),
     Rule("recording.file", lambda use: use.is_tracking, "here: the recording is an argument"),
     Rule("recording", lambda use: not use["recording.file"], "without recording.file"),
     Rule(

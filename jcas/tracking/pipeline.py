@@ -7,25 +7,28 @@ import xarray as xr
 
 from jcas.harness.registry import Method
 from jcas.harness.settings import MethodSettings
-from jcas.harness.tracks import Row
 from jcas.rdm.frame import Frame
 from jcas.recording.radio_file import RadioFile
 from jcas.recording.reader import Recording
 from jcas.storage.netcdf import header
+from jcas.storage.rows import Report
+from jcas.tracking.census import Census
 from jcas.tracking.history import History
+from jcas.tracking.movers import FurtherMovers
 from jcas.tracking.plausibility import Plausibility
 from jcas.tracking.rows import follow
 
 
 class Tracking:
-    """A track that is made as its rows are read, in memory that does not grow with its length."""
+    """A track that is made as its reports are read, in memory that does not grow with them."""
 
     def __init__(
         self, method: Method, settings: MethodSettings, frames: Iterable[Frame], count: int
     ) -> None:
         self.method, self.frames, self.count = method, frames, count
         self._values = settings.model_dump(mode="json")
-        self._plausibility = Plausibility()
+        self.census, self._plausibility = Census(), Plausibility()
+        self._movers = FurtherMovers(count, settings.body_size_m)
 
     @classmethod
     def of_recording(cls, method: Method, settings: RadioFile, recording: Recording) -> "Tracking":
@@ -41,20 +44,28 @@ class Tracking:
         """All that determines the track, to be stored with it."""
         return self._values | {"method": self.method.name, "causal": self.method.is_causal}
 
-    def rows(self, history: History | None = None) -> Iterator[Row]:
-        """The track, which can be read once. A history keeps a picture of it."""
-        if history is None:
-            return follow(self.frames, self.method, self._values)
-        rows = follow(history.watch_frames(self.frames), self.method, self._values)
-        return history.watch_rows(rows)
+    def reports(self, history: History | None = None) -> Iterator[Report]:
+        """A report for each frame. They can be read once; a history keeps a picture of them."""
+        frames = history.watch_frames(self._sampled()) if history else self._sampled()
+        reports = follow(frames, self.method, self._values)
+        for report in history.watch_reports(reports) if history else reports:
+            self.census.count(report)
+            yield report
 
     def dataset(self) -> xr.Dataset:
         """The whole track, with its maps."""
-        for _ in self.rows(history := History(self.count)):
+        for _ in self.reports(history := History(self.count)):
             pass
         attributes = header("track", self.parameters)
-        return history.dataset().assign_attrs(attributes, label=self.method.label)
+        return history.dataset(by_track=True).assign_attrs(attributes, label=self.method.label)
 
     def warnings(self) -> Iterator[str]:
-        """What looked wrong in a recording, once its rows have been read."""
-        return self._plausibility.warnings()
+        """What looked wrong, once the reports have been read."""
+        yield from self._plausibility.warnings()
+        yield from self.census.warnings() if self.census.has_several else self._movers.warnings()
+
+    def _sampled(self) -> Iterator[Frame]:
+        for index, frame in enumerate(self.frames):
+            if not self.census.has_several:
+                self._movers.look(index, frame)
+            yield frame

@@ -9,10 +9,12 @@ from jcas.rdm.frame import Frame
 
 STRICT_RATE = 1e-6  # so that false alarms raise no warning
 TOLERANCE, SIGMAS = 0.05, 5
+ENOUGH_STEPS = 32
+BURST, PERIOD = 4, 32  # after that many, it watches only a few successive frames in each period
 
 
 class Plausibility:
-    """Watches the strongest echo of each frame as the frames stream by."""
+    """Watches the strongest echo of the frames as they stream by."""
 
     def __init__(self) -> None:
         self._detections = self._on_edge = self._steps = 0
@@ -22,7 +24,11 @@ class Plausibility:
 
     def watch(self, frames: Iterable[Frame]) -> Iterator[Frame]:
         last = None
-        for frame in frames:
+        for index, frame in enumerate(frames):
+            if self._steps >= ENOUGH_STEPS and index % PERIOD >= BURST:
+                last = None
+                yield frame
+                continue
             echo, now = measure(frame, STRICT_RATE), None
             if echo.detected:
                 now = np.array([frame.time_s, *echo.position[0, :2]])
@@ -39,7 +45,7 @@ class Plausibility:
     def warnings(self) -> Iterator[str]:
         if self._on_edge > self._detections / 2:
             yield (
-                f"Warning: {self._on_edge} of {self._detections} clear echoes lie on the gate's "
+                f"Warning: {self._on_edge} of {self._detections} sampled echoes lie on the gate's "
                 "edge, so they may be sidelobes of something outside it. Move or widen the gate."
             )
         (predicted, product), (_, measured) = self._moments

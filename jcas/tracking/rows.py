@@ -1,57 +1,110 @@
-"""Follow one trajectory with any method, as rows that a user can read."""
+"""Follow one recording or simulation with any method, as rows that a user can read."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import groupby
+from contextlib import suppress
+from itertools import chain, groupby
 from typing import Any
 
 import numpy as np
 
 from jcas.echoes.measurement import blind_variance, measure
+from jcas.harness.checking import misbehaved
+from jcas.harness.interface import Estimate, Targets
 from jcas.harness.loading import typed_settings
-from jcas.harness.registry import Method
+from jcas.harness.registry import PUBLISHED, Method
 from jcas.harness.running import run
-from jcas.harness.tracks import Row
+from jcas.harness.tracks import as_columns
 from jcas.rdm.frame import Frame
 from jcas.rdm.grid import Grid
+from jcas.scene.truth import position
+from jcas.storage.rows import Report, Row
 
 
-def follow(frames: Iterable[Frame], method: Method, values: Mapping[str, Any]) -> Iterator[Row]:
+def follow(frames: Iterable[Frame], method: Method, values: Mapping[str, Any]) -> Iterator[Report]:
     """Run a method from an estimated start. `values` holds the keys of `MethodSettings`.
 
-    A method that takes no `false_alarm_rate`, like the paper's six, assumes a target in every
-    frame. It is given only frames with a detection, and starts anew after each gap.
+    A one-target method that takes no `false_alarm_rate`, like the paper's six, assumes a target in
+    every frame. It is given only frames with a detection, and starts anew after each gap.
     """
-    settings = typed_settings(method.module, method.settings(values))
-    if "false_alarm_rate" in settings:
-        yield from _rows(frames, method, settings)
+    settings, frames = typed_settings(method.module, method.settings(values)), iter(frames)
+    first = next(frames)
+    decides = "false_alarm_rate" in settings or _yields_targets(method, first, settings)
+    frames = chain(iter([first]), frames)
+    del first  # it may hold all of its channel matrices
+    if decides:
+        yield from _reports(frames, method, settings)
         return
 
     def has_target(frame: Frame) -> bool:
         return bool(measure(frame, values["false_alarm_rate"]).detected)
 
     for is_detected, stretch in groupby(frames, has_target):
-        if is_detected:
-            yield from _rows(stretch, method, settings)
-        else:
-            yield from (Row(frame.time_s) for frame in stretch)
+        if not is_detected:
+            yield from (Report([Row(frame.time_s)]) for frame in stretch)
+            continue
+        for report in _reports(stretch, method, settings):
+            if report.has_several:
+                raise misbehaved(
+                    method.module, "track() must yield Targets from the first frame on"
+                )
+            yield report
 
 
-def _rows(frames: Iterable[Frame], method: Method, settings: Mapping[str, Any]) -> Iterator[Row]:
-    seen: deque[tuple[float, Grid, int]] = deque()  # a smoother answers long after its frames
+def _yields_targets(method: Method, frame: Frame, settings: Mapping[str, Any]) -> bool:
+    """By a trial on one frame, on which a method that counts on a target may well fail."""
+    if method not in PUBLISHED:
+        with suppress(Exception), np.errstate(all="ignore"):
+            answers = method.module.track(iter([frame.view()]), None, **settings)
+            return isinstance(next(iter(answers)), Targets)
+    return False
+
+
+def _reports(
+    frames: Iterable[Frame], method: Method, settings: Mapping[str, Any]
+) -> Iterator[Report]:
+    seen: deque[tuple[float, Grid, bool]] = deque()  # a smoother answers long after its frames
 
     def noting() -> Iterator[Frame]:
         for frame in frames:
-            seen.append((frame.time_s, frame.grid, frame.radio.antennas))
+            seen.append((frame.time_s, frame.grid, frame.radio.antennas > 1))
             yield frame
 
-    for (estimate,) in run(method.module, noting(), [None], settings):
-        time_s, grid, antennas = seen.popleft()
-        variance = np.full(3, np.nan) if estimate.variance is None else estimate.variance[0]
-        is_detected = estimate.detected is None or bool(estimate.detected[0])
-        if is_detected or variance[0] < blind_variance(grid)[0] / 2:  # or it is coasting
-            scale = np.array([1, 1, np.degrees(1) if antennas > 1 else np.nan])
-            state, std = (estimate.state[0] * scale).tolist(), (np.sqrt(variance) * scale).tolist()
-            yield Row(time_s, state[0], state[1], state[2], is_detected, *std)
+    for (answer,) in run(method.module, noting(), [None], settings):
+        time_s, grid, has_angle = seen.popleft()
+        if isinstance(answer, Targets):
+            yield _of_targets(answer, time_s, has_angle)
         else:
-            yield Row(time_s)
+            yield _of_estimate(answer, time_s, has_angle, grid)
+
+
+def _of_estimate(estimate: Estimate, time_s: float, has_angle: bool, grid: Grid) -> Report:
+    variance = np.full(3, np.nan) if estimate.variance is None else estimate.variance[0]
+    is_detected = estimate.detected is None or bool(estimate.detected[0])
+    if is_detected or variance[0] < blind_variance(grid)[0] / 2:  # or it is coasting
+        return Report([_row(time_s, estimate.state[0], variance, is_detected, has_angle)])
+    return Report([Row(time_s)])
+
+
+def _of_targets(targets: Targets, time_s: float, has_angle: bool) -> Report:
+    """Tracks are in the order of their identities, and detections in the method's."""
+    slots = as_columns(targets)[0]
+    rows = [
+        _row(time_s, slot[:3], slot[3:6], bool(slot[7]), has_angle)._replace(track=float(slot[6]))
+        for slot in slots[np.argsort(slots[:, 6], kind="stable")]
+        if not math.isnan(slot[0])
+    ]
+    overflow = targets.overflow is not None and bool(targets.overflow[0])
+    rows = [row._replace(overflow=overflow) for row in rows or [Row(time_s)]]
+    return Report(rows, "detections" if targets.identity is None else "tracks")
+
+
+def _row(
+    time_s: float, state: np.ndarray, variance: np.ndarray, is_detected: bool, has_angle: bool
+) -> Row:
+    scale = np.array([1, 1, np.degrees(1) if has_angle else np.nan])
+    range_m, velocity_mps, angle_deg = (state * scale).tolist()
+    std = (np.sqrt(variance) * scale).tolist()
+    x_y_m = position(state).tolist() if has_angle else []
+    return Row(time_s, range_m, velocity_mps, angle_deg, is_detected, *std, *x_y_m)

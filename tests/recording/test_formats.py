@@ -139,7 +139,7 @@ SAVINGS = {
 def assert_same_track(track, expected):
     """To a tenth of the track's own uncertainty. Rounding to 16 bits adds a fortieth, RMS."""
     pd.testing.assert_frame_equal(track[["time_s", "detected"]], expected[["time_s", "detected"]])
-    for value, std in zip(track.columns[1:4], track.columns[5:], strict=True):
+    for value, std in zip(track.columns[1:4], track.columns[5:8], strict=True):
         assert (abs(track[value] - expected[value]) < expected[std] / 10).all()
 
 

@@ -73,11 +73,12 @@ def walker(frames=150):
     return range_m, np.array(channels) + noise(frames, 64, 128) + 30 * noise(128, seed=2)
 
 
-def test_a_walking_person_does_not_throw_the_tracker_off():
+def test_a_walking_person_does_not_throw_the_tracker_off(caplog):
     range_m, channels = walker()
     single, tracked = (
         jcas.track(channels, WIDE, method=x) for x in ("gridless", "gridless_kalman")
     )
+    assert "further movers" not in caplog.text
     error_m = tracked["range_m"].values - range_m
     assert rms(error_m) < rms(single["range_m"].values - range_m) / 2
     assert np.abs(error_m[10:]).max() < 0.2
@@ -87,7 +88,7 @@ def test_a_walking_person_does_not_throw_the_tracker_off():
 
 
 @pytest.mark.parametrize("method", ["gridless", "gridless_kalman", "gridless_smoother"])
-def test_no_frame_of_the_ray_traced_walker_claims_to_be_far_the_best(method):
+def test_no_frame_of_the_ray_traced_walker_claims_to_be_far_the_best(method, caplog):
     with public_data("nist_walker/qdOutput.json").open() as file:
         steps = json.loads(file.readline())
     time_ns = np.loadtxt(public_data("nist_walker/sensingTiming.csv"), delimiter=",", skiprows=1)
@@ -102,6 +103,7 @@ def test_no_frame_of_the_ray_traced_walker_claims_to_be_far_the_best(method):
     track = jcas.track(channels, radio, method=method, gate={"range_m": (0, 10)})
     for std in (track["range_std_m"], track["velocity_std_mps"]):
         assert std.min() > std.median() / 10
+    assert "further movers" not in caplog.text
 
 
 def test_two_scatterers_in_one_cell_widen_the_interval():
@@ -140,6 +142,11 @@ def test_every_method_follows_a_target_that_comes_and_goes(method):
     is_there = np.arange(30) % 15 > 4
     channels[~is_there] = noise(10, 64, 128)
     track = jcas.track(channels, WIDE, method=method)
+    if "track" in track.dims:  # a track is reported once it is confirmed
+        is_there &= (np.arange(30) % 15 > 6) | track["detected"].any("track").values
+    if slots := set(track["range_m"].dims) - {"frame"}:
+        assert track["detected"].sum(slots).max() == 1
+        track = track[["range_m", "detected"]].where(track["detected"]).sum(slots)
     assert (track["detected"] == is_there).all()
     error_m = (track["range_m"] - (6 - 2 * time_s))[is_there]
     assert np.abs(error_m).max() < WIDE.range_cell_m / 2 + 0.04

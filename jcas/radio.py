@@ -1,10 +1,12 @@
 """The radio's numerology, and the gate in which it looks for a target."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeGuard
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from jcas.parameters import Parameters, Span
+from jcas.parameters import ConflictError, Parameters, Span
 
 SPEED_OF_LIGHT_MPS = 299_792_458.0
 MAX_GATE_CELLS = 1024
@@ -27,6 +29,28 @@ class Radio(Parameters):
     frame_period_s: float | None = Field(
         None, gt=0, le=3600, description="Time between frames. Unset: back to back."
     )
+    subcarrier_spacing_hz: float | None = Field(
+        None, gt=0, le=1e9, description="B / N. Give it in place of either."
+    )
+    cyclic_prefix_s: float | None = Field(
+        None, ge=0, le=1, description="The prefix as a time, which is rounded to whole samples."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_samples(cls, keys: Any) -> Any:
+        """Work out what a spacing, or a prefix given as a time, stands for."""
+        if not isinstance(keys, dict):
+            return keys
+        defaults = {name: field.default for name, field in cls.model_fields.items()}
+        if _is_positive(spacing_hz := keys.get("subcarrier_spacing_hz")):
+            keys = keys | _band(keys, spacing_hz, defaults["subcarriers"])
+        prefix_s, bandwidth_hz = keys.get("cyclic_prefix_s"), (defaults | keys)["bandwidth_hz"]
+        if isinstance(prefix_s, int | float) and 0 <= prefix_s <= 1 and _is_positive(bandwidth_hz):
+            follows = {"cyclic_prefix": round(prefix_s * bandwidth_hz)}
+            refuse_others(keys, follows, "radio.cyclic_prefix_s")
+            keys = keys | follows
+        return keys
 
     @property
     def wavelength_m(self) -> float:
@@ -78,6 +102,35 @@ class Gate(Parameters):
     velocity_mps: Span = Field(
         (-35.0, 35.0), description="Velocities searched; positive is towards the receiver."
     )
+
+
+def refuse_others(given: Mapping[str, Any], follows: Mapping[str, float], source: str) -> None:
+    """Refuse a radio's key that is given another value than the one that follows from a source."""
+    for key, value in follows.items():
+        if isinstance(own := given.get(key), int | float) and not math.isclose(own, value):
+            problem = f"is {own:.10g}, but {source} makes it {value:.10g}. Remove one of them."
+            raise ConflictError(f"radio.{key}", problem)
+
+
+def _band(keys: Mapping[str, Any], spacing_hz: float, usual_subcarriers: int) -> dict[str, float]:
+    """The bandwidth or the number of subcarriers, whichever a spacing leaves open."""
+    subcarriers, bandwidth_hz = keys.get("subcarriers", usual_subcarriers), keys.get("bandwidth_hz")
+    if "subcarriers" not in keys and _is_positive(bandwidth_hz):
+        if not math.isclose(count := bandwidth_hz / spacing_hz, round(count)):
+            raise ConflictError(
+                "radio.bandwidth_hz",
+                f"is {count:.6g} times the spacing, which is no whole number. Give "
+                "radio.subcarriers in its place or, for a 5G channel, nr.channel_hz.",
+            )
+        return {"subcarriers": round(count)}
+    follows = {"bandwidth_hz": subcarriers * spacing_hz} if _is_positive(subcarriers) else {}
+    refuse_others(keys, follows, "radio.subcarrier_spacing_hz, times the subcarriers,")
+    return follows
+
+
+def _is_positive(value: Any) -> TypeGuard[float]:
+    """Any other value is left for its own field to refuse."""
+    return isinstance(value, int | float) and 1e-30 < value < 1e30
 
 
 def clock_problems(radio: Radio) -> Iterator[Problem]:

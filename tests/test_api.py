@@ -48,4 +48,4 @@ def test_the_template_holds_the_defaults_with_or_without_its_comments(tmp_path):
     assert main(["init", str(path)]) == 1
     path.write_text(re.sub(r"# (\w+: .*  # )", r"\1", path.read_text(encoding="utf-8")), "utf-8")
     assert "\n  antennas: 4" in path.read_text(encoding="utf-8")
-    assert load_study(path) == commented
+    assert load_study(path).points == commented.points

@@ -3,12 +3,14 @@
 import numpy as np
 from pydantic import Field, model_validator
 
-from jcas.nr.settings import Nr, with_nr_radio
+from jcas.nr.defaults import filled_in_by_nr
+from jcas.nr.settings import Nr
 from jcas.parameters import Parameters
 from jcas.radio import Gate, Radio
 from jcas.rdm.grid import Grid
 from jcas.receiver.settings import Receiver
 from jcas.scene.beam import Beam
+from jcas.scene.budget import REFERENCE_RANGE_M, Budget
 from jcas.scene.clutter import Clutter
 from jcas.scene.ensemble import MAX_TARGETS, Ensemble
 from jcas.scene.modulation import Modulation
@@ -27,22 +29,35 @@ class Setup(Parameters):
     radio: Radio = Radio()
     nr: Nr = Nr()
     gate: Gate = Gate()
+    budget: Budget = Budget()
     beam: Beam = Beam()
     target: Target = Target()
     scene: Ensemble = Ensemble()
     clutter: Clutter = Clutter()
     receiver: Receiver = Receiver()
 
-    _fill_in_radio = model_validator(mode="before")(with_nr_radio)
+    _fill_in = model_validator(mode="before")(filled_in_by_nr)
 
     @property
     def grid(self) -> Grid:
         return self.receiver.grid(self.radio, self.gate)
 
     @property
+    def has_budget(self) -> bool:
+        return self.budget.power_dbm is not None
+
+    @property
+    def reference_range_m(self) -> float | None:
+        """Where the reference echo, of power 1, comes from. None if range changes no power."""
+        return self.target.reference_range_m or (REFERENCE_RANGE_M if self.has_budget else None)
+
+    @property
     def noise_power(self) -> float:
-        """At each antenna, relative to an echo at `snr_db`."""
-        return 10 ** (-self.snr_db / 10)
+        """At each antenna, relative to the reference echo."""
+        snr_db = self.snr_db
+        if self.has_budget and (range_m := self.reference_range_m):
+            snr_db = self.budget.snr_db(self.radio, self.target.rcs_dbsm or 0, range_m, range_m)
+        return 10 ** (-snr_db / 10)
 
     def echo_power(self, state: np.ndarray) -> np.ndarray:
         """The mean power of a lone target's echo, from states (..., 3).
@@ -54,9 +69,10 @@ class Setup(Parameters):
     def echo_powers(self, state: np.ndarray) -> np.ndarray:
         """(..., target): each echo's mean power, from all targets' states (..., target, 3).
 
-        An echo at `snr_db` has 1. The transmit beam follows the first target.
+        The reference echo has 1. The transmit beam follows the first target.
         """
-        power = self.target.mean_power(state[..., RANGE])
+        range_m, reference_m = state[..., RANGE], self.reference_range_m
+        power = (reference_m / range_m) ** 4 if reference_m else np.ones(range_m.shape)
         power = power * self.scene.relative_powers(state.shape[-2])
         if self.beam.normalise_echo:
             return power

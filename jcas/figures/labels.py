@@ -13,6 +13,14 @@ NAMES = {
     "scene.power_spread_db": "Spread of powers",
     "gospa.cutoff_m": "GOSPA's cut-off",
     "gospa.order": "GOSPA's order",
+    "nr.channel_hz": "Channel",
+    "nr.spacing_hz": "Subcarrier spacing",
+    "nr.slots": "Slots",
+    "nr.tdd": "TDD",
+    "nr.prs_comb": "PRS comb",
+    "nr.prs_symbols": "PRS symbols",
+    "budget.power_dbm": "Transmit power",
+    "target.rcs_dbsm": "RCS",
     "link.snr_db": "Terminal SNR",
     "beam.terminal_share": "Terminal's share of the beam",
 }
@@ -20,6 +28,9 @@ NAMES = {
 UNITS = {
     "hz": ("MHz", 1e6),
     "db": ("dB", 1),
+    "dbm": ("dBm", 1),
+    "dbi": ("dBi", 1),
+    "dbsm": ("dBsm", 1),
     "m": ("m", 1),
     "s": ("s", 1),
     "mps": ("m/s", 1),
@@ -29,6 +40,8 @@ UNITS = {
 
 
 def key_unit(key: str) -> tuple[str, float]:
+    if key.endswith("spacing_hz"):
+        return "kHz", 1e3
     return UNITS.get(key.rpartition("_")[2], ("", 1))
 
 

@@ -7,14 +7,14 @@ the noise power is nearly noncentral χ², with 2 + D degrees of freedom and non
 from functools import cache
 
 import numpy as np
-from scipy.special import gammainc, ncfdtr
+from scipy.special import gammainc, ncfdtr, ndtr
 
 from jcas.echoes.detection import false_alarm_probability, level_values
 from jcas.engines.setup import Setup
 from jcas.rdm.grid import Grid
 from jcas.rdm.leakage import doppler_leakage
 from jcas.scene.modulation import division_noise
-from jcas.scene.target import SWERLING_SHAPES
+from jcas.scene.target import SWERLING_SHAPES, Target
 from jcas.scene.truth import VELOCITY
 
 STEP_DB = 0.2
@@ -35,7 +35,7 @@ def detection_probability(
     power = setup.echo_power(state) if power is None else power
     searched = setup.radio.antennas if setup.receiver.beams == "all" else 1
     steady = _steady_echo(setup.grid, searched, false_alarm_rate)
-    table = _faded(steady, SWERLING_SHAPES.get(setup.target.fluctuation))
+    table = _faded(steady, setup.target)
     snr_db = 10 * np.log10(np.maximum(integrated_snr(setup, state, power), 1e-30))
     blocked = setup.target.blocked_share
     return (1 - blocked) * np.interp(snr_db, SNR_DB, table) + blocked * steady[0]
@@ -79,9 +79,13 @@ def _threshold(rates: np.ndarray, grid: Grid, antennas: int) -> np.ndarray:
     return low
 
 
-def _faded(steady: np.ndarray, shape: int | None) -> np.ndarray:
-    """The same table for a power that is gamma-distributed about its mean, if it has a shape."""
-    if shape is None:
+def _faded(steady: np.ndarray, target: Target) -> np.ndarray:
+    """The same table for a power that fluctuates about its mean."""
+    edges_db = FADING_DB + STEP_DB / 2
+    if shape := SWERLING_SHAPES.get(target.fluctuation):
+        below = gammainc(shape, shape * 10 ** (edges_db / 10))
+    elif target.fluctuation == "lognormal":
+        below = np.append(ndtr((edges_db[:-1] - target.median_db) / target.sigma_db), 1)
+    else:
         return steady
-    below = gammainc(shape, shape * 10 ** ((FADING_DB + STEP_DB / 2) / 10))
     return np.interp(SNR_DB[:, None] + FADING_DB, SNR_DB, steady) @ np.diff(below, prepend=0)

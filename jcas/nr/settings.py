@@ -141,18 +141,6 @@ class Nr(Parameters):
         return band.blocks.get(self._spacing_hz(band), {}).get(self.channel_hz or 0)
 
 
-def with_nr_radio(values: Any) -> Any:
-    """A model's raw values, with its section `radio` filled in from its section `nr`."""
-    try:
-        nr = Nr.model_validate(values["nr"])
-        radio = values.get("radio", {})
-        radio = radio if isinstance(radio, dict) else radio.model_dump(exclude_unset=True)
-        filled = nr.radio_keys(radio.get("carrier_hz")) if nr.channel_hz else {}
-    except (KeyError, TypeError, ValueError):
-        return values  # there is no `nr`, or a fault that its own field will report
-    return values | {"radio": radio | filled}
-
-
 def _named(band: FrequencyRange) -> str:
     return f"{band.name} ({band.carriers_hz[0] / 1e9:g} to {band.carriers_hz[1] / 1e9:g} GHz)"
 

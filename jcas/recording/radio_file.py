@@ -32,9 +32,17 @@ def load_radio(
     file = KeyedFile.read(path, RadioFile) if path else KeyedFile(Path("settings"))
     values = DEFAULTS | file.with_paths(file.typed_values(RadioFile), FILE_KEYS) | dict(overrides)
     settings = file.build(RadioFile, values)
+    for key, problem in settings.nr.problems(settings.radio.carrier_hz):
+        raise file.error(key, problem)
     warn_of_idle_keys(file, settings, method, reader)
+    if settings.nr.channel_hz:
+        note = (
+            f"Not given, so taken to be {settings.radio.carrier_hz / 1e9:g} GHz: radio.carrier_hz."
+        )
+        return settings, [note] * ("radio.carrier_hz" not in values)
     keys = SCALING_KEYS[:2] if settings.radio.symbol_period_s else SCALING_KEYS
-    unset = [f"{key} = {getattr(settings.radio, key[6:]):g}" for key in keys if key not in values]
+    given = {f"radio.{name}" for name in settings.radio.model_fields_set}
+    unset = [f"{key} = {getattr(settings.radio, key[6:]):g}" for key in keys if key not in given]
     return settings, [f"Not given, so as in the paper: {', '.join(unset)}."] * bool(unset)
 
 

@@ -5,7 +5,8 @@ from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
-from jcas.nr.settings import Nr, with_nr_radio
+from jcas.nr.defaults import filled_in_by_nr
+from jcas.nr.settings import Nr
 from jcas.parameters import Parameters
 from jcas.radio import Gate, Radio
 from jcas.receiver.settings import Receiver
@@ -73,4 +74,4 @@ class Recorded(Parameters):
     receiver: Receiver = Receiver()
     recording: Layout = Layout()
 
-    _fill_in_radio = model_validator(mode="before")(with_nr_radio)
+    _fill_in = model_validator(mode="before")(filled_in_by_nr)

@@ -161,9 +161,16 @@ def with_room_for(pairs: Collection[Ensemble], course: Course, gates: Collection
 
 
 def fitted_course(
-    asked: Motion, gates: Collection[Gate], duration_s: float, table: Sequence[np.ndarray] = ()
+    asked: Motion,
+    gates: Collection[Gate],
+    duration_s: float,
+    table: Sequence[np.ndarray] = (),
+    fills_gate: bool = False,
 ) -> Course:
-    """The course within all gates whose unset limits are widened no more than is of use."""
+    """The course within all gates whose unset limits are widened no more than is of use.
+
+    With `fills_gate`, an unset limit of range is left to the gates in any case.
+    """
     model, unset = asked.resolved(), [key for key in LIMIT_KEYS if asked[key] is None]
     widest = _widest(model)
 
@@ -177,6 +184,8 @@ def fitted_course(
         return Course(motion, duration_s, model, table, tuple(limits))
 
     needed = {key: span for key, span in _needed(model, gates, duration_s) if key in unset}
+    if fills_gate and "range_m" in unset:
+        needed["range_m"] = widest["range_m"]
     courses = [course(needed)]
     is_models_scene = set(gates) == {Gate()} and not any(map(model.departs_in, SPAN_KEYS))
     if courses[0].coverage == 1 or (is_models_scene and model.model != "file"):

@@ -1,24 +1,40 @@
 """How strongly the target reflects, frame by frame."""
 
-from typing import Literal
+import math
+from typing import Any, Literal
 
 import numpy as np
 from numpy.random import Generator
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from jcas.parameters import Parameters
 
 SWERLING_SHAPES = {"swerling1": 1, "swerling3": 2}  # of the power's gamma distribution
+# 3GPP TR 38.901, 7.9.2.1
+STANDARD_TARGETS = {
+    "small_drone": {"rcs_dbsm": -12.81, "fluctuation": "lognormal", "sigma_db": 3.74},
+    "person": {"rcs_dbsm": -1.37, "fluctuation": "lognormal", "sigma_db": 3.94},
+}
 
 
 class Target(Parameters):
-    fluctuation: Literal["none", "swerling1", "swerling3"] = Field(
+    kind: Literal["point", "small_drone", "person"] = Field(
+        "point", description="3GPP's targets give the next three keys their values, where unset."
+    )
+    rcs_dbsm: float | None = Field(
+        None, ge=-100, le=100, description="Mean radar cross-section, for a `budget`."
+    )
+    fluctuation: Literal["none", "swerling1", "swerling3", "lognormal"] = Field(
         "none", description="Distribution of the echo's power, drawn anew in each frame."
+    )
+    sigma_db: float = Field(
+        3.74, gt=0, le=12, description="Standard deviation of a log-normal power."
     )
     reference_range_m: float | None = Field(
         None,
         gt=0,
-        description="Range at which `snr_db` holds; the power falls as range⁴. Unset: constant.",
+        description="Range at which `snr_db` holds; the power falls as range⁴. Unset: constant. "
+        "With a `budget`: range of the echo that clutter is measured against. Unset: 100 m.",
     )
     blocked_share: float = Field(0.0, ge=0, le=0.9, description="Share of frames without an echo.")
     blocked_frames: float = Field(3.0, ge=1, description="Mean length of a blockage.")
@@ -26,11 +42,16 @@ class Target(Parameters):
         False, description="Let delay and Doppler follow the target during a frame."
     )
 
-    def mean_power(self, range_m: np.ndarray) -> np.ndarray:
-        """By the radar equation, if it applies."""
-        if self.reference_range_m is None:
-            return np.ones(np.shape(range_m))
-        return (self.reference_range_m / range_m) ** 4
+    @model_validator(mode="before")
+    @classmethod
+    def _as_in_the_standard(cls, keys: Any) -> Any:
+        kind = str(keys.get("kind")) if isinstance(keys, dict) else None
+        return STANDARD_TARGETS[kind] | keys if kind in STANDARD_TARGETS else keys
+
+    @property
+    def median_db(self) -> float:
+        """Of a log-normal power whose mean is 1."""
+        return -math.log(10) / 20 * self.sigma_db**2
 
     def reflections(self, frames: int, generator: Generator) -> np.ndarray:
         """(frame,): complex factors on one trajectory's echo, of unit mean power if unblocked."""
@@ -38,6 +59,8 @@ class Target(Parameters):
         factors = np.exp(2j * np.pi * phase.random(frames))
         if shape := SWERLING_SHAPES.get(self.fluctuation):
             factors *= np.sqrt(fading.gamma(shape, 1 / shape, frames))
+        if self.fluctuation == "lognormal":
+            factors *= 10 ** (fading.normal(self.median_db, self.sigma_db, frames) / 20)
         if self.blocked_share:
             factors[self._blocked(blocking.random(frames))] = 0
         return factors

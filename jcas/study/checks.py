@@ -1,7 +1,8 @@
 """Conditions between keys. Each failure names the key to change, and how."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from jcas.harness.registry import find_method
 from jcas.radio import Problem, clock_problems, gate_problems
@@ -10,6 +11,7 @@ from jcas.scene.motion import Motion
 from jcas.study.schema import Study
 
 MAX_DURATION_S = 120
+MAX_SNR_DB = 100
 MAX_FRAMES = 100_000
 MAX_WAVEFORM_SAMPLES = 2**26
 
@@ -25,6 +27,26 @@ def study_problems(study: Study) -> Iterator[Problem]:
         yield from _simulation_problems(study)
     elif study.link.snr_db is not None:
         yield "link.snr_db", "a link is simulated, and a recording is not. Remove one of them."
+
+
+def budget_problems(study: Study, given: Mapping[str, Any]) -> Iterator[Problem]:
+    """A simulation takes `snr_db` or a whole budget. `given` holds the keys that were set."""
+    of_budget = [f"budget.{key}" for key in study.budget.model_dump(exclude_defaults=True)]
+    of_budget += ["target.rcs_dbsm"] * (given.get("target.rcs_dbsm") is not None)
+    if study.recording.file or not of_budget:
+        return
+    if "snr_db" in given:
+        yield "snr_db", f"a budget takes its place, and {of_budget[0]} is set. Remove one of them."
+    if not study.has_budget:
+        yield of_budget[0], "needs a transmit power. Set budget.power_dbm, or remove it."
+    if study.targets and study.target.rcs_dbsm is None:
+        yield "target.rcs_dbsm", "is missing, and a budget needs it. Set it, or target.kind."
+    if abs(snr_db := -10 * math.log10(study.noise_power)) > MAX_SNR_DB:
+        yield (
+            "budget.power_dbm",
+            f"gives an SNR of {snr_db:.0f} dB at {study.reference_range_m:g} m, outside "
+            f"±{MAX_SNR_DB} dB. Check the budget, and target.reference_range_m.",
+        )
 
 
 def _simulation_problems(study: Study) -> Iterator[Problem]:

@@ -5,6 +5,7 @@ import math
 import re
 from difflib import get_close_matches
 from functools import reduce
+from itertools import chain
 from operator import getitem
 from pathlib import Path
 from typing import Any
@@ -21,15 +22,18 @@ from jcas.scene.motion import LIMIT_KEYS, SYNTHETIC_KEYS, TABLE_KEYS, Motion
 from jcas.scene.population import draw_truth
 from jcas.scene.randomness import Stream, generators
 from jcas.study.cautions import cut_spans, left_out, range_migration
-from jcas.study.checks import study_problems
+from jcas.study.checks import budget_problems, study_problems
 from jcas.study.idle_keys import idle_keys
-from jcas.study.points import Sweep
+from jcas.study.points import Sweep, label_of
 from jcas.study.schema import Study
 from jcas.study.sizing import job_count
 from jcas.text.effects import Reader
+from jcas.text.fields import first_problem, nested
 from jcas.text.keyed import KeyedFile
 
 MAX_POINTS = 2000
+# The paper's target is too fast for many a pattern of pilots.
+CELL_DEFAULTS = {"trajectory.model": "drone"}
 SECTIONS = {"sweep": "{snr_db: [-20, 0]}", "cases": "{loud: {snr_db: 20}, plain: {}}"}
 
 
@@ -77,21 +81,27 @@ def _sweep(file: KeyedFile) -> Sweep:
         values.setdefault("trajectory.model", "file")
     if any("recording.file" in keys for keys in (values, lists)):
         values = RECORDING_DEFAULTS | values
+    if values.get("nr.channel_hz") or "nr.channel_hz" in lists:
+        values = CELL_DEFAULTS | values
     for name, keys in cases.items():
         for key in keys.keys() & lists.keys():
             raise file.error(f"cases.{name}.{key}", "is swept as well. Set it in one place.")
         if "recording.file" in keys:
             keys |= {key: x for key, x in RECORDING_DEFAULTS.items() if key not in keys | values}
+        elif keys.get("nr.channel_hz"):
+            keys |= {key: x for key, x in CELL_DEFAULTS.items() if key not in keys | values}
     base = file.build(Study, values)
     unset_limits = tuple(key for key in LIMIT_KEYS if base.trajectory[key] is None)
     if not any("trajectory.model" in keys for keys in (lists, *cases.values())):
         _check_motion_keys(file, base.trajectory)
         base = base.model_copy(update={"trajectory": base.trajectory.resolved()})
+        values |= {f"trajectory.{key}": value for key, value in base.trajectory}
 
     has_own_method = any(find_method(name).origin for name in base.methods)
     return Sweep(
         name=file.path.stem,
         base=base,
+        given=values,
         values=lists,
         cases=cases,
         unset_limits=unset_limits,
@@ -164,18 +174,13 @@ def _check_points(file: KeyedFile, sweep: Sweep, methods: list[Method]) -> None:
         raise file.error("sweep", f"has {count} points, over {MAX_POINTS}. Split the study.")
     try:
         points = sweep.points
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise file.error(
-            "sweep.radio.bandwidth_hz",
-            f"holding the spacing makes radio.{first['loc'][-1]} {first['input']}, which is out of "
-            "range. Drop that bandwidth, or set bandwidth_sweep_holds: samples.",
-        ) from None
+    except ValidationError:
+        raise _invalid_point(file, sweep) from None
     taken = {key.lower() for method in methods for key in method.keys}
     for point in points:
-        for key, problem in study_problems(point.study):
-            key = f"sweep.{key}" if key in point.swept else key
-            raise file.error(key, point.label + problem)
+        given = sweep.keys_at(point.swept)
+        for key, problem in chain(budget_problems(point.study, given), study_problems(point.study)):
+            raise file.error(_place(key, sweep, point.swept), point.label + problem)
         for option in point.study.options.keys() & Study.model_fields.keys():
             raise file.error(f"options.{option}", "is a key of the study. Set it outside options.")
         for option in point.study.options.keys() - taken:
@@ -184,6 +189,32 @@ def _check_points(file: KeyedFile, sweep: Sweep, methods: list[Method]) -> None:
                 if option in map(str.lower, positional_extras(method.module)):
                     remedy = f"In {method.source}, it does not follow a *. {STAR_REMEDY}"
             raise file.error(f"options.{option}", f"none of the methods takes it. {remedy}")
+
+
+def _invalid_point(file: KeyedFile, sweep: Sweep) -> InputError:
+    """The error of the first point whose keys, each valid alone, make no study together."""
+    for swept in sweep.settings:
+        keys: dict[str, Any] = {}
+        try:
+            Study.model_validate(nested(keys := sweep.keys_at(swept)))
+        except ValidationError as error:
+            key, problem = first_problem(error, Study, keys)
+            is_scaled = key in ("radio.subcarriers", "radio.cyclic_prefix") and key not in swept
+            if "radio.bandwidth_hz" in swept and is_scaled and key in keys:
+                return file.error(
+                    "sweep.radio.bandwidth_hz",
+                    f"holding the spacing makes {key} {keys[key]}, which is out of range. Drop "
+                    "that bandwidth, or set bandwidth_sweep_holds: samples.",
+                )
+            return file.error(_place(key, sweep, swept), label_of(swept) + problem)
+    raise AssertionError("every point is valid")
+
+
+def _place(key: str, sweep: Sweep, swept: dict[str, Any]) -> str:
+    """Where in the file a point's key is set."""
+    if key in sweep.cases.get(case := swept.get("case", ""), ()):
+        return f"cases.{case}.{key}"
+    return f"sweep.{key}" if key in swept else key
 
 
 def _check_paths(file: KeyedFile, sweep: Sweep) -> None:

@@ -31,9 +31,13 @@ class Point(NamedTuple):
 
     @property
     def label(self) -> str:
-        """The opening of a message about this point."""
-        settings = ", ".join(f"{key} = {value}" for key, value in self.swept.items())
-        return f"with {settings}: " if settings else ""
+        return label_of(self.swept)
+
+
+def label_of(swept: dict[str, Any]) -> str:
+    """The opening of a message about the point with these swept values."""
+    settings = ", ".join(f"{key} = {value}" for key, value in swept.items())
+    return f"with {settings}: " if settings else ""
 
 
 class Sweep(Parameters):
@@ -41,6 +45,7 @@ class Sweep(Parameters):
 
     name: str
     base: Study
+    given: dict[str, Any]  # the dotted keys that made the base; the others may follow a swept one
     values: dict[str, list[Any]] = Field(default_factory=dict)
     cases: dict[str, dict[str, Any]] = Field(default_factory=dict)  # the values of the key "case"
     unset_limits: tuple[str, ...] = ()  # those of base.trajectory that only its model gave
@@ -49,9 +54,21 @@ class Sweep(Parameters):
     @cached_property
     def points(self) -> list[Point]:
         """The product of the swept values, with the last key changing fastest."""
-        combinations = product(*self.values.values())
-        settings = [dict(zip(self.values, values, strict=True)) for values in combinations]
-        return [_point(swept, _apply(self, dict(swept))) for swept in settings]
+        return [_point(x, Study.model_validate(nested(self.keys_at(x)))) for x in self.settings]
+
+    @property
+    def settings(self) -> list[dict[str, Any]]:
+        """The swept values of each point."""
+        return [dict(zip(self.values, x, strict=True)) for x in product(*self.values.values())]
+
+    def keys_at(self, swept: dict[str, Any]) -> dict[str, Any]:
+        """The dotted keys that are set at a point: the file's, its case's and the swept ones."""
+        keys = self.given | self.cases.get(swept.get("case", ""), {})
+        changes = {key: value for key, value in swept.items() if key != "case"}
+        holds = (keys | changes).get("bandwidth_sweep_holds", self.base.bandwidth_sweep_holds)
+        if "radio.bandwidth_hz" in changes and holds == "spacing":
+            keys |= _holding_spacing(keys, changes["radio.bandwidth_hz"])
+        return keys | changes
 
     @cached_property
     def courses(self) -> dict[int, Course]:
@@ -76,11 +93,12 @@ class Sweep(Parameters):
             gates: tuple[Gate, ...],
             steps: int,
             pairs: frozenset[Ensemble],
+            fills_gate: bool,
         ) -> Course:
             given = motion, gates, steps * STEP_S, table(motion.model, motion.file)
             if is_replayed:
                 return TableCourse.within(*given)
-            alone = fitted_course(*given)
+            alone = fitted_course(*given, fills_gate)
             return with_room_for(pairs, alone, gates) if pairs else alone
 
         found: dict[int, Course] = {}
@@ -89,14 +107,15 @@ class Sweep(Parameters):
             # In whole steps, so that a new bandwidth's rounding does not renew every other point.
             steps = steps_in(max(point.study.duration_s for point in points.values()))
             pairs = frozenset(x.study.scene for x in points.values() if x.study.paths == "pair")
+            is_cell = any(point.study.nr.channel_hz for point in points.values())
             for index, point in points.items():
                 is_replayed = point.study.paths == "table"
-                found[index] = course(self._asked(point), is_replayed, gates, steps, pairs)
+                found[index] = course(self._asked(point), is_replayed, gates, steps, pairs, is_cell)
         return found
 
     def stored(self) -> dict[str, Any]:
         """As JSON values, for the results. A limit that follows the study is shown as unset."""
-        values = self.model_dump(mode="json", exclude={"unset_limits", "folder"})
+        values = self.model_dump(mode="json", exclude={"given", "unset_limits", "folder"})
         widened = {key for course in self.courses.values() for key in course.widened}
         values["base"]["trajectory"] |= dict.fromkeys(widened & set(self.unset_limits))
         return values
@@ -115,20 +134,10 @@ def _point(swept: dict[str, Any], study: Study) -> Point:
     return Point(swept, study.model_copy(update=sizes_found(settings)), settings)
 
 
-def _apply(sweep: Sweep, swept: dict[str, Any]) -> Study:
-    base = _changed(sweep.base, sweep.cases[swept.pop("case")]) if sweep.cases else sweep.base
-    holds = swept.get("bandwidth_sweep_holds", base.bandwidth_sweep_holds)
-    if "radio.bandwidth_hz" in swept and holds == "spacing":
-        scale = swept["radio.bandwidth_hz"] / base.radio.bandwidth_hz
-        swept = {
-            "radio.subcarriers": round(base.radio.subcarriers * scale),
-            "radio.cyclic_prefix": round(base.radio.cyclic_prefix * scale),
-        } | swept
-    return _changed(base, swept)
-
-
-def _changed(study: Study, changes: dict[str, Any]) -> Study:
-    values = study.model_dump()
-    for key, value in nested(changes).items():
-        values[key] = values[key] | value if isinstance(value, dict) else value
-    return Study.model_validate(values)
+def _holding_spacing(keys: dict[str, Any], bandwidth_hz: float) -> dict[str, int]:
+    """The keys that keep a radio's spacing and its prefix's duration at another bandwidth."""
+    radio = Study.model_validate(nested(keys)).radio
+    scale = bandwidth_hz / radio.bandwidth_hz
+    prefix = {"radio.cyclic_prefix": round(radio.cyclic_prefix * scale)}
+    subcarriers = {"radio.subcarriers": round(radio.subcarriers * scale)}
+    return subcarriers | (prefix if radio.cyclic_prefix_s is None else {})

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from jcas.errors import InputError
+from jcas.nr.settings import Nr
 from jcas.readable import check_readable
 from jcas.recording.formats.sigmf_files import SUFFIX as SIGMF_SUFFIX
 from jcas.recording.settings import Recorded
@@ -43,7 +44,8 @@ def sizes_found(settings: Recorded) -> dict[str, Any]:
         )
         targets = _targets_in(truth, recording.truth(), recording.time_s)
         sizes = {"trajectories": 1, "frames": len(recording.time_s), "targets": targets}
-        return sizes | {"radio": recording.radio, "gate": recording.gate}
+        nr = settings.nr if settings.recording.every == 1 else Nr()  # thinned, it is NR no more
+        return sizes | {"radio": recording.radio, "nr": nr, "gate": recording.gate}
 
 
 def _targets_in(path: Path, state: np.ndarray, time_s: np.ndarray) -> int:

@@ -51,7 +51,7 @@ RULES = (
     Rule("recording", lambda use: not use["recording.file"], "without recording.file"),
     Rule(
         "snr_db modulation engine seed trajectories frames batch_size keep_rdms "
-        "trajectory target targets scene clutter beam link",
+        "budget trajectory target targets scene clutter beam link",
         lambda use: use["recording.file"],
         "on a recording",
     ),
@@ -103,6 +103,19 @@ RULES = (
         lambda use: use["clutter.power_db"] is None,
         "without clutter.power_db",
     ),
+    Rule(
+        "target.sigma_db",
+        lambda use: use["target.fluctuation"] != "lognormal",
+        "unless target.fluctuation is lognormal",
+    ),
+    Rule(
+        "target.reference_range_m",
+        lambda use: (
+            use["has_budget"] and use["clutter.power_db"] is use["clutter.leakage_db"] is None
+        ),
+        "with a budget, unless there is clutter or leakage to measure against its echo",
+    ),
+    Rule("nr.prs_symbols", lambda use: not use["nr.prs_comb"], "without nr.prs_comb"),
     Rule(
         "target.blocked_frames",
         lambda use: not use["target.blocked_share"],

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
 from jcas.errors import closest, suggest
+from jcas.parameters import ConflictError
 from jcas.text.clock import is_stamp, parse_stamp
-from jcas.text.quantities import parse_quantity
+from jcas.text.quantities import has_unit, parse_quantity
 
 EMPTY = ("", "~", "null", "none")
 
@@ -76,10 +77,26 @@ def guess(text: Any, key: str) -> Any:
         return {"true": True, "false": False, "null": None}.get(text.lower(), text)
 
 
+def usual_key(key: str, text: Any) -> str:
+    """The key that is meant by one of the radio's that has two spellings."""
+    name = ".".join(key.split(".")[-2:])
+    texts = text if isinstance(text, list) else [text]
+    if name == "radio.cyclic_prefix" and texts and all(has_unit(str(each)) for each in texts):
+        return f"{key}_s"
+    if name == "radio.spacing_hz":
+        return key.removesuffix("spacing_hz") + "subcarrier_spacing_hz"
+    return key
+
+
 def unknown_key(key: str, keys: list[str]) -> str:
     if inside := [name.removeprefix(f"{key}.") for name in keys if name.startswith(f"{key}.")]:
         return f"is a section, not a value. Set its keys: {', '.join(inside)}."
-    if "spacing" in key or key.endswith(("sample_rate", "sample_rate_hz")):
+    if "spacing" in key or key.endswith(("scs", "scs_hz")):
+        spacing = "nr.spacing_hz" if key.startswith("nr.") else "radio.subcarrier_spacing_hz"
+        return f"unknown key. Did you mean '{spacing}'?"
+    if key.startswith("nr.bandwidth"):
+        return "unknown key. Did you mean 'nr.channel_hz'?"
+    if key.endswith(("sample_rate", "sample_rate_hz")):
         return "unknown key. Give radio.bandwidth_hz, which is the subcarriers times their spacing."
     if meant := _meant(key, keys):
         return f"unknown key. Did you mean {' or '.join(map(repr, meant))}?"
@@ -105,10 +122,23 @@ def _meant(key: str, keys: list[str]) -> list[str]:
 
 
 def _without_unit(key: str) -> str:
-    return re.sub(r"_(db|[kmg]?hz|[kcm]?m|[mun]?s|sec|mps2?|kmh|deg|rad)$", "", key)
+    return re.sub(r"_(db|dbm|dbi|dbsm|m2|[kmg]?hz|[kcm]?m|[mun]?s|sec|mps2?|kmh|deg|rad)$", "", key)
 
 
-def explain(error: Mapping[str, Any], key: str, model: type[BaseModel], value: Any) -> str:
+def first_problem(
+    error: ValidationError, model: type[BaseModel], values: Mapping[str, Any]
+) -> tuple[str, str]:
+    """The key at fault among values by dotted key, and what is wrong with it."""
+    first = error.errors()[0]
+    if isinstance(conflict := first.get("ctx", {}).get("error"), ConflictError):
+        return conflict.key, conflict.problem
+    key = ".".join(part for part in first["loc"] if isinstance(part, str))
+    if key not in values and first["type"] != "missing":
+        return key, f"the other keys make it {first['input']}, which is out of range. Change them."
+    return key, _explain(first, key, model, values.get(key))
+
+
+def _explain(error: Mapping[str, Any], key: str, model: type[BaseModel], value: Any) -> str:
     info = fields_of(model)[key]
     if error["type"] == "literal_error":
         return f"'{value}' is not known. {suggest(str(value), get_args(info.annotation))}"

@@ -17,7 +17,15 @@ from pydantic import BaseModel, ValidationError
 
 from jcas.errors import InputError
 from jcas.text.decoding import STRAIGHT_QUOTES, read_lines
-from jcas.text.fields import convert, explain, fields_of, guess, nested, unknown_key
+from jcas.text.fields import (
+    convert,
+    fields_of,
+    first_problem,
+    guess,
+    nested,
+    unknown_key,
+    usual_key,
+)
 
 MAX_BYTES = 100_000
 MAX_VALUES = 20_000
@@ -55,7 +63,7 @@ class KeyedFile:
             ) from None
         except (RecursionError, StopIteration):
             raise InputError(f"{path}: expands to over {MAX_VALUES} values. Shorten it.") from None
-        return file
+        return file._with_usual_keys()
 
     @classmethod
     def of(cls, origin: str, keys: Mapping[str, Any]) -> "KeyedFile":
@@ -69,7 +77,7 @@ class KeyedFile:
                 pending += [(f"{key}.{name}", item) for name, item in value.items()]
             else:
                 file.values[key] = _as_text(value)
-        return file
+        return file._with_usual_keys()
 
     def error(self, key: str, problem: str) -> InputError:
         where = f", line {self.lines[key]}" if key in self.lines else ""
@@ -102,9 +110,8 @@ class KeyedFile:
         try:
             return model.model_validate(nested(values))
         except ValidationError as error:
-            first = error.errors()[0]
-            key = ".".join(part for part in first["loc"] if isinstance(part, str))
-            raise self.error(prefix + key, explain(first, key, model, values.get(key))) from None
+            key, problem = first_problem(error, model, values)
+            raise self.error(prefix + key, problem) from None
 
     def beside(self, name: str) -> str:
         """A path that the file gives, relative to the file or else to the working directory."""
@@ -128,6 +135,17 @@ class KeyedFile:
         """Remove a section, and return its values by their keys within it."""
         inside = [key for key in self.values if key.startswith(f"{section}.")]
         return {key.removeprefix(f"{section}."): self.values.pop(key) for key in inside}
+
+    def _with_usual_keys(self) -> "KeyedFile":
+        given, self.values = self.values, {}
+        for key, text in given.items():
+            usual = usual_key(key, text)
+            if usual != key and usual in given:
+                raise self.error(key, f"is already set as {usual}. Keep one of the two.")
+            self.values[usual] = text
+            if key in self.lines:
+                self.lines[usual] = self.lines[key]
+        return self
 
     def _collect(self, mapping: yaml.MappingNode, prefix: str, budget: Iterator[int]) -> None:
         for key_node, node in mapping.value:

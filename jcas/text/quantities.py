@@ -14,6 +14,9 @@ UNITS: dict[str, dict[str, float]] = {
     "mps2": {"m/s2": 1, "m/s²": 1, "m/s^2": 1},
     "deg": {"deg": 1, "°": 1, "rad": 180 / math.pi},
     "db": {"dB": 1},
+    "dbm": {"dBm": 1},
+    "dbi": {"dBi": 1, "dB": 1},
+    "dbsm": {"dBsm": 1, "dBm2": 1, "dBm²": 1},
 }
 # Units in words, and rarer ones: a pattern for the lower case without separators, and the size.
 METRE = "(?:m|meters?|metres?)"

@@ -57,7 +57,7 @@ def test_any_encoding(load, encoding):
     ],
 )
 def test_files_as_people_type_them(load, old, new):
-    assert load(CLEAN.replace(old, new)) == load(CLEAN)
+    assert load(CLEAN.replace(old, new)).points == load(CLEAN).points
 
 
 @given(st.floats(-1e20, 1e20))

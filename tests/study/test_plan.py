@@ -6,13 +6,16 @@ from jcas.study.plan import Plan
 from jcas.study.points import Sweep
 from jcas.study.schema import Study
 from jcas.study.sizing import batch_size, frame_bytes
-from jcas.text.fields import nested
+from jcas.text.effects import value_of
+from jcas.text.fields import fields_of, nested
 
 METHODS = set(Study().methods)
 
 
 def points(sweep=None, **keys):
-    return Plan.of(Sweep(name="any", base=Study(**keys), values=sweep or {})).points
+    base = Study(**keys)
+    given = {key: value_of(base, key) for key in fields_of(Study)}
+    return Plan.of(Sweep(name="any", base=base, given=given, values=sweep or {})).points
 
 
 def keys_of(point):

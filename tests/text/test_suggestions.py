@@ -10,11 +10,9 @@ KEYS = list(fields_of(Study))
 @pytest.mark.parametrize(
     "key",
     [
-        "noise_figure_db",
-        "radio.noise_figure_db",
-        "radio.tx_power_dbm",
+        "radio.polarisation",
+        "radio.oscillator_ppm",
         "radio.gain_db",
-        "target.rcs_m2",
         "target.height_m",
         "receiver.threshold",
         "trajectory.altitude_m",

@@ -11,6 +11,9 @@ from jcas.echoes.measurement import Measurement
 # Two echoes merge within so many cells × √(one's deviation in cells): what tells them from one is
 # of second order in their separation.
 MERGING = 4
+BLEND_RATIO = 5  # of its distances from the two
+SIGMAS = 4
+CLUSTER_CELLS = 0.5
 
 
 class Prediction(NamedTuple):
@@ -23,6 +26,7 @@ class Prediction(NamedTuple):
 
 class Match(NamedTuple):
     measurement: Measurement  # for each track
+    is_doubtful: np.ndarray  # (track,): its detection is near, but not where it should be
     rival: np.ndarray  # (track,): another whose echo has merged with its own, or -1
     free: np.ndarray  # the detections that no track takes
 
@@ -36,7 +40,7 @@ def match(
     resolution_cells: float,
     body_size_m: float,
 ) -> Match:
-    """First each track's best detection, then merged echoes, then the other parts of bodies."""
+    """First each track's best detection, then merged echoes, stray ones, and parts of bodies."""
     members = assigned(pairs, scores, tracks.owner)
     has_echo = np.zeros(len(tracks.owner), bool)
     is_free = np.ones(len(detections.owner), bool)
@@ -50,7 +54,18 @@ def match(
         members = _joined(members, shared.take(~has_echo[shared.track]))
         has_echo[shared.track], is_free[shared.detection] = True, False
 
+    is_doubtful = np.zeros(len(has_echo), bool)
     if is_free.any():
+        # In a cluster a detection may be further off than it states. That is no new target.
+        wants = (tracks.is_active & ~has_echo)[pairs.track]
+        left = pairs.take(wants & is_free[pairs.detection])
+        distance = cells_apart(
+            detections.position[left.detection], tracks.position[left.track], cells
+        )
+        stray = assigned(left, CLUSTER_CELLS - distance, tracks.owner)
+        members, is_free[stray.detection] = _joined(members, stray), False
+        is_doubtful[stray.track] = True
+
         pairs = pairs.take(is_free[pairs.detection] & (has_echo | tracks.is_active)[pairs.track])
         seen = (part[pairs.detection] for part in detections[:2])
         distance_m = body_distance(tracks.position[pairs.track], *seen)
@@ -59,10 +74,14 @@ def match(
         members, is_free[parts.detection] = _joined(members, parts), False
 
     measurement = centroids(members, detections, tracks.position)
-    # A body whose parts were all unexpected is no nearer to them than to where it was predicted.
+    # A target whose echoes were all unexpected is no nearer to them than to its prediction.
     slack += ~has_echo[:, None] * (measurement.position - tracks.position) ** 2
     measurement = measurement._replace(scatter=np.maximum(measurement.scatter, slack))
-    return Match(measurement, rival, np.flatnonzero(is_free))
+    return Match(measurement, is_doubtful, rival, np.flatnonzero(is_free))
+
+
+def cells_apart(position: np.ndarray, other: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.sum((difference(position, other) / cells) ** 2, axis=1))
 
 
 def _merged(
@@ -78,10 +97,16 @@ def _merged(
     own[members.track] = members.detection
     may_share = (own[pairs.track] < 0) | (own[pairs.track] == pairs.detection)
     pairs = pairs.take(may_share & tracks.is_active[pairs.track])
-    offset = difference(detections.position[pairs.detection], tracks.position[pairs.track])
-    distance = np.sqrt(np.sum((offset / cells) ** 2, axis=1))
-    reach = MERGING * (detections.variance[pairs.detection, 0] / cells[0] ** 2) ** (1 / 4)
-    is_near = distance < np.maximum(np.minimum(reach, 1), resolution_cells)
+    distance = cells_apart(
+        detections.position[pairs.detection], tracks.position[pairs.track], cells
+    )
+    std_cells = np.sqrt(detections.variance[pairs.detection, 0]) / cells[0]
+    # A blend lies between its targets. A detection that is on one of them is that one's alone.
+    least = np.full(len(detections.owner), np.inf)
+    np.minimum.at(least, pairs.detection, distance)
+    is_between = (distance < BLEND_RATIO * least[pairs.detection]) | (distance < SIGMAS * std_cells)
+    reach = np.maximum(np.minimum(MERGING * np.sqrt(std_cells), 1), resolution_cells)
+    is_near = is_between & (distance < reach)
     by_track = nearest(Pairs(*pairs.take(is_near)[::-1]), distance[is_near])
     pairs = Pairs(*by_track[::-1])
     return pairs.take(np.bincount(pairs.detection)[pairs.detection] > 1)

@@ -34,9 +34,10 @@ def smooth_tracks(answers: list[Tracked]) -> list[Targets]:
 
 def _columns(answers: list[Tracked], tracks: int) -> np.ndarray:
     """(track,): its place in the smoother's batch, which it leaves to a later one when it ends."""
-    column = np.zeros(tracks, int)
+    column = np.full(tracks, -1)
     for answer in answers:
-        serial, is_new = answer.labels[1], answer.step.restarted
+        serial = answer.labels[1]
+        is_new = column[serial] < 0
         free = np.setdiff1d(np.arange(len(serial)), column[serial[~is_new]])
         column[serial[is_new]] = free[: is_new.sum()]
     return column

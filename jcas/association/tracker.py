@@ -7,11 +7,11 @@ import numpy as np
 
 from jcas.association.assignment import Pairs
 from jcas.association.bodies import Detections, centroids, new_bodies
-from jcas.association.matching import Prediction, match
+from jcas.association.matching import CLUSTER_CELLS, Prediction, cells_apart, match
 from jcas.echoes.bearing import SINE, in_angles
 from jcas.echoes.measurement import blind_variance
 from jcas.errors import InputError
-from jcas.filters.batch import mapped
+from jcas.filters.batch import mapped, where
 from jcas.filters.smoothing import Step
 from jcas.filters.track_filter import MAX_STEP_S, TrackFilter, confined, has_left
 from jcas.harness.interface import Targets
@@ -23,6 +23,9 @@ SURVIVAL = 0.7  # of a track, for each frame in which it is missed
 # A second hit confirms a track. So does one alone whose deviation is this small, in cells: that
 # takes a peak 22 dB above the noise, which noise never has.
 SURE_CELLS = 0.03
+HITS_IN_A_CLUSTER = 4
+CLUSTER_SCALE = 9  # on the variance of three or more close detections, whose errors have long tails
+STRAYS_TO_RESTART = 3
 TENTATIVE_MISSES = 1
 REPORTED_MISSES = 3  # it is reported while it coasts for so long, and then kept in silence
 KEPT_MISSES, KEPT_S = 5, 0.5  # until it has been missed for both of these
@@ -36,6 +39,9 @@ class _Tracks(NamedTuple):
     owner: np.ndarray  # the trajectory
     serial: np.ndarray  # among all that were ever started
     identity: np.ndarray  # among its trajectory's confirmed tracks; -1 while it is tentative
+    hits_wanted: np.ndarray  # before it is confirmed
+    off_course: np.ndarray  # stray detections in a row
+    is_fresh: np.ndarray  # its filters were started in this frame
     misses: np.ndarray  # in a row
     missed_s: np.ndarray
     merged_s: np.ndarray
@@ -61,7 +67,7 @@ class Tracker:
     """
 
     def __init__(
-        self, start: np.ndarray | None = None, body_size_m: float = 1.0, resolution_cells: float = 0
+        self, start: np.ndarray | None = None, body_size_m: float = 0, resolution_cells: float = 0
     ) -> None:
         self._start, self._body_size_m, self._resolution_cells = (
             start,
@@ -74,29 +80,27 @@ class Tracker:
     def update(self, frame: Frame, detections: Targets) -> Tracked:
         """The confirmed tracks, once they have taken in this frame's detections."""
         cells = np.array([*(axis.cell for axis in frame.grid.axes), 2 / frame.radio.antennas])
-        found, step_s, first_new = _flat(detections, cells), 0.0, self._started
+        found, step_s = _flat(detections, cells), 0.0
         if self._tracks is None:
             self._confirmed = np.zeros(len(detections.state), int)
             if self._start is not None:
                 found = _flat(Targets(self._start[:, None], 0 * self._start[:, None]), cells)
-            tracks = self._born(found, np.arange(len(found.owner)))
+            tracks = self._born(found, np.arange(len(found.owner)), cells)
         else:
             step_s = min(frame.time_s - self._time_s, MAX_STEP_S)
             tracks, free = self._followed(self._tracks, found, step_s, cells, frame.grid)
             if len(free):
-                born = self._born(found, free)
+                born = self._born(found, free, cells)
                 tracks = mapped(lambda *both: np.concatenate(both, axis=-1), tracks, born)
 
         position, variance = tracks.filters.merged()
-        is_new = tracks.serial >= first_new
-        is_sure = ~is_new | (tracks.filters.radial.used.variance[0] < (SURE_CELLS * cells[0]) ** 2)
-        self._confirm(tracks, (tracks.misses == 0) & is_sure)
+        self._confirm(tracks)
         self._tracks, self._time_s = tracks, frame.time_s
 
         is_shown = (tracks.identity >= 0) & (tracks.misses <= REPORTED_MISSES)
         labels = np.array([tracks.owner, tracks.serial, tracks.identity, tracks.misses])
         shown = as_targets(position, variance, labels, is_shown, len(self._confirmed), frame.grid)
-        step = Step.of(step_s, tracks.filters, is_new, np.ones(len(is_new), bool))
+        step = Step.of(step_s, tracks.filters, tracks.is_fresh, np.ones(len(tracks.owner), bool))
         fields = vars(replace(shown, overflow=detections.overflow))
         return Tracked(**fields, step=step, labels=labels, grid=frame.grid)
 
@@ -114,13 +118,19 @@ class Tracker:
 
         is_confirmed = tracks.identity >= 0
         is_active = is_confirmed & (tracks.misses <= REPORTED_MISSES)
-        measurement, rival, free = match(
+        measurement, is_doubtful, rival, free = match(
             Prediction(expected, tracks.owner, is_active),
             *(found, pairs, scores, cells, self._resolution_cells, self._body_size_m),
         )
-        is_missed = ~measurement.detected
+        is_missed, off_course = ~measurement.detected, (tracks.off_course + 1) * is_doubtful
+        filters = filters.corrected(measurement, SINE.period)
+        if (restarts := off_course >= STRAYS_TO_RESTART).any():  # it is the track that is wrong
+            filters = where(restarts, TrackFilter.starting(measurement), filters)
         tracks = tracks._replace(
-            filters=filters.corrected(measurement, SINE.period),
+            filters=filters,
+            hits_wanted=tracks.hits_wanted - measurement.detected,
+            off_course=off_course * ~restarts,
+            is_fresh=restarts,
             misses=(tracks.misses + 1) * is_missed,
             missed_s=(tracks.missed_s + step_s) * is_missed,
             merged_s=(tracks.merged_s + step_s) * (rival >= 0),
@@ -132,18 +142,36 @@ class Tracker:
         ends |= (tracks.merged_s > MAX_MERGED_S) & (rival < np.arange(len(rival)))
         return mapped(lambda values: values[..., ~ends], tracks) if ends.any() else tracks, free
 
-    def _born(self, found: Detections, free: np.ndarray) -> _Tracks:
+    def _born(self, found: Detections, free: np.ndarray, cells: np.ndarray) -> _Tracks:
         leaders, members = new_bodies(found, free, self._body_size_m)
-        first = centroids(members, found, found.position[leaders])
-        serial, none = self._started + np.arange(len(leaders)), np.zeros(len(leaders), int)
-        self._started += len(leaders)
-        filters = TrackFilter.starting(first)
+        first, owner = centroids(members, found, found.position[leaders]), found.owner[leaders]
+        is_sure = (first.variance + first.scatter)[:, 0] < (SURE_CELLS * cells[0]) ** 2
+        hits_wanted = np.where(is_sure, 0, 1)
+        if self._tracks is not None:  # beside an echo that has a track, it may be a piece of that
+            pairs = Pairs.within(owner, found.owner)
+            pairs = pairs.take(~np.isin(pairs.detection, free))
+            distance = cells_apart(
+                first.position[pairs.track], found.position[pairs.detection], cells
+            )
+            hits_wanted[pairs.track[distance < CLUSTER_CELLS]] = HITS_IN_A_CLUSTER - 1
+
+        none = np.zeros(len(owner), int)
+        self._started += len(owner)
         return _Tracks(
-            filters, found.owner[leaders], serial, none - 1, none, 0.0 * none, 0.0 * none
+            filters=TrackFilter.starting(first),
+            owner=owner,
+            serial=np.arange(self._started - len(owner), self._started),
+            identity=none - 1,
+            hits_wanted=hits_wanted,
+            off_course=none,
+            is_fresh=none == 0,
+            misses=none,
+            missed_s=0.0 * none,
+            merged_s=0.0 * none,
         )
 
-    def _confirm(self, tracks: _Tracks, is_ready: np.ndarray) -> None:
-        for index in np.flatnonzero(is_ready & (tracks.identity < 0)):
+    def _confirm(self, tracks: _Tracks) -> None:
+        for index in np.flatnonzero((tracks.hits_wanted <= 0) & (tracks.identity < 0)):
             tracks.identity[index] = self._confirmed[tracks.owner[index]]
             self._confirmed[tracks.owner[index]] += 1
 
@@ -193,4 +221,8 @@ def _flat(detections: Targets, cells: np.ndarray) -> Detections:
         variance = detections.variance[is_filled].astype(float)
         # The second term is what is left at endfire.
         variance[:, 2] *= np.cos(angle_rad) ** 2 + 4 * variance[:, 2]
-    return Detections(position, np.maximum(variance, (1e-9 * cells) ** 2), np.nonzero(is_filled)[0])
+    owner = np.nonzero(is_filled)[0]
+    pairs = Pairs.within(owner, owner)
+    is_near = cells_apart(position[pairs.track], position[pairs.detection], cells) < CLUSTER_CELLS
+    variance[np.bincount(pairs.track[is_near], minlength=len(owner)) > 2] *= CLUSTER_SCALE
+    return Detections(position, np.maximum(variance, (1e-9 * cells) ** 2), owner)

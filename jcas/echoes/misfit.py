@@ -30,10 +30,8 @@ def most_misfit(fit: Fit, radio: Radio) -> np.ndarray:
 
     Both are quadratic phases across the frame, whose variances follow from the cells crossed.
     """
-    velocity_mps = fit.places[..., 1] * radio.velocity_cell_mps
-    range_cells = velocity_mps * radio.frame_duration_s / radio.range_cell_m
     velocity_cells = MAX_ACCELERATION_MPS2 * radio.frame_duration_s / radio.velocity_cell_mps
-    share = np.pi**2 * (range_cells**2 / 36 + velocity_cells**2 / 180)
+    share = np.pi**2 * (_cells_crossed(fit, radio) ** 2 / 36 + velocity_cells**2 / 180)
     return MARGIN * np.minimum(share, 1) * np.abs(fit.amplitudes) ** 2
 
 
@@ -57,6 +55,15 @@ def motion_floor(
     moving = left[..., 1, 0, 1].imag ** 2 + left[..., 0, 0, 2].imag ** 2
     other = np.sum(np.abs(left[..., UP_TO_SECOND_ORDER]) ** 2, axis=-1) - moving
     is_motion = moving > np.maximum(SIGNIFICANT * noise[:, None], DOMINANCE * other)
+    # The migration is known from the velocity, though it leaves less than this once it is large.
+    expected = (
+        np.abs(fit.amplitudes)
+        * _cells_crossed(fit, radio)
+        * np.sqrt(ranges[1] * velocities[1])
+        / (2 * np.pi)
+    )
+    unexpected = np.abs(left[..., 1, 0, 1].imag - 0.85 * expected) - 0.4 * np.abs(expected)
+    is_motion &= unexpected < np.sqrt(SIGNIFICANT * noise[:, None])
     energy = np.minimum(moving, most_misfit(fit, radio)) * is_motion
 
     along_range, along_velocity = (
@@ -94,3 +101,10 @@ def _ridges(lines: np.ndarray, noise: np.ndarray) -> np.ndarray:
     low = pairs.shape[-1] // 4
     height = np.partition(pairs, low, axis=-1)[..., low] / 2 - noise[:, None]
     return np.where(height > 2 * noise[:, None], RIDGE_TO_PEAK * height, 0)
+
+
+def _cells_crossed(fit: Fit, radio: Radio) -> np.ndarray:
+    """(item, echo): by how many range cells each comes nearer during the frame."""
+    return (
+        fit.places[..., 1] * radio.velocity_cell_mps * radio.frame_duration_s / radio.range_cell_m
+    )

@@ -33,6 +33,7 @@ WORTH_TRYING = 0.55  # of the threshold: between samples, or beside an echo, a p
 # as long as the next one is so many times stronger than that.
 LOOSE, ABOVE_SLACK = 0.02, 20
 TIGHTENINGS = 4
+CLUSTER_CELLS = 0.7
 TIGHT = 0.005  # of the noise: a tenth of a standard deviation
 
 
@@ -69,6 +70,13 @@ def all_echoes(frame: Frame, false_alarm_rate: float, max_echoes: int) -> Echoes
             whole[..., 2] = np.where(is_filled, angular[:, None], np.nan)
     slots = is_filled.sum(axis=1).max()
     return Echoes(position[:, :slots], variance[:, :slots], overflow)
+
+
+def _neighbours(places: np.ndarray, antennas: int) -> np.ndarray:
+    """(item, echo): how many others lie within CLUSTER_CELLS."""
+    offset = places[:, :, None] - places[:, None]
+    offset[..., 2:] -= antennas * np.rint(offset[..., 2:] / antennas)
+    return (np.sum(offset**2, axis=-1) < CLUSTER_CELLS**2).sum(axis=-1) - 1
 
 
 class _Search:
@@ -117,12 +125,21 @@ class _Search:
             fit = refined(fit, maps, self.grid, TIGHT * self.levels[items])
             contrast, variance = self._judged(fit, rdms)
             is_needed = self._stands_out(contrast.min(axis=1))
-            if len(worse := np.flatnonzero(~is_needed)):
-                is_kept = np.arange(count) != contrast[worse].argmin(axis=1)[:, None]
-                places = fit.places[worse][is_kept].reshape(
-                    len(worse), count - 1, fit.places.shape[2]
+            # In a cluster, the others may take an echo's place if they are let move.
+            in_cluster = np.where(_neighbours(fit.places, rdms.shape[1]) > 1, contrast, np.inf)
+            if len(tried := np.flatnonzero(~is_needed | np.isfinite(in_cluster).any(axis=1))):
+                weakest = np.where(is_needed, in_cluster.argmin(axis=1), contrast.argmin(axis=1))
+                is_kept = np.arange(count) != weakest[tried, None]
+                places = fit.places[tried][is_kept].reshape(
+                    len(tried), count - 1, fit.places.shape[2]
                 )
-                self.found[count - 1].append((items[worse], fit_at(places, maps[worse], self.grid)))
+                maps, levels = maps[tried], self.levels[items[tried]]
+                smaller = refined(fit_at(places, maps, self.grid), maps, self.grid, LOOSE * levels)
+                is_needed[tried] &= self._stands_out(
+                    (fit.explained[tried] - smaller.explained) / levels
+                )
+                goes = ~is_needed[tried]
+                self.found[count - 1].append((items[tried][goes], smaller.take(goes)))
             yield items[is_needed], fit.take(is_needed), variance[is_needed]
 
     def _candidate(self, fit: Fit, rdms: np.ndarray, maps: np.ndarray) -> Candidate:

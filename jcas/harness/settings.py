@@ -35,7 +35,11 @@ class MethodSettings(Parameters):
         32, ge=1, le=64, description="Most echoes in a frame. Beyond it the strongest are kept."
     )
     body_size_m: float = Field(
-        1.0, ge=0, le=100, description="Echoes this close to a track are parts of its target."
+        0.0,
+        ge=0,
+        le=100,
+        description="Echoes this close to a track are parts of its target. Simulated targets are "
+        "points; for a recording the default is 1.",
     )
     kalman: KalmanNoise = KalmanNoise()
     cfar: Cfar = Cfar()

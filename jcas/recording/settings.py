@@ -12,8 +12,8 @@ from jcas.radio import Gate, Radio
 from jcas.receiver.settings import Receiver
 
 FILE_KEYS = ("recording.file", "recording.truth", "recording.sent", "recording.times")
-# Where a recording's defaults differ from a simulation's: every real radio sees clutter.
-DEFAULTS: dict[str, Any] = {"receiver.clutter": "mean"}
+# Where a recording's defaults differ: every real radio sees clutter, and no real target is a point.
+DEFAULTS: dict[str, Any] = {"receiver.clutter": "mean", "body_size_m": 1.0}
 
 
 class Layout(Parameters):

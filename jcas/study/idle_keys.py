@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from jcas.radio import Problem
+from jcas.recording.settings import DEFAULTS as RECORDING_DEFAULTS
 from jcas.scene.motion import DEFAULTS
 from jcas.study.points import Point, Sweep
 from jcas.study.schema import Study
@@ -43,4 +44,6 @@ def _is_default(key: str, value: Any, points: list[Point]) -> bool:
     section, _, name = key.partition(".")
     models = {"paper", *(point.study.trajectory.model for point in points)}
     defaults = [DEFAULTS[model].get(name) for model in models if section == "trajectory"]
+    if any(point.recorded for point in points):
+        defaults.append(RECORDING_DEFAULTS.get(key))
     return value in (value_of(Study(), key), *filter(None, defaults))

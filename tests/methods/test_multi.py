@@ -142,3 +142,10 @@ def test_an_empty_frame_and_one_antenna():
     found = jcas.multi_estimate(array_frame([0 * two, two], radio))
     assert found.is_filled.tolist() == [[False, False], [True, True]]
     np.testing.assert_allclose(found.state[1, :, :2], [[30, 10], [50, -5]], atol=1e-3)
+
+
+def test_a_cluster_of_three_is_seldom_taken_for_four():
+    offsets = np.random.default_rng(1).uniform(-0.2, 0.2, (150, 3, 3)) * [6, 1.4, 0.1]
+    counts = jcas.multi_estimate(frame_of(scattered(150, 1) + offsets)).is_filled.sum(axis=1)
+    assert np.mean(counts == 3) > 0.9
+    assert np.mean(counts > 3) < 0.04

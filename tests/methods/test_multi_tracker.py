@@ -119,11 +119,11 @@ def test_the_parts_of_one_body_make_one_track_unless_targets_are_points():
     swing[:, 1] = -np.gradient(swing[:, 0], STEP_S)
     torso = line(12, 1.3, 0.2)
     parts = [torso, torso + swing + (0.1, 0, 0), torso - swing - (0.1, 0, 0), line(15, 1.3, 0.2)]
-    answers = followed(parts, std=STD / 10)
+    answers = followed(parts, std=STD / 10, body_size_m=1)
     assert all(each == [0, 1] for each in identities(answers))
     nearer = min((of_track(answers, index) for index in (0, 1)), key=lambda track: track[0, 0])
     assert rms((nearer - torso)[:, 0]) < 0.02
-    assert len(identities(followed(parts, std=STD / 10, body_size_m=0))[-1]) == 4
+    assert len(identities(followed(parts, std=STD / 10))[-1]) == 4
 
 
 def test_five_targets_are_each_tracked_as_well_as_one_alone():
@@ -206,3 +206,20 @@ def test_the_manuals_detector_feeds_the_tracker():
     answers = list(method["track"](frames, None))
     assert identities(answers)[1:] == [[0, 1]] * 14
     assert (abs(answers[-1].state[0, ::-1] - states[-1]) < [1.5, 0.4, 0.02]).all()
+
+
+def test_a_stray_echo_keeps_the_identity_and_a_lasting_one_moves_the_track():
+    seen = line(40, 10, 0.1)
+    seen[10, 0] += 0.5
+    seen[30:, 0] += 0.5
+    answers = followed([seen], std=STD / 10)
+    assert identities(answers) == [[0]] * 60
+    error_m = (of_track(answers, 0) - seen)[:, 0]
+    assert abs(error_m[10] + 0.5) < 0.01
+    assert abs(error_m[33:]).max() < 0.02
+
+
+def test_a_target_that_leaves_beside_another_does_not_share_its_echo():
+    first, second = line(40, 10, 0.1), line(40.3, 10, 0.1)
+    second[20:] = np.nan
+    assert all(len(each) == 1 for each in identities(followed([first, second], STD / 10))[24:])

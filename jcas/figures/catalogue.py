@@ -41,6 +41,7 @@ class Outline:
     has_noise_alone: bool = False  # likewise
     has_several: bool = False  # likewise
     has_pair: bool = False  # likewise: two targets at a set separation, and no others
+    has_percentiles: bool = False  # earlier results lack them
     shown_point: int = 0  # for the figures of one point: the middle of those with the most targets
 
     @classmethod
@@ -58,6 +59,7 @@ class Outline:
             has_noise_alone=0 in targets,
             has_several=most > 1,
             has_pair=any(x["targets"] == 2 and x["scene"]["paths"] == "pair" for x in studies),
+            has_percentiles=any(targets),
             shown_point=fullest[len(fullest) // 2],
         )
 
@@ -102,6 +104,9 @@ def drawings(outline: Outline) -> list[Drawing]:
         for key, (name, shown) in product(keys, groups.items()):
             figures.append(Drawing(f"{name}_vs_{key}", kind, key=key, quantities=shown))
 
+    if outline.has_percentiles:
+        for name in ("position", "velocity"):
+            figures.append(Drawing(f"{name}_distribution", "distribution", quantities=(name,)))
     if outline.has_roc:
         figures.append(Drawing("roc", "roc", key=THRESHOLD_KEY))
     if outline.has_target and not outline.has_several and (not swept or COST_KEYS & set(swept)):
@@ -113,13 +118,17 @@ def drawings(outline: Outline) -> list[Drawing]:
 
 def table_names(outline: Outline) -> list[str]:
     """The tables of a study, the headline first."""
+    return [*_score_tables(outline), *["percentiles"] * outline.has_percentiles, "complexity"]
+
+
+def _score_tables(outline: Outline) -> list[str]:
     if outline.has_several:
-        return ["resolution"] * outline.has_pair + ["targets", "detection", "complexity"]
+        return ["resolution"] * outline.has_pair + ["targets", "detection"]
     errors = ["range_by_point"] * bool(outline.swept) + ["rmse", "rmse_estimated"]
     compares_beams = outline.has_detector and OVERLAID_KEY in outline.swept
     if outline.has_noise_alone or outline.has_roc or compares_beams:
-        return ["detection", *errors * outline.has_target, "complexity"]
-    return errors + ["detection"] * outline.has_detector + ["complexity"]
+        return ["detection", *errors * outline.has_target]
+    return errors + ["detection"] * outline.has_detector
 
 
 def figure_path(folder: Path, name: str, extension: str) -> Path:

@@ -30,6 +30,7 @@ def tables(results: StudyResults) -> dict[str, Table]:
         "detection": detection,
         "targets": several_targets,
         "resolution": resolution,
+        "percentiles": percentiles,
         "complexity": complexity,
     }
     return {name: makers[name](results) for name in table_names(results.outline)}
@@ -134,6 +135,22 @@ def resolution(results: StudyResults) -> Table:
     for variable, heading in list(HEADINGS.items())[:3]:
         headings |= {f"resolved_{variable}": heading, variable.replace("rmse", "pair_crb"): "Bound"}
     return Table(title, _scores(results, headings | {"gospa_m": "GOSPA (m)"}))
+
+
+def percentiles(results: StudyResults) -> Table:
+    title = (
+        "Percentiles of the errors after settling, estimated start. Missed: the share of targets "
+        "with no report within a cell. Of several targets, those add no error"
+    )
+    headings = {
+        "settled_position_p90_m": "Position 90 % (m)",
+        "settled_position_p95_m": "Position 95 % (m)",
+        "settled_velocity_p90_mps": "Velocity 90 % (m/s)",
+        "settled_velocity_p95_mps": "Velocity 95 % (m/s)",
+        "settled_outlier_share": "Missed",
+        "false_alarms_per_frame": "False alarms",
+    }
+    return Table(title, _scores(results, headings))
 
 
 def _scores(results: StudyResults, headings: dict[str, str]) -> list[Column]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from jcas.figures import cost, curves, example, link, roc, several
+from jcas.figures import cost, curves, distribution, example, link, roc, several
 from jcas.figures.catalogue import (
     FIGURE_FORMATS,
     TABLE_FORMATS,
@@ -39,6 +39,7 @@ PAINTERS: dict[str, Callable[[StudyResults, Drawing], Figure]] = {
     "tracks_in_time": partial(several.tracks, in_plane=False),
     "gospa_in_time": several.gospa_against_time,
     "ages": several.error_against_age,
+    "distribution": distribution.error_distribution,
     "roc": roc.operating_characteristic,
     "link": link.tradeoff,
     "cost": cost.accuracy_against_cost,

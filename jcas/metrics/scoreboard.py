@@ -6,6 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from jcas.harness.tracks import Tracks
+from jcas.metrics.assignment import taken
+from jcas.metrics.matching import match
+from jcas.metrics.percentiles import ErrorDistributions
 from jcas.metrics.scores import score
 from jcas.metrics.set_scores import score_sets
 from jcas.metrics.settings import Gospa
@@ -23,6 +26,7 @@ class Scoreboard:
         self._gospa, self._frames = gospa or Gospa(), 0
         self._means: Mapping[str, Tally] = defaultdict(Tally)
         self._ratios: Mapping[str, RatioTally] = defaultdict(RatioTally)
+        self._errors = ErrorDistributions()
 
     def add(self, tracks: Tracks, truth: np.ndarray, radio: Radio, settling: int) -> None:
         """Take in a batch, with the `Truth.state` of one target or of several."""
@@ -30,13 +34,16 @@ class Scoreboard:
         if truth.ndim == 3 and not tracks.has_slots:
             for name, scores in score(tracks, truth, radio, settling, self._gospa):
                 self._means[name].add(scores)
+            self._errors.add(tracks.state[..., None, :], truth[..., None, :], settling)
             return
         truth = truth.reshape(*truth.shape[:2], -1, 3)
-        for name, sums in score_sets(tracks, truth, radio, settling, self._gospa):
+        slots = match(in_slots := tracks.in_slots(), truth, radio)
+        for name, sums in score_sets(tracks, truth, slots, radio, settling, self._gospa):
             self._ratios[name].add(*sums)
+        self._errors.add(taken(in_slots.state, slots, np.nan), truth, settling)
 
     def metrics(self) -> dict[str, np.ndarray]:
-        """Each metric, followed by the limits of its interval as *_low and *_high."""
+        """Each mean, followed by its interval's limits as *_low and *_high; then percentiles."""
         metrics: dict[str, np.ndarray] = {}
         for name, values in self._intervals().items():
             if "rmse" in name:
@@ -46,7 +53,7 @@ class Scoreboard:
             if name.endswith(("share", "coverage")):
                 values = np.minimum(values, 1)
             metrics |= dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
-        return metrics
+        return metrics | self._errors.metrics()
 
     def _intervals(self) -> dict[str, np.ndarray]:
         intervals = {

@@ -45,6 +45,7 @@ def score(
     cells = (error[..., :ANGLE] / (radio.range_cell_m, radio.velocity_cell_mps)).max(axis=-1)
     outlier = np.heaviside(cells - 1, 0)  # unlike a comparison, this keeps NaN
     yield "outlier_share", frame_mean(outlier)
+    yield "settled_outlier_share", frame_mean(outlier[:, settling:])
     yield "lost_share", np.heaviside(frame_mean(outlier[:, -LAST_FRAMES:]) - 1 / 2, 0)
     yield "edge_share", frame_mean(np.where(tracks.reports_edge, tracks.on_edge, np.nan))
     yield from _detections(tracks, outlier, has_target(truth))

@@ -12,7 +12,7 @@ import numpy as np
 from jcas.harness.tracks import NO_IDENTITY, Tracks
 from jcas.metrics.assignment import UNASSIGNED, taken
 from jcas.metrics.gospa import Parts, gospa_of_states, has_angles, named_powers
-from jcas.metrics.matching import identity_switches, is_present, is_resolved, match
+from jcas.metrics.matching import identity_switches, is_present, is_resolved
 from jcas.metrics.scores import ERRORS, LAST_FRAMES, SIGMAS_95, squared_errors
 from jcas.metrics.settings import Gospa
 from jcas.radio import Radio
@@ -30,18 +30,20 @@ Scores = Iterator[tuple[str, Sum]]
 
 
 def score_sets(
-    tracks: Tracks, truth: np.ndarray, radio: Radio, settling: int, gospa: Gospa
+    tracks: Tracks, truth: np.ndarray, slots: np.ndarray, radio: Radio, settling: int, gospa: Gospa
 ) -> Scores:
-    """Against the truth (frame, trajectory, target, 3). A score without terms does not apply."""
+    """Against the truth (frame, trajectory, target, 3), whose targets `match` gave these slots.
+
+    A score without terms does not apply.
+    """
     gives_sets, tracks = tracks.has_slots, tracks.in_slots()
     assert tracks.identity is not None and tracks.overflow is not None
-    slots = match(tracks, truth, radio)
     found, is_matched = taken(tracks.state, slots, np.nan), slots != UNASSIGNED
     is_detected = taken(tracks.detected, slots, False)
 
     yield from _gospa(tracks, truth, radio, gospa)
     yield from _errors(found, truth, is_matched, settling)
-    yield from _failures(is_matched, is_present(truth))
+    yield from _failures(is_matched, is_present(truth), settling)
     yield from _detections(tracks, is_detected, is_present(truth))
     yield from _consistency(np.abs(found - truth), taken(tracks.std, slots, np.nan))
     yield from _identities(taken(tracks.identity, slots, NO_IDENTITY))
@@ -91,8 +93,10 @@ def _errors(found: np.ndarray, truth: np.ndarray, is_matched: np.ndarray, settli
     yield "age_range_rmse_m", _by_frame(by_age, True)
 
 
-def _failures(is_matched: np.ndarray, is_there: np.ndarray) -> Scores:
+def _failures(is_matched: np.ndarray, is_there: np.ndarray, settling: int) -> Scores:
     yield "outlier_share", summed(~is_matched, is_there)
+    is_settled = is_there & (is_there.cumsum(axis=0) > settling)
+    yield "settled_outlier_share", summed(~is_matched, is_settled)
     is_last = is_there & (is_there[::-1].cumsum(axis=0)[::-1] <= LAST_FRAMES)
     is_lost = (is_last & ~is_matched).sum(axis=1) > is_last.sum(axis=0) / 2
     yield "lost_share", _by_frame(is_lost, is_there.any(axis=0))

@@ -10,6 +10,7 @@ import numpy as np
 from netCDF4 import Dataset
 
 from jcas.harness.tracks import STARTS, Tracks
+from jcas.metrics.percentiles import EDGES, STORED
 from jcas.storage.atomic import write_text
 from jcas.storage.frames import read_frames
 from jcas.storage.layout import Results
@@ -29,6 +30,8 @@ LONG_NAMES = {
     "range_pair_crb_m": PAIR_BOUND,
     "velocity_pair_crb_mps": PAIR_BOUND,
     "angle_pair_crb_deg": PAIR_BOUND,
+    "cdf_position": "share of settled targets within a position error; a miss is within none",
+    "cdf_velocity": "share of settled targets within a velocity error; a miss is within none",
     "id_switches": "identity switches in a scene",
     "detection_probability_theory": "theory for one frame, with the whole array's gain",
     "false_alarms_per_frame_theory": "the stated rate, for noise alone",
@@ -55,8 +58,10 @@ def write_metrics(
         add(dataset, "start", ("start",), STARTS)
         add(dataset, "frame", ("frame",), np.arange(frames))
         add(dataset, "age", ("age",), np.arange(frames), long_name="frames since a target appeared")
+        add(dataset, "error", ("error",), EDGES[STORED], long_name="size of an error, in m or m/s")
         for name in rows[0]:
-            _add_by_point(dataset, plan, name, [_padded(row[name], frames) for row in rows])
+            length = dataset.dimensions[_last_dimension(name)].size
+            _add_by_point(dataset, plan, name, [_padded(row[name], length) for row in rows])
 
 
 def write_timings(path: Path, plan: Mapping[str, Any], rows: Sequence[Row]) -> None:
@@ -129,9 +134,13 @@ def _add_by_point(
     swept = plan["sweep"]["values"]
     shape = (*map(len, swept.values()), *values[0].shape)
     described = {"long_name": LONG_NAMES[name]} if name in LONG_NAMES else {}
-    own = (*DIMENSIONS[:2], "age") if name.startswith("age_") else DIMENSIONS
+    own = (*DIMENSIONS[:2], _last_dimension(name))
     dimensions = (*swept, *own[: values[0].ndim])
     add(dataset, name, dimensions, np.reshape(values, shape), **described)
+
+
+def _last_dimension(name: str) -> str:
+    return {"age": "age", "cdf": "error"}.get(name.partition("_")[0], "frame")
 
 
 def _padded(values: np.ndarray, frames: int) -> np.ndarray:

@@ -211,3 +211,12 @@ def test_a_rate_of_zero_has_poissons_upper_limit():
     tally = RatioTally()
     tally.add(np.zeros(10), np.full(10, 20))
     assert tally.rate_interval() == pytest.approx([0, 0, chi2.ppf(0.975, 2) / 2 / 200])
+
+
+def test_a_report_beyond_the_gate_is_a_miss_and_adds_no_error_to_the_percentiles():
+    near, far = np.array([0.5, 0.1, 0]), np.array([2 * CELL[0], 0, 0])
+    metrics = scene([[A, B]] * 4, [[NOBODY, NOBODY]] + [[A + near, B + far]] * 3, settling=1)
+    assert metrics["position_p95_m"] == pytest.approx(0.5, rel=0.006)
+    assert metrics["settled_velocity_p90_mps"] == pytest.approx(0.1, rel=0.006)
+    assert (metrics["outlier_share"], metrics["settled_outlier_share"]) == (5 / 8, 1 / 2)
+    assert metrics["cdf_position"][-1] == 1 / 2

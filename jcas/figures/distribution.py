@@ -1,0 +1,56 @@
+"""The cumulative distribution of an error."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from jcas.figures.catalogue import Drawing
+from jcas.figures.curves import Styles, method_curves
+from jcas.figures.panels import facets, overlays, panel_grid
+from jcas.figures.results import StudyResults
+from jcas.figures.style import BOUND, SHARE_LIMITS, log_scale, method_styles, note, shared_legend
+
+LABELS = {"position": "Position error (m)", "velocity": "Radial velocity error (m/s)"}
+TAIL = 0.005  # the share of the errors, at either end, that need not be in view
+MARKERS_A_CURVE = 8
+
+
+def error_distribution(results: StudyResults, drawing: Drawing) -> Figure:
+    """A panel for each point. A curve ends below 1 by the share of targets that were missed."""
+    (name,) = drawing.quantities
+    metrics = results.metrics[[f"cdf_{name}"]].sel(start=drawing.start)
+    if "targets" in results.swept:
+        metrics = metrics.sel(targets=metrics["targets"] > 0)
+    metrics = metrics.isel(error=_in_view(metrics[f"cdf_{name}"]))
+    shown, columns = facets(metrics, results.swept)
+    figure, panels = panel_grid(shown, columns, LABELS[name], share_y=True)
+    for panel, facet in zip(panels, shown, strict=True):
+        _draw(panel, metrics.sel(facet), f"cdf_{name}", method_styles(results.labels))
+    for panel in panels[::columns]:
+        panel.set(ylabel="Share of targets within it", ylim=SHARE_LIMITS)
+    figure.suptitle(f"After settling, {drawing.start} start. A missed target is within no error")
+    shared_legend(figure, panels)
+    return figure
+
+
+def _draw(panel: Axes, metrics: xr.Dataset, variable: str, styles: Styles) -> None:
+    if metrics[variable].isnull().all():
+        note(panel, "No truth")
+        return
+    errors = metrics["error"].values
+    every = max(1, len(errors) // MARKERS_A_CURVE)
+    curves = list(method_curves(list(overlays(metrics, "error")), styles))
+    for index, (part, method, style) in enumerate(curves):
+        # Staggered, so that methods with one curve both show.
+        look = style | {"markevery": (index * every // len(curves), every)}
+        panel.plot(errors, part[variable].sel({"method": method}), **look)
+    panel.axhline(0.95, label="95 %", linestyle=":", **BOUND)
+    log_scale(panel.xaxis)
+
+
+def _in_view(shares: xr.DataArray) -> slice:
+    """The errors over which any curve rises."""
+    curves = shares.values.reshape(-1, shares.sizes["error"])
+    rising = np.flatnonzero(((curves > TAIL) & (curves < curves[:, -1:] - TAIL)).any(axis=0))
+    return slice(max(rising[0] - 2, 0), rising[-1] + 3) if len(rising) else slice(None)

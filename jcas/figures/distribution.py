@@ -1,5 +1,7 @@
 """The cumulative distribution of an error."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -43,7 +45,7 @@ def _draw(panel: Axes, metrics: xr.Dataset, variable: str, styles: Styles) -> No
     curves = list(method_curves(list(overlays(metrics, "error")), styles))
     for index, (part, method, style) in enumerate(curves):
         # Staggered, so that methods with one curve both show.
-        look = style | {"markevery": (index * every // len(curves), every)}
+        look: dict[str, Any] = style | {"markevery": (index * every // len(curves), every)}
         panel.plot(errors, part[variable].sel({"method": method}), **look)
     panel.axhline(0.95, label="95 %", linestyle=":", **BOUND)
     log_scale(panel.xaxis)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 FRAMES = (40, 400)
 SCENES = {"gridless_kalman": 1, "multi_kalman": 5}  # the number of targets
+RUNS = 3  # of which the median counts
 RADIO_MS = 21.528
 # Apart, so that this process stays small: a child inherits its parent's peak memory.
 REWRITE = """
@@ -51,7 +52,8 @@ def measure(method: str, frames: int) -> dict[str, tuple[float, float]]:
         for name, (file, save) in LAYOUTS.items():
             python(folder, "-c", REWRITE.format(save=save))
             flags = "--radio", "paper.yaml", "--method", method, "-o", "out.csv"
-            usage[name] = python(folder, "-m", "jcas", "track", file, *flags)
+            runs = [python(folder, "-m", "jcas", "track", file, *flags) for _ in range(RUNS)]
+            usage[name] = sorted(runs)[RUNS // 2]
         return usage
 
 

@@ -33,6 +33,11 @@ class Receiver(Beams):
     window: Literal["none", "hann", "hamming", "blackman"] = Field(
         "none", description="Window over subcarriers and symbols, for lower sidelobes."
     )
+    sync: Literal["none", "static", "phase"] = Field(
+        "none",
+        description="`static` aligns each symbol's phase, delay and gain to the static channel, "
+        "and refers range to the direct path. `phase` does too, but leaves range as measured.",
+    )
 
     def snapshots(self, radio: Radio) -> int:
         """The number of samples in the angle window, N_win."""

@@ -1,0 +1,59 @@
+"""The delay of the direct path: the earliest strong one in a static channel."""
+
+import numpy as np
+from scipy import fft
+
+from jcas.receiver.clocks import phase_rates
+
+MAX_PATHS = 8
+STEPS = 6
+PADDING = 4
+CLOSEST_CELLS = 0.3  # closer paths would only mimic the ripple of the radio's filters
+ABOVE_NOISE = 12
+STRONG, NEGLIGIBLE = 0.1, 1e-5  # of the strongest path's power
+
+
+def direct_delay(static: np.ndarray) -> float:
+    """In cells, from a channel (antenna, subcarrier). The antennas need no calibration.
+
+    Reflections pull the peak of the delay profile aside. So paths are added one at a time, and all
+    their delays fitted together.
+    """
+    length, used = static.shape[-1], static.any(axis=0)
+    rates, channel = phase_rates(length)[used], static[:, used].T.astype(complex)
+    cells = fft.fftfreq(PADDING * length, 1 / length)
+    delays, powers, left = np.zeros(0), np.zeros(0), static.astype(complex)
+    for _ in range(max(1, min(MAX_PATHS, len(rates) // 4))):
+        profile = np.sum(np.abs(fft.ifft(left, PADDING * length)) ** 2, axis=0)
+        # Near the first path, since a comb of subcarriers repeats each one farther off.
+        origin = delays[0] if len(delays) else cells[profile.argmax()]
+        apart = (cells - origin + length / 2) % length - length / 2
+        reach = length / (2 * max(np.median(np.diff(np.flatnonzero(used))), 2))
+        peak = origin + apart[(profile * (np.abs(apart) < reach)).argmax()]
+        more, their_powers, residual = _fitted(np.append(delays, peak), rates, channel)
+        is_crowded = (np.diff(np.sort(more)) < CLOSEST_CELLS).any()
+        gained = np.sum(np.abs(left) ** 2) - np.sum(np.abs(residual) ** 2)
+        is_noise = gained < ABOVE_NOISE * np.mean(np.abs(residual) ** 2) * np.sqrt(len(static))
+        is_negligible = their_powers[-1] < NEGLIGIBLE * their_powers.max()
+        if len(delays) and (is_crowded or is_noise or is_negligible):
+            break
+        delays, powers, left[:, used] = more, their_powers, residual.T
+    return float(delays[powers >= STRONG * powers.max()].min())
+
+
+def _fitted(
+    delays: np.ndarray, rates: np.ndarray, channel: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Delays, powers and the residual, by Gauss-Newton with the amplitudes projected out."""
+    for remaining in range(STEPS, -1, -1):
+        paths = np.exp(-1j * np.outer(rates, delays))
+        inverse = np.linalg.pinv(paths.conj().T @ paths, hermitian=True) @ paths.conj().T
+        amplitudes = inverse @ channel
+        residual = channel - paths @ amplitudes
+        if remaining:
+            slopes = -1j * rates[:, None] * paths
+            slopes -= paths @ (inverse @ slopes)
+            information = (slopes.conj().T @ slopes * (amplitudes.conj() @ amplitudes.T)).real
+            gradient = np.sum(slopes.conj().T @ residual * amplitudes.conj(), axis=1).real
+            delays = delays + np.clip(np.linalg.lstsq(information, gradient)[0], -0.25, 0.25)
+    return delays, np.sum(np.abs(amplitudes) ** 2, axis=1), residual

@@ -69,6 +69,11 @@ class Radio(Parameters):
         return self.symbol_period_s or self.symbol_samples / self.bandwidth_hz
 
     @property
+    def gap_samples(self) -> float:
+        """The silence between spaced symbols."""
+        return max((self.symbol_period_s or 0) * self.bandwidth_hz - self.symbol_samples, 0)
+
+    @property
     def frame_duration_s(self) -> float:
         return self.symbols * self.symbol_interval_s
 

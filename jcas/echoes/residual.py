@@ -39,7 +39,7 @@ def median_noise(magnitude: np.ndarray) -> np.ndarray:
 
 def leaked_power(amplitude: np.ndarray, velocity_mps: np.ndarray, frame: Frame) -> np.ndarray:
     """By how much an echo's inter-carrier interference, in its map, is phase noise."""
-    leakage = doppler_leakage(velocity_mps, frame.radio)
+    leakage = doppler_leakage(velocity_mps, frame.radio, grid=frame.grid)
     share = (leakage.phase_noise - leakage.amplitude_noise) / leakage.kept**2
     return np.abs(amplitude) ** 2 * share / frame.grid.elements
 

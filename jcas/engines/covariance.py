@@ -1,18 +1,20 @@
 """The array's sample covariance over the angle window, drawn without the samples."""
 
 from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from jcas.engines.scene import Scene
+from jcas.engines.losses import echo_leakage, kept_channel
+from jcas.engines.scene import Scene, late_part
 from jcas.engines.setup import Setup
 from jcas.rdm.grid import Grid
 from jcas.rdm.interpolation import interpolation_matrix
 from jcas.rdm.kernel import centred, dirichlet
-from jcas.rdm.leakage import doppler_leakage
 from jcas.receiver.array import steering
-from jcas.receiver.chain import gate_transform
+from jcas.receiver.chain import angle_snapshots, divides_first, gate_transform
 from jcas.scene.modulation import division_kurtosis, division_noise
 from jcas.scene.randomness import complex_normal
 from jcas.scene.truth import ANGLE, RANGE, VELOCITY
@@ -20,17 +22,29 @@ from jcas.scene.truth import ANGLE, RANGE, VELOCITY
 FRAMES_AT_ONCE = 128  # each has a tone for every target and symbol
 
 
+class _Window(NamedTuple):
+    """The part of the angle window that lies in one of the grid's terms."""
+
+    share: float
+    term: Grid
+    symbols: np.ndarray
+
+    @property
+    def noise_left(self) -> float:
+        """The factor on the power of white noise that the mean's removal makes."""
+        weights = self.term.velocity.weights
+        change = weights @ weights - 2 * weights[self.symbols].mean()
+        return 1 + self.term.velocity.removes_mean * change
+
+
 def draw_covariances(
     scene: Scene, setup: Setup, generators: Sequence[Generator]
 ) -> tuple[np.ndarray, int]:
     """(frame, trajectory, antenna, antenna), and the number of snapshots behind each."""
-    radio, velocities = setup.radio, setup.grid.velocity
-    noise_power, snapshots = setup.noise_power, setup.receiver.snapshots(radio)
-    symbols = setup.receiver.angle_symbols(velocities.weights)
-    kurtosis = 1.0
-    if velocities.removes_mean:  # the receiver then takes it after dividing by the sent symbols
-        weights, snapshots = velocities.weights, len(symbols) * radio.subcarriers
-        left = 1 - 2 * weights[symbols].mean() + weights @ weights
+    radio, grid, noise_power, kurtosis = setup.radio, setup.grid, setup.noise_power, 1.0
+    snapshots, windows = angle_snapshots(radio, setup.receiver, grid), _windows(setup)
+    left = sum(window.share * window.noise_left for window in windows)
+    if divides_first(grid):
         noise_power *= division_noise(setup.modulation) * left
         kurtosis = division_kurtosis(setup.modulation)
 
@@ -39,12 +53,29 @@ def draw_covariances(
         state = scene.state[:, index]
         arrivals = scene.amplitudes[:, index, :, None] * steering(state[..., ANGLE], radio.antennas)
         signal = arrivals.mT
-        if velocities.removes_mean or clutter is not None or state.shape[1] > 1:
-            parts = (slice(x, x + FRAMES_AT_ONCE) for x in range(0, len(state), FRAMES_AT_ONCE))
-            own = [_signal_covariance(state[x], signal[x], clutter, symbols, setup) for x in parts]
-            signal = _root(np.concatenate(own))
+        if divides_first(grid) or clutter is not None or state.shape[1] > 1:
+            is_seen = clutter is not None and not grid.velocity.removes_mean
+            channel = kept_channel(clutter, setup) if clutter and is_seen else None
+            own = np.zeros((len(state), radio.antennas, radio.antennas), complex)
+            for first, window in product(range(0, len(state), FRAMES_AT_ONCE), windows):
+                part = slice(first, first + FRAMES_AT_ONCE)
+                own[part] += window.share * _signal_covariance(
+                    state[part], signal[part], channel, window, setup
+                )
+            if late := late_part(clutter, setup):
+                _, in_phase, quadrature = echo_leakage(late.state, setup)
+                own += left * late.arrivals.T * (in_phase + quadrature) @ late.arrivals.conj()
+            signal = _root(own)
         covariances.append(noncentral_wishart(signal, noise_power, snapshots, generator, kurtosis))
     return np.stack(covariances, axis=1), snapshots
+
+
+def _windows(setup: Setup) -> list[_Window]:
+    symbols = setup.receiver.angle_symbols(setup.grid.velocity.weights)
+    parts = [(x, symbols[x.velocity.weights[symbols] > 0]) for _, x in setup.grid.terms]
+    sizes = np.array([len(own) * np.count_nonzero(term.range.weights) for term, own in parts])
+    shares = sizes / sizes.sum()
+    return [_Window(share, *part) for share, part in zip(shares, parts, strict=True) if share]
 
 
 def noncentral_wishart(
@@ -79,35 +110,44 @@ def _signal_covariance(
     state: np.ndarray,
     arrivals: np.ndarray,
     clutter: np.ndarray | None,
-    symbols: np.ndarray,
+    window: _Window,
     setup: Setup,
 ) -> np.ndarray:
     """(frame, antenna, antenna) of echoes (frame, antenna, target) and clutter, without noise."""
-    radio, velocities = setup.radio, setup.grid.velocity
+    radio, velocities, symbols = setup.radio, window.term.velocity, window.symbols
     turns = state[..., VELOCITY, None] / velocities.cell * centred(radio.symbols) / radio.symbols
     tones = np.exp(2j * np.pi * turns)  # (frame, target, symbol)
-    window, leaked = tones[..., symbols], np.zeros_like(tones[..., :1])
-    if velocities.removes_mean:
-        leakage = doppler_leakage(state[..., VELOCITY], radio, division_noise(setup.modulation))
-        window = (window - (tones @ velocities.weights)[..., None]) * leakage.kept[..., None]
+    kept, leaked = tones[..., symbols], np.zeros_like(tones[..., :1])
+    if divides_first(setup.grid) or setup.beyond_prefix:
+        leakage = echo_leakage(state, setup)
+        if velocities.removes_mean:
+            kept = kept - (tones @ velocities.weights)[..., None]
+        kept = kept * leakage.kept[..., None]
         # The echoes carry the same symbols, so their ICI is as alike as they are.
-        size = np.sign(state[..., VELOCITY]) * np.sqrt(
-            leakage.amplitude_noise + leakage.phase_noise
-        )
-        leaked, clutter = size[..., None] * tones[..., symbols], None
+        sign = np.copysign(1, state[..., VELOCITY])
+        size = sign * np.sqrt(leakage.amplitude_noise + leakage.phase_noise)
+        leaked = size[..., None] * tones[..., symbols]
 
-    cells = state[..., RANGE] / radio.range_cell_m
-    overlap = dirichlet(cells[:, :, None] - cells[:, None], radio.subcarriers)
-    between = overlap * (window @ window.conj().mT + leaked @ leaked.conj().mT) / len(symbols)
+    is_used = window.term.range.weights > 0
+    overlap = _overlap(state[..., RANGE] / radio.range_cell_m, is_used)
+    between = overlap * (kept @ kept.conj().mT + leaked @ leaked.conj().mT) / len(symbols)
     covariance = arrivals @ between @ arrivals.conj().mT
     if clutter is not None:
-        ranges = Grid.covering(setup.gate, radio).range
-        profiles = gate_transform(ranges, clutter.dtype) @ clutter.T
+        ranges, seen = Grid.covering(setup.gate, radio).range, clutter * is_used / is_used.mean()
+        profiles = gate_transform(ranges, clutter.dtype) @ seen.T
         at_targets = interpolation_matrix(ranges, state[..., RANGE].ravel()) @ profiles
         at_targets = at_targets.reshape(arrivals.mT.shape).conj()
-        cross = arrivals @ (window.mean(axis=-1, keepdims=True) * at_targets)
-        covariance += cross + cross.conj().mT + clutter @ clutter.conj().T / radio.subcarriers
+        cross = arrivals @ (kept.mean(axis=-1, keepdims=True) * at_targets)
+        covariance += cross + cross.conj().mT + seen @ clutter.conj().T / radio.subcarriers
     return covariance
+
+
+def _overlap(cells: np.ndarray, is_used: np.ndarray) -> np.ndarray:
+    """(frame, target, target): the correlation of echoes at these ranges, on some subcarriers."""
+    if is_used.all() or cells.shape[1] == 1:
+        return dirichlet(cells[:, :, None] - cells[:, None], len(is_used))
+    delays = np.exp(-2j * np.pi * cells[..., None] * centred(len(is_used))[is_used] / len(is_used))
+    return delays @ delays.conj().mT / is_used.sum()
 
 
 def _root(covariance: np.ndarray) -> np.ndarray:

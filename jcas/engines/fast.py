@@ -5,23 +5,27 @@ the paper's. The others have a random stream of their own, so that it is the sam
 """
 
 from collections.abc import Collection, Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 from numpy.random import Generator
 
 from jcas.engines.covariance import draw_covariances
 from jcas.engines.interference import draw_interference
+from jcas.engines.losses import echo_leakage, kept_channel
 from jcas.engines.modes import draw_modes, noise_modes, to_rdms, white_modes
-from jcas.engines.scene import draw_scene
+from jcas.engines.scene import draw_scene, late_part
+from jcas.engines.separability import noise_terms, unmodelled_rest
 from jcas.engines.setup import Setup
 from jcas.rdm.frame import ANTENNA_RDMS, Frame
 from jcas.rdm.grid import Grid
-from jcas.rdm.leakage import Leakage, doppler_leakage
+from jcas.rdm.leakage import Leakage
 from jcas.rdm.response import echo_factors
 from jcas.receiver.array import bartlett_angle, beamformed, orthogonal_beams, steering
 from jcas.receiver.chain import gate_transform
+from jcas.scene.clutter import StaticEchoes
 from jcas.scene.modulation import division_noise
-from jcas.scene.truth import ANGLE, VELOCITY, Truth
+from jcas.scene.truth import ANGLE, Truth
 
 
 def simulate(
@@ -31,8 +35,8 @@ def simulate(
     radio, grid, antennas = setup.radio, setup.grid, setup.radio.antennas
     scene = draw_scene(truth, setup, generators)
     covariances, snapshots = draw_covariances(scene, setup, generators)
-    clutter = _clutter_profiles(scene.clutters, grid)
-    static = gate_transform(grid.velocity, np.dtype(complex)).sum(axis=1).conj()
+    clutter = _clutter_maps(scene.clutters, setup)
+    late_clutters = [late_part(each, setup) for each in scene.clutters]
     has_array = ANTENNA_RDMS in extras
     for_others = [generator.spawn(1)[0] for generator in generators] if has_array else []
 
@@ -47,8 +51,14 @@ def simulate(
         gains = (beams[:, None] * arrivals[:, :, None]).sum(axis=-1)
         rdms = _draw_rdms(state, gains, outputs, setup, generators, for_others)
         if clutter is not None:
-            profiles = clutter if has_array else beams @ clutter
-            rdms += profiles.astype(rdms.dtype)[..., None] * static.astype(rdms.dtype)
+            rdms += clutter if has_array else beamformed(beams, clutter)
+        for own, late, weights, generator in zip(
+            rdms, late_clutters, beams, generators, strict=True
+        ):
+            if late is not None:
+                amplitudes = late.arrivals if has_array else late.arrivals @ weights.T
+                leakage = echo_leakage(late.state, setup)
+                own += draw_interference(late.state, amplitudes, leakage, grid, generator)
         rdm = (beamformed(beams[:, :1], rdms) if has_array else rdms)[:, 0]
         frame = Frame(radio, grid, time_s, rdm, covariance, snapshots, angle_rad)
         yield frame.holding({ANTENNA_RDMS: rdms}) if has_array else frame
@@ -69,24 +79,39 @@ def _draw_rdms(
         gains: (trajectory, target, beam), each echo's complex amplitude in each beam.
         outputs: (trajectory, output, beam), what each output takes of each beam.
     """
-    grid, division = setup.grid, division_noise(setup.modulation)
-    leakage = doppler_leakage(state[..., VELOCITY], setup.radio, division)
+    grid, terms, leakage = setup.grid, noise_terms(setup.grid), _leakage(state, setup)
     amplitudes = gains @ outputs.mT
+    noise_power = setup.noise_power * division_noise(setup.modulation) / setup.radio.antennas
 
-    noise_power = setup.noise_power * division / setup.radio.antennas
-    white = white_modes(grid, generators, for_others, gains.shape[-1])
-    if state.shape[1] == 1:  # a lone echo's interference and the noise are drawn as one, in modes
+    def white(term: Grid) -> np.ndarray:
+        return white_modes(term, generators, for_others, gains.shape[-1])
+
+    if state.shape[1] == len(terms) == 1:
+        # A lone echo's interference and the noise are drawn as one, in modes.
         lone = state[:, 0], Leakage(*(part[:, 0] for part in leakage)), grid, gains[:, 0]
-        rdms = to_rdms(draw_modes(white, *lone, noise_power, outputs), grid)
+        rdms = to_rdms(draw_modes(white(grid), *lone, noise_power, outputs), grid)
         if grid.is_plain:  # and so is the echo
             return rdms
     else:
-        rdms = to_rdms(noise_modes(white, grid, noise_power, outputs), grid)
+        rdms = reduce(
+            np.add,
+            (
+                to_rdms(noise_modes(white(term), term, noise_power * share**2, outputs), term)
+                for share, term in terms
+            ),
+        )
         for index, generator in enumerate(generators):
             own = Leakage(*(part[index] for part in leakage))
             rdms[index] += draw_interference(state[index], amplitudes[index], own, grid, generator)
     rdms += _echo_maps(state, amplitudes * leakage.kept[..., None], grid)
     return rdms
+
+
+def _leakage(state: np.ndarray, setup: Setup) -> Leakage:
+    """An irregular mask multiplies an echo by real weights as good as random: amplitude noise."""
+    grid, leakage = setup.grid, echo_leakage(state, setup)
+    rest = unmodelled_rest(grid).mean * grid.elements * leakage.kept**2
+    return leakage._replace(amplitude_noise=leakage.amplitude_noise + rest)
 
 
 def _echo_maps(state: np.ndarray, amplitudes: np.ndarray, grid: Grid) -> np.ndarray:
@@ -99,8 +124,21 @@ def _echo_maps(state: np.ndarray, amplitudes: np.ndarray, grid: Grid) -> np.ndar
     return weighted.astype(np.complex64) @ along_velocity.astype(np.complex64)[:, None]
 
 
-def _clutter_profiles(clutters: list[np.ndarray | None], grid: Grid) -> np.ndarray | None:
-    """(trajectory, antenna, range), or None: the mean's removal takes static echoes exactly."""
+def _clutter_maps(clutters: list[StaticEchoes | None], setup: Setup) -> np.ndarray | None:
+    """(trajectory, antenna, range, velocity), or None: the mean's removal takes them exactly."""
+    grid = setup.grid
     if clutters[0] is None or grid.velocity.removes_mean:
         return None
-    return np.array(clutters) @ gate_transform(grid.range, np.dtype(complex)).T
+    channels = np.array([kept_channel(clutter, setup) for clutter in clutters if clutter])
+    to_range, to_velocity = (gate_transform(axis, np.dtype(complex)) for axis in grid.axes)
+    if not grid.pattern:
+        profiles = (channels @ to_range.T).astype(np.complex64)
+        return profiles[..., None] * to_velocity.sum(axis=1).conj().astype(np.complex64)
+    # Each subcarrier has a Doppler profile of its own, from the symbols in which it senses.
+    relative = grid.weights / np.maximum(
+        np.outer(grid.velocity.weights, grid.range.weights), 1e-300
+    )
+    profiles, to_range = (
+        x.astype(np.complex64) for x in (relative.T @ to_velocity.conj().T, to_range)
+    )
+    return np.array([to_range @ (x[..., None] * profiles) for x in channels.astype(np.complex64)])

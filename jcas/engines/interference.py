@@ -5,11 +5,12 @@ symbols, so they share that noise: the ICI of a close pair adds in amplitude, an
 """
 
 import math
-from functools import cache
+from functools import lru_cache, reduce
 
 import numpy as np
 from numpy.random import Generator
 
+from jcas.engines.separability import noise_terms
 from jcas.rdm.grid import Axis, Grid
 from jcas.rdm.kernel import centred
 from jcas.rdm.leakage import Leakage
@@ -25,6 +26,20 @@ def draw_interference(
     state: np.ndarray, amplitudes: np.ndarray, leakage: Leakage, grid: Grid, generator: Generator
 ) -> np.ndarray:
     """(output, range, velocity), of one scene's states (target, 3) and echoes (target, output)."""
+    terms = (
+        _on_product(state, share * amplitudes, leakage, term, generator)
+        for share, term in noise_terms(grid)
+    )
+    return reduce(np.add, terms)
+
+
+def _on_product(
+    state: np.ndarray, amplitudes: np.ndarray, leakage: Leakage, grid: Grid, generator: Generator
+) -> np.ndarray:
+    if grid.pattern:  # its axes count elements that do not sense
+        amplitudes = amplitudes * np.sqrt(
+            grid.range.elements * grid.velocity.elements / grid.elements
+        )
     (subcarriers, to_range), (symbols, to_velocity) = map(_nodes, grid.axes)
     delays = np.exp(-2j * np.pi * np.outer(subcarriers, state[:, RANGE] / grid.range.cell))
     shifts = np.exp(2j * np.pi * np.outer(state[:, VELOCITY] / grid.velocity.cell, symbols))
@@ -32,13 +47,15 @@ def draw_interference(
 
     fill_normal(generator, noise := np.empty((2, len(subcarriers), len(symbols)), np.float32))
     in_phase = np.sqrt(leakage.amplitude_noise)
-    quadrature = 1j * np.sign(state[:, VELOCITY]) * np.sqrt(np.maximum(leakage.phase_noise, 0))
+    quadrature = (
+        1j * np.copysign(1, state[:, VELOCITY]) * np.sqrt(np.maximum(leakage.phase_noise, 0))
+    )
     channels = noise[0] * (echoes @ (in_phase[:, None] * shifts).astype(np.complex64))
     channels += noise[1] * (echoes @ (quadrature[:, None] * shifts).astype(np.complex64))
-    return to_range @ channels @ to_velocity.conj().T
+    return to_range @ (channels @ to_velocity.conj().T)
 
 
-@cache
+@lru_cache(maxsize=64)
 def _nodes(axis: Axis) -> tuple[np.ndarray, np.ndarray]:
     """A few places along the band or the frame that can stand in for all of its elements.
 
@@ -53,6 +70,10 @@ def _nodes(axis: Axis) -> tuple[np.ndarray, np.ndarray]:
     cells = np.ptp(np.append(axis.cells, [0] * axis.removes_mean))
     if (count := math.ceil(np.pi * cells) + SPARE_NODES) <= min(len(places) // 2, MAX_NODES):
         places, powers = _gauss_rule(places, powers, count)
+    elif count > MAX_NODES:  # with so many, the midpoint rule is within a thousandth
+        firsts = np.arange(0, len(places), max(len(places) // count, 1))
+        moments, powers = (np.add.reduceat(x, firsts) for x in (places * powers, powers))
+        places = moments / powers
     tones = np.exp(2j * np.pi * np.outer(axis.cells, places))
     if axis.removes_mean:
         tones -= response(axis).static[:, None]

@@ -5,7 +5,7 @@ eigenmodes of G it is white again, and the paper's gate has some 1,700 of them.
 """
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
@@ -127,7 +127,7 @@ def _around(axis: Axis, target: np.ndarray) -> np.ndarray:
     return (weights @ colouring[farrow.taps[nearest]]).mT
 
 
-@cache
+@lru_cache(maxsize=64)
 def _colouring(axis: Axis) -> np.ndarray:
     """(sample, mode): the modes of G, rotated as close as they come to a cosine basis.
 

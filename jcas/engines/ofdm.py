@@ -1,5 +1,7 @@
 """The transmitted waveform, and what delay and Doppler do to it."""
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 from scipy import fft
@@ -25,14 +27,42 @@ def modulate(sent: np.ndarray, radio: Radio, delay_samples: np.ndarray | float =
     each symbol. The first ⌈τ⌉ samples of a slot still belong to the symbol before, which the
     cyclic prefix absorbs. The phase of the band's centre is left as it is.
     """
-    turns = np.multiply.outer(delay_samples, centred(radio.subcarriers) / radio.subcarriers)
-    ramp = np.exp(-2j * np.pi * turns).astype(sent.dtype)
-    periods = fft.ifft(fft.ifftshift(sent * ramp, axes=-1), norm="ortho", overwrite_x=True)
-    samples = periods.take(np.arange(-radio.cyclic_prefix, radio.subcarriers), axis=1, mode="wrap")
+    periods = _periods(sent, radio, delay_samples)
+    samples = _with_prefix(periods, radio)
     late = int(np.clip(np.ceil(np.mean(delay_samples)), 0, radio.cyclic_prefix))
     samples[0, :late] = 0
     samples[1:, :late] = periods[:-1, :late]
     return samples
+
+
+def modulate_late(sent: np.ndarray, radio: Radio, delay_samples: np.ndarray | float) -> np.ndarray:
+    """As `modulate`, for a delay τ of up to a whole symbol.
+
+    Until τ has passed, a slot holds the tail of the symbol before and then the silence, if any,
+    between the two. Nothing comes before a frame's first symbol.
+    """
+    delay = np.broadcast_to(delay_samples, len(sent))[:, None]
+    sample = np.arange(min(math.ceil(delay.max()), radio.symbol_samples))
+    # The symbol before, as it would go on after the gap.
+    tones = np.arange(radio.subcarriers) - radio.subcarriers // 2
+    onward = np.exp(2j * np.pi * tones * radio.gap_samples / radio.subcarriers).astype(sent.dtype)
+    tails = _periods(np.roll(sent, 1, axis=0) * onward, radio, delay_samples)
+    tails = tails.take(sample, axis=1, mode="wrap") * (sample < delay - radio.gap_samples)
+    tails[0] = 0
+
+    samples = _with_prefix(_periods(sent, radio, delay_samples), radio)
+    np.copyto(samples[:, : len(sample)], tails, where=sample < delay)
+    return samples
+
+
+def _periods(sent: np.ndarray, radio: Radio, delay_samples: np.ndarray | float) -> np.ndarray:
+    turns = np.multiply.outer(delay_samples, centred(radio.subcarriers) / radio.subcarriers)
+    ramp = np.exp(-2j * np.pi * turns).astype(sent.dtype)
+    return fft.ifft(fft.ifftshift(sent * ramp, axes=-1), norm="ortho", overwrite_x=True)
+
+
+def _with_prefix(periods: np.ndarray, radio: Radio) -> np.ndarray:
+    return periods.take(np.arange(-radio.cyclic_prefix, radio.subcarriers), axis=1, mode="wrap")
 
 
 def shift_doppler(

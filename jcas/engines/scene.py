@@ -7,13 +7,14 @@ import numpy as np
 from numpy.random import Generator
 
 from jcas.engines.setup import Setup
+from jcas.scene.clutter import StaticEchoes
 from jcas.scene.truth import RANGE, Truth
 
 
 class Scene(NamedTuple):
     state: np.ndarray  # (frame, trajectory, target, 3); a target that is absent has no amplitude
     amplitudes: np.ndarray  # (frame, trajectory, target): the complex echo at the first antenna
-    clutters: list[np.ndarray | None]  # of each trajectory: its channel (antenna, subcarrier)
+    clutters: list[StaticEchoes | None]  # of each trajectory
 
 
 def draw_scene(truth: Truth, setup: Setup, generators: Sequence[Generator]) -> Scene:
@@ -31,3 +32,11 @@ def draw_scene(truth: Truth, setup: Setup, generators: Sequence[Generator]) -> S
         reflections.append([first, *further])
     amplitudes = np.sqrt(setup.echo_powers(state)) * np.transpose(reflections, (2, 0, 1))
     return Scene(state, amplitudes * is_present, clutters)
+
+
+def late_part(clutter: StaticEchoes | None, setup: Setup) -> StaticEchoes | None:
+    """The static echoes from beyond the cyclic prefix, which interfere as a target's would."""
+    if clutter is None or not setup.beyond_prefix:
+        return None
+    is_late = clutter.range_m > setup.radio.prefix_range_m
+    return clutter.take(is_late) if is_late.any() else None

@@ -3,6 +3,7 @@
 import numpy as np
 from pydantic import Field, model_validator
 
+from jcas.engines.pattern import Pattern, grid_of, pattern_of
 from jcas.nr.defaults import filled_in_by_nr
 from jcas.nr.settings import Nr
 from jcas.parameters import Parameters
@@ -26,6 +27,12 @@ class Setup(Parameters):
         1, ge=0, le=MAX_TARGETS, description="Targets in the scene. 0: noise alone."
     )
     modulation: Modulation = Field("qpsk", description="The sent symbols.")
+    sensing_mask: str | None = Field(
+        None, description="A file of 0 and 1 that marks the resource elements that sense."
+    )
+    beyond_prefix: bool = Field(
+        False, description="Let the gate reach past the cyclic prefix, where symbols interfere."
+    )
     radio: Radio = Radio()
     nr: Nr = Nr()
     gate: Gate = Gate()
@@ -39,8 +46,17 @@ class Setup(Parameters):
     _fill_in = model_validator(mode="before")(filled_in_by_nr)
 
     @property
+    def pattern(self) -> Pattern:
+        return pattern_of(self.radio, self.nr, self.sensing_mask)
+
+    @property
     def grid(self) -> Grid:
-        return self.receiver.grid(self.radio, self.gate)
+        return grid_of(self.pattern, self.gate, self.receiver)
+
+    @property
+    def bare_grid(self) -> Grid:
+        """Without the receiver's window and clutter filter, as bounds take it."""
+        return grid_of(self.pattern, self.gate, Receiver())
 
     @property
     def has_budget(self) -> bool:

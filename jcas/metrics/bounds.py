@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from jcas.engines.losses import echo_leakage
 from jcas.engines.setup import Setup
-from jcas.rdm.accuracy import angle_variance, known_angle_variance, peak_variance
-from jcas.rdm.leakage import doppler_leakage
+from jcas.rdm.accuracy import angle_variance, known_angle_variance, pattern_variance
+from jcas.receiver.chain import angle_snapshots
 from jcas.scene.modulation import division_noise
-from jcas.scene.truth import ANGLE, VELOCITY
+from jcas.scene.truth import ANGLE
 
 
 def bound_variances(
@@ -19,15 +20,18 @@ def bound_variances(
     power = setup.echo_power(state) if power is None else power
     radio, division = setup.radio, division_noise(setup.modulation)
     snr = np.maximum(power, 1e-30) / setup.noise_power  # 0 in a beam's null
-    elements = radio.subcarriers * radio.symbols
-    array = (radio.antennas, setup.receiver.snapshots(radio))
+    grid, elements = setup.bare_grid, setup.pattern.elements
+    array = (radio.antennas, angle_snapshots(radio, setup.receiver, grid))
     degrees_squared = np.degrees(1) ** 2
 
     peak_snr = snr * radio.antennas * elements / division
-    crb = peak_variance(peak_snr, radio)
-    leakage = doppler_leakage(state[..., VELOCITY], radio, division)
+    if setup.beyond_prefix:
+        peak_snr = peak_snr * echo_leakage(state * (1, 0, 1), setup).kept ** 2
+    crb, leakage = pattern_variance(peak_snr, grid), echo_leakage(state, setup)
     # Only noise in quadrature moves a peak, and white noise has half its power there.
-    floor = peak_variance(elements, radio) * (2 * leakage.phase_noise / leakage.kept**2)[..., None]
+    floor = (
+        pattern_variance(elements, grid) * (2 * leakage.phase_noise / leakage.kept**2)[..., None]
+    )
     cos_squared = np.cos(state[..., ANGLE]) ** 2
     known_rad2 = known_angle_variance(peak_snr, cos_squared, radio.antennas)
     return {

@@ -4,18 +4,17 @@ An echo has the integrated SNR s = ρKNM. Searched for in D dimensions, twice it
 the noise power is nearly noncentral χ², with 2 + D degrees of freedom and noncentrality 2s.
 """
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import gammainc, ncfdtr, ndtr
 
 from jcas.echoes.detection import false_alarm_probability, level_values
+from jcas.engines.losses import echo_leakage
 from jcas.engines.setup import Setup
 from jcas.rdm.grid import Grid
-from jcas.rdm.leakage import doppler_leakage
 from jcas.scene.modulation import division_noise
 from jcas.scene.target import SWERLING_SHAPES, Target
-from jcas.scene.truth import VELOCITY
 
 STEP_DB = 0.2
 SNR_DB = np.arange(-20, 70, STEP_DB)  # the integrated SNRs at which the probability is tabulated
@@ -42,15 +41,15 @@ def detection_probability(
 
 
 def integrated_snr(setup: Setup, state: np.ndarray, power: np.ndarray) -> np.ndarray:
-    """ρKNM at the echo's mean power, less the losses to windows, division and Doppler leakage."""
+    """ρK times the elements that sense, less the losses to windows, division and interference."""
     radio, grid, division = setup.radio, setup.grid, division_noise(setup.modulation)
-    leakage = doppler_leakage(state[..., VELOCITY], radio, division)
+    leakage = echo_leakage(state, setup)
     noise = setup.noise_power * division / radio.antennas
     noise = noise + power * (leakage.amplitude_noise + leakage.phase_noise)
     return power * leakage.kept**2 * grid.elements / noise
 
 
-@cache
+@lru_cache(maxsize=8)
 def _steady_echo(grid: Grid, antennas: int, false_alarm_rate: float) -> np.ndarray:
     """Over SNR_DB: the chance that the echo's peak tops the threshold and every peak of noise."""
     # Noise tops the threshold at the false-alarm rate. The bar is then one of these quantiles.

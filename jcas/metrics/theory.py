@@ -41,7 +41,11 @@ class Theory:
     def metrics(self) -> dict[str, np.ndarray]:
         means = {name: tally.interval()[0] for name, tally in self._tallies.items()}
         metrics = {name: x if name.endswith("_theory") else np.sqrt(x) for name, x in means.items()}
-        return metrics | {"false_alarms_per_frame_theory": np.array(self._study.false_alarm_rate)}
+        study = self._study
+        return metrics | {
+            "false_alarms_per_frame_theory": np.array(study.false_alarm_rate),
+            "sensing_share": np.array(np.nan if study.recording.file else study.pattern.share),
+        }
 
     def _by_target(self, state: np.ndarray) -> Iterator[tuple[str, np.ndarray | float]]:
         """(frame, trajectory, target): the squares of the bounds, and the chance of a detection."""
@@ -54,7 +58,7 @@ class Theory:
         )
         if state.shape[2] == 2:
             separation = offset_cells(state[:, :, :1], state[:, :, 1:], study.radio)
-            losses = np.moveaxis(pair_loss(separation, study.radio), -1, 0)
+            losses = np.moveaxis(pair_loss(separation, study.radio, study.bare_grid), -1, 0)
             for (joint, lone), loss in zip(JOINT_BOUNDS.items(), losses, strict=True):
                 theory[joint] = theory[lone] * loss
         for name, values in theory.items():

@@ -1,9 +1,13 @@
 """How well one frame can locate a peak: the Cramér-Rao bounds, as variances."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from jcas.radio import Radio
+from jcas.rdm.grid import Axis, Grid
 from jcas.rdm.kernel import curvature
+from jcas.rdm.response import response
 
 
 def peak_variance(peak_snr: np.ndarray | float, radio: Radio) -> np.ndarray:
@@ -14,6 +18,25 @@ def peak_variance(peak_snr: np.ndarray | float, radio: Radio) -> np.ndarray:
     range_m2 = radio.range_cell_m**2 / curvature(radio.subcarriers)
     velocity_m2ps2 = radio.velocity_cell_mps**2 / curvature(radio.symbols)
     return np.multiply.outer(0.5 / peak_snr, [range_m2, velocity_m2ps2])
+
+
+def pattern_variance(peak_snr: np.ndarray | float, grid: Grid) -> np.ndarray:
+    """As `peak_variance`, for the elements that a grid without a window uses."""
+    cells = np.array([axis.cell for axis in grid.axes])
+    return np.multiply.outer(0.5 / peak_snr, np.linalg.inv(curvatures(grid)).diagonal() * cells**2)
+
+
+@lru_cache(maxsize=8)
+def curvatures(grid: Grid) -> np.ndarray:
+    """(2, 2): of an echo's peak, per cell². A staggered pattern couples range and velocity."""
+    ranges, velocities = map(centred_frequencies, grid.axes)
+    coupling = -velocities @ grid.weights @ ranges if grid.pattern else 0
+    return np.diag([response(x).curvature for x in grid.axes]) + coupling * (1 - np.eye(2))
+
+
+def centred_frequencies(axis: Axis) -> np.ndarray:
+    """Of each subcarrier or symbol, in rad per cell from their weighted mean."""
+    return 2 * np.pi * axis.offsets / axis.length - response(axis).centroid
 
 
 def angle_variance(

@@ -118,13 +118,13 @@ class Grid:
 
     def weighted(self, weights: np.ndarray, removes_mean: bool = False) -> "Grid":
         """This grid with any weights (symbol, subcarrier), which are 0 where nothing senses."""
-        weights = weights / weights.sum()
-        by_subcarrier, by_symbol = weights.sum(axis=0), weights.sum(axis=1)
-        is_product = np.allclose(weights, np.outer(by_symbol, by_subcarrier), rtol=1e-9, atol=0)
+        by_subcarrier, by_symbol, total = weights.sum(axis=0), weights.sum(axis=1), weights.sum()
+        product = np.outer(by_symbol / total, by_subcarrier)
+        is_product = (np.abs(weights - product) <= 1e-9 * product).all()
         return Grid(
             self.range.weighted(by_subcarrier),
             self.velocity.weighted(by_symbol, removes_mean),
-            b"" if is_product else weights.tobytes(),
+            b"" if is_product else (weights / total).tobytes(),
         )
 
     @cached_property
@@ -143,8 +143,7 @@ class Grid:
         """
         if self.pattern:
             live = np.flatnonzero(self.range.weights)
-            symbols = np.packbits(self.weights[:, live].T > 0, axis=1)
-            kinds = np.unique(symbols, axis=0, return_inverse=True)[1].ravel()
+            _, kinds = distinct_rows((self.weights > 0).T[live])
             if kinds.max() < MAX_TERMS:
                 return tuple(self._term(live[kinds == kind]) for kind in range(kinds.max() + 1))
         return ((1.0, Grid(self.range, self.velocity)),)
@@ -168,6 +167,27 @@ class Grid:
     def is_plain(self) -> bool:
         return self.range.is_plain and self.velocity.is_plain and not self.pattern
 
+    @property
+    def has_gaps(self) -> bool:
+        """Whether some elements do not sense."""
+        return bool(self.pattern) or not all(axis.weights.all() for axis in self.axes)
+
+    @property
+    def is_irregular(self) -> bool:
+        """Whether its `terms` leave a rest."""
+        return bool(self.pattern) and len(self.terms) == 1
+
+    @cached_property
+    def neighbours(self) -> np.ndarray:
+        """(distance,): how often the subcarrier so far above a sensing element senses too."""
+        if self.pattern:
+            rows, kind = distinct_rows(self.weights > 0)
+            power = np.bincount(kind) @ np.abs(np.fft.rfft(rows)) ** 2
+        else:
+            power = np.abs(np.fft.rfft(self.range.weights > 0)) ** 2
+        pairs = np.fft.irfft(power, self.range.length)
+        return np.round(pairs / pairs[0], 9)
+
     @cached_property
     def elements(self) -> float:
         """The processing gain."""
@@ -178,3 +198,10 @@ class Grid:
     @property
     def shape(self) -> tuple[int, int]:
         return self.range.count, self.velocity.count
+
+
+def distinct_rows(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The different rows of a matrix of booleans, and which of them each of its rows is."""
+    packed = np.ascontiguousarray(np.packbits(mask, axis=1))
+    _, firsts, kind = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], True, True)
+    return mask[firsts], kind

@@ -38,9 +38,8 @@ def receive(
 
     A caller that has demodulated each antenna already may pass their `channels`.
     """
-    if grid.velocity.removes_mean:
-        # Clutter would capture the beam, and it stands still only once the symbols are divided out.
-        channels = demodulate(samples, radio) / sent if channels is None else channels
+    if divides_first(grid):
+        channels = channels_of(samples, sent, radio, grid) if channels is None else channels
         covariance, snapshots, angle_rad = find_beam(channels, receiver, grid)
         return Reception(steer(channels, angle_rad).T, covariance, snapshots, angle_rad)
     window = samples.reshape(radio.antennas, -1)[:, -receiver.snapshots(radio) :]
@@ -50,6 +49,37 @@ def receive(
     return Reception(channel.T, covariance, window.shape[1], angle_rad)
 
 
+def divides_first(grid: Grid) -> bool:
+    """Whether the array's covariance is taken after the division by the sent symbols.
+
+    Only then does clutter stand still, and can the elements that sense be told from the rest.
+    """
+    return grid.velocity.removes_mean or grid.has_gaps
+
+
+def channels_of(samples: np.ndarray, sent: np.ndarray, radio: Radio, grid: Grid) -> np.ndarray:
+    """(antenna, symbol, subcarrier): received over sent symbols, and 0 where nothing senses."""
+    if not grid.has_gaps:
+        return demodulate(samples, radio) / sent
+    symbols = np.flatnonzero(grid.velocity.weights)
+    inverse = (grid.weights[symbols] > 0) / sent[symbols]
+    channels = np.zeros((len(samples), *sent.shape), samples.dtype)
+    channels[:, symbols] = demodulate(samples[:, symbols], radio) * inverse
+    return channels
+
+
+def angle_snapshots(radio: Radio, receiver: Receiver, grid: Grid) -> int:
+    """How many samples or elements the array's covariance rests on."""
+    return _window_elements(receiver, grid) if divides_first(grid) else receiver.snapshots(radio)
+
+
+def _window_elements(receiver: Receiver, grid: Grid) -> int:
+    symbols = receiver.angle_symbols(grid.velocity.weights)
+    if grid.pattern:
+        return int(np.count_nonzero(grid.weights[symbols]))
+    return len(symbols) * int(np.count_nonzero(grid.range.weights))
+
+
 def find_beam(
     channels: np.ndarray, receiver: Receiver, grid: Grid
 ) -> tuple[np.ndarray, int, float]:
@@ -57,10 +87,13 @@ def find_beam(
     weights = grid.velocity.weights
     symbols = receiver.angle_symbols(weights)
     window = channels[:, symbols[0] :].copy(order="K")
-    if grid.velocity.removes_mean:
+    if grid.velocity.removes_mean and grid.pattern:
+        window -= _static_part(channels, grid)
+        window *= grid.weights[symbols[0] :] > 0
+    elif grid.velocity.removes_mean:
         window -= (weights.astype(channels.dtype) @ channels)[:, None]
         window[:, weights[symbols[0] :] == 0] = 0
-    snapshots = len(symbols) * int(np.count_nonzero(grid.range.weights))  # what is empty adds 0
+    snapshots = _window_elements(receiver, grid)  # what is empty adds 0
     covariance = _scatter([antenna.ravel(order="K") for antenna in window]) / snapshots
     return covariance, snapshots, _angle(covariance, receiver)
 
@@ -105,14 +138,17 @@ def extras_of(channels: np.ndarray, grid: Grid, wanted: Collection[str]) -> dict
 
 def _on_pattern(channels: np.ndarray, grid: Grid) -> np.ndarray:
     """Channels (..., symbol, subcarrier), with all done to them that the transforms cannot do."""
-    weights = (grid.weights * grid.weights.size).astype(channels.real.dtype)
-    weighted = channels * weights
     if grid.velocity.removes_mean:
-        totals = np.maximum(weights.sum(axis=0), np.finfo(weights.dtype).tiny)
-        weighted -= weights * (weighted.sum(axis=-2, keepdims=True, dtype=complex) / totals).astype(
-            weighted.dtype
-        )
-    return weighted
+        channels = channels - _static_part(channels, grid)
+    return channels * (grid.weights * grid.weights.size).astype(channels.real.dtype)
+
+
+def _static_part(channels: np.ndarray, grid: Grid) -> np.ndarray:
+    """(..., 1, subcarrier): each subcarrier's weighted mean over the symbols in which it senses."""
+    total = np.zeros(channels[..., :1, :].shape, complex)
+    for symbol in np.flatnonzero(grid.velocity.weights):
+        total += channels[..., symbol, None, :] * grid.weights[symbol]
+    return (total / np.maximum(grid.range.weights, 1e-300)).astype(channels.dtype)
 
 
 def _unweighted(grid: Grid) -> Grid:

@@ -54,10 +54,11 @@ class Receiver(Beams):
         grid = Grid.covering(gate, radio)
         symbols = np.ones(radio.symbols) if used is None else used.max(axis=1)
         subcarriers = np.ones(radio.subcarriers) if used is None else used.max(axis=0)
-        return Grid(
-            grid.range.weighted(self._taper(subcarriers)),
-            grid.velocity.weighted(self._taper(symbols), removes_mean=self.clutter == "mean"),
-        )
+        ranges, velocities = self._taper(subcarriers), self._taper(symbols)
+        removes_mean = self.clutter == "mean"
+        if used is not None and np.count_nonzero(used) < symbols.sum() * subcarriers.sum():
+            return grid.weighted(np.outer(velocities, ranges) * used, removes_mean)
+        return Grid(grid.range.weighted(ranges), grid.velocity.weighted(velocities, removes_mean))
 
     def _taper(self, used: np.ndarray) -> np.ndarray:
         """The window from the first used element to the last, with its zeros just outside."""

@@ -22,11 +22,15 @@ HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 NETCDF_MAGIC = (b"CDF\1", b"CDF\2", b"CDF\5")
 
 
-def arrays_in(path: Path, files: ExitStack) -> list[LazyArray]:
+def arrays_in(path: Path, files: ExitStack, with_booleans: bool = False) -> list[LazyArray]:
     """The numeric arrays of a file. They can be read until `files` closes."""
     file = files.enter_context(open_to_read(path))
     with reading(path):
-        arrays = [array for array in _arrays(path, file, files) if array.is_numeric]
+        arrays = [
+            array
+            for array in _arrays(path, file, files)
+            if array.is_numeric or (with_booleans and array.dtype == bool and array.shape)
+        ]
     if not arrays:
         raise InputError(
             f"{path}: holds no numeric array (cell arrays, struct arrays and Python objects are "

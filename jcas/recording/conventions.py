@@ -6,7 +6,6 @@ import numpy as np
 from scipy import fft
 
 PADDING = 16
-ALIAS_HEIGHT = 0.8
 SIGNIFICANT = 30  # times the noise in one bin
 
 
@@ -47,22 +46,6 @@ def lies_at_negative_range(spectra: Sequence[np.ndarray], span_cells: np.ndarray
         direct, mirrored = (power.take(bins, mode="wrap").max() for bins in (inside, -inside))
         votes.append(mirrored > max(4 * direct, 2 * SIGNIFICANT * np.median(power)))
     return sum(votes) > len(votes) / 2
-
-
-def ambiguities(used: np.ndarray) -> np.ndarray:
-    """(alias, 2): the range and velocity offsets, in cells, at which a pilot pattern repeats."""
-    pattern, padding = used.astype(np.float32), 4
-    threshold = ALIAS_HEIGHT * pattern.sum()
-    by_range = fft.rfft(pattern, padding * used.shape[1])
-    rows = np.flatnonzero(np.abs(by_range).sum(axis=0) > threshold)  # no other can reach it
-    row, column = np.nonzero(np.abs(fft.fft(by_range[:, rows].T, padding * len(used))) > threshold)
-    offsets = (
-        np.column_stack([rows[row], np.minimum(column, padding * len(used) - column)]) / padding
-    )
-    filled = [np.ptp(np.flatnonzero(used.any(axis=axis))) + 1 for axis in (0, 1)]
-    return offsets[
-        (offsets > np.divide(used.shape[::-1], filled)).any(axis=1)
-    ]  # past the main lobe
 
 
 def _gap_across_the_ends(used: np.ndarray) -> int:

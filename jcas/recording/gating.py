@@ -4,7 +4,7 @@ import numpy as np
 
 from jcas.errors import InputError
 from jcas.radio import MAX_GATE_CELLS, Gate, Radio, gate_problems
-from jcas.recording.conventions import ambiguities
+from jcas.rdm.ambiguity import copies
 from jcas.recording.settings import Recorded
 
 MARGIN_CELLS = 1.5  # a search reaches past its gate, and must not meet an alias there
@@ -24,7 +24,7 @@ def fitted_gate(settings: Recorded, radio: Radio, used: np.ndarray) -> Gate:
         limit = (min(period_cells, MAX_GATE_CELLS) - MARGIN_CELLS) * reach_a_cell
         return (max(low, -limit), min(high, limit)) if span == getattr(Gate(), key) else span
 
-    in_range, in_velocity = ambiguities(used).T
+    in_range, in_velocity = copies(used).offsets.T
     velocity_cells = in_velocity[in_range < 1].min(initial=radio.symbols)
     velocity_mps = cut("velocity_mps", velocity_cells, radio.velocity_cell_mps / 2)
     is_in_reach = in_velocity <= np.ptp(velocity_mps) / radio.velocity_cell_mps + 1

@@ -64,7 +64,7 @@ class Recording:
         self._settle_order()
         self.gate = fitted_gate(settings, self.radio, self._used)
         self.grid = self.receiver.grid(self.radio, self.gate, self._used)
-        self._weighted = np.outer(self.grid.velocity.weights, self.grid.range.weights) > 0
+        self._weighted = self.grid.weights > 0
         self._check_conventions(probes)
 
     def frames(self, extras: Collection[str] = ()) -> Iterator[Frame]:

@@ -1,5 +1,7 @@
 """What else reaches the receiver: static scatterers, and the transmitter's own leakage."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
@@ -8,6 +10,24 @@ from jcas.parameters import Parameters
 from jcas.radio import Radio
 from jcas.rdm.kernel import centred
 from jcas.receiver.array import steering
+
+
+class StaticEchoes(NamedTuple):
+    range_m: np.ndarray  # (echo,)
+    arrivals: np.ndarray  # (echo, antenna): complex amplitudes
+
+    @property
+    def state(self) -> np.ndarray:
+        """(echo, 3): as targets at rest. Their directions are in `arrivals` alone."""
+        return np.outer(self.range_m, (1, 0, 0))
+
+    def take(self, echoes: np.ndarray) -> "StaticEchoes":
+        return StaticEchoes(self.range_m[echoes], self.arrivals[echoes])
+
+    def channel(self, radio: Radio, gains: np.ndarray | float = 1) -> np.ndarray:
+        """(antenna, subcarrier)."""
+        delays = np.outer(self.range_m / radio.range_cell_m, centred(radio.subcarriers))
+        return self.arrivals.T * gains @ np.exp(-2j * np.pi * delays / radio.subcarriers)
 
 
 class Clutter(Parameters):
@@ -22,21 +42,23 @@ class Clutter(Parameters):
         None, ge=-100, le=80, description="Transmitter leakage over the echo's power. Unset: none."
     )
 
-    def draw(self, radio: Radio, farthest_m: float, generator: Generator) -> np.ndarray | None:
-        """(antenna, subcarrier): the static channel of one trajectory, if there is any."""
+    def draw(self, radio: Radio, farthest_m: float, generator: Generator) -> StaticEchoes | None:
+        """Those of one trajectory, if there are any."""
         if self.power_db is None and self.leakage_db is None:
             return None
-        channel = np.zeros((radio.antennas, radio.subcarriers), complex)
         range_m, angle_deg, turns = generator.uniform(
             (0, -60, 0), (farthest_m, 60, 1), (self.scatterers, 3)
         ).T
+        parts = []
         if self.power_db is not None:
-            delays = np.outer(range_m / radio.range_cell_m, centred(radio.subcarriers))
-            paths = np.exp(2j * np.pi * (turns[:, None] - delays / radio.subcarriers))
-            amplitude = np.sqrt(10 ** (self.power_db / 10) / self.scatterers)
-            channel += amplitude * steering(np.radians(angle_deg), radio.antennas).T @ paths
+            amplitudes = np.sqrt(10 ** (self.power_db / 10) / self.scatterers) * np.exp(
+                2j * np.pi * turns
+            )
+            parts.append(
+                (range_m, amplitudes[:, None] * steering(np.radians(angle_deg), radio.antennas))
+            )
         if self.leakage_db is not None:
             # From the near field: no delay, and no phase front.
-            phases = np.exp(2j * np.pi * generator.random((radio.antennas, 1)))
-            channel += 10 ** (self.leakage_db / 20) * phases
-        return channel
+            phases = np.exp(2j * np.pi * generator.random((1, radio.antennas)))
+            parts.append((np.zeros(1), 10 ** (self.leakage_db / 20) * phases))
+        return StaticEchoes(*map(np.concatenate, zip(*parts, strict=True)))

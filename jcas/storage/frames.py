@@ -13,6 +13,8 @@ from jcas.rdm.grid import Grid
 from jcas.storage.netcdf import add, create, opened, parameters_of
 from jcas.storage.truth import add_index
 
+PATTERN = "element_weight"  # stored only where the weights are no product of the two axes'
+
 
 def write_frames(
     path: Path,
@@ -45,6 +47,7 @@ def read_frames(
         grid = Grid(
             plain.range.weighted(dataset["subcarrier_weight"][:]),
             plain.velocity.weighted(dataset["symbol_weight"][:], bool(dataset["rdm"].mean_removed)),
+            dataset[PATTERN][:].tobytes() if PATTERN in dataset.variables else b"",
         )
         snapshots = int(dataset["covariance"].snapshots)
         for index, time_s in enumerate(dataset["time_s"][:]):
@@ -64,6 +67,11 @@ def _declare(dataset: Dataset, frame: Frame) -> None:
     add(dataset, "other_antenna", ("other_antenna",), antennas)
     add(dataset, "subcarrier_weight", ("subcarrier",), frame.grid.range.weights)
     add(dataset, "symbol_weight", ("symbol",), frame.grid.velocity.weights)
+    if frame.grid.pattern:
+        pattern = dataset.createVariable(
+            PATTERN, float, ("symbol", "subcarrier"), "zlib", complevel=1, shuffle=False
+        )
+        pattern.units, pattern[:] = "1", frame.grid.weights
     variables: list[tuple[str, Any, tuple[str, ...], str]] = [
         ("rdm", np.complex64, ("beam", "range", "velocity"), "1"),
         ("beam_angle_rad", np.float64, ("beam",), "rad"),

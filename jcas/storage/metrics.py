@@ -32,6 +32,7 @@ LONG_NAMES = {
     "angle_pair_crb_deg": PAIR_BOUND,
     "cdf_position": "share of settled targets within a position error; a miss is within none",
     "cdf_velocity": "share of settled targets within a velocity error; a miss is within none",
+    "sensing_share": "share of a frame's resource elements that sense",
     "id_switches": "identity switches in a scene",
     "detection_probability_theory": "theory for one frame, with the whole array's gain",
     "false_alarms_per_frame_theory": "the stated rate, for noise alone",

@@ -12,7 +12,7 @@ from tqdm import tqdm
 from jcas.engines.setup import Setup
 from jcas.engines.waveform import capture, scenes
 from jcas.errors import InputError
-from jcas.receiver.chain import demodulate
+from jcas.receiver.chain import channels_of
 from jcas.scene.truth import RANGE, Truth
 from jcas.storage.atomic import atomic, refuse_to_replace, write_text
 
@@ -35,7 +35,7 @@ def write_recording(
         moments = scenes(truth, setup, [generator])
         for (moment,) in tqdm(moments, total=shape[0], unit="frame", disable=None, leave=False):
             samples, sent = capture(moment, setup, generator)
-            file.write((demodulate(samples, radio) / sent).astype("<c8").tobytes())
+            file.write(channels_of(samples, sent, radio, setup.grid).astype("<c8").tobytes())
 
     keys = setup.model_dump(mode="json", include={"radio", "gate"}, exclude_none=True)
     keys["recording"] = {"axes": ["frame", "antenna", "symbol", "subcarrier"], "order": "ascending"}

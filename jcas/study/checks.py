@@ -8,6 +8,7 @@ from jcas.harness.registry import find_method
 from jcas.radio import Problem, clock_problems, gate_problems
 from jcas.rdm.frame import CHANNELS
 from jcas.scene.motion import Motion
+from jcas.study.pattern_checks import pattern_problems
 from jcas.study.schema import Study
 
 MAX_DURATION_S = 120
@@ -53,14 +54,16 @@ def _simulation_problems(study: Study) -> Iterator[Problem]:
     radio, gate = study.radio, study.gate
     if radio.cyclic_prefix > radio.subcarriers:
         yield "radio.cyclic_prefix", f"is longer than a symbol. Use {radio.subcarriers} at most."
-    if gate.range_m[1] > radio.prefix_range_m:
+    if gate.range_m[1] > radio.prefix_range_m and not study.beyond_prefix:
         yield (
             "gate.range_m",
             f"reaches {gate.range_m[1]:g} m, but the cyclic prefix covers only "
             f"{radio.prefix_range_m:.4g} m. Narrow the gate, or raise radio.cyclic_prefix to "
-            f"{math.ceil(gate.range_m[1] / radio.range_cell_m)}.",
+            f"{math.ceil(gate.range_m[1] / radio.range_cell_m)}. Or set beyond_prefix: true, "
+            "to simulate the interference between symbols.",
         )
     yield from gate_problems(radio, gate)
+    yield from pattern_problems(study)
     yield from clock_problems(radio)
     if radio.symbol_interval_s < (symbol_s := radio.symbol_samples / radio.bandwidth_hz) * 0.999999:
         yield "radio.symbol_period_s", f"a symbol lasts {symbol_s:.6g} s. Use no less."

@@ -15,6 +15,7 @@ from jcas.engines.setup import Setup
 from jcas.harness.registry import Method, find_method
 from jcas.metrics.cost import Transform
 from jcas.rdm.frame import ANTENNA_RDMS
+from jcas.rdm.grid import Grid
 from jcas.recording.settings import Recorded
 from jcas.scene.limits import Course
 from jcas.study.fingerprint import code_of, code_of_own, content_of, digest
@@ -37,7 +38,9 @@ class Task:
     @cached_property
     def key(self) -> str:
         name = re.sub(r"\W", "_", self.name, flags=re.ASCII)
-        return f"{name}-{digest(self.parameters, self.code)}"
+        # A mask counts by its content, which is in `code`.
+        parameters = {key: x for key, x in self.parameters.items() if key != "sensing_mask"}
+        return f"{name}-{digest(parameters, self.code)}"
 
     @property
     def json(self) -> str:
@@ -97,8 +100,8 @@ class Plan:
     def timing(self) -> Task:
         """All of a study's transforms are timed together, so that their times compare."""
         transforms = {
-            Transform.of(method.transform, point.study.grid, point.study)
-            for point in self.points
+            Transform.of(method.transform, Grid.covering(study.gate, study.radio), study)
+            for study in (point.study for point in self.points)
             for method in self.methods
         }
         return Task("timing", {"transforms": sorted(transforms)}, code_of("jcas.jobs.timing"))
@@ -184,6 +187,8 @@ def _simulated(study: Study, values: dict[str, Any], course: Course) -> tuple[Ta
     if study.engine == "fast" and study.beam.normalise_echo:
         del scene["beam"]  # of which nothing reaches the receiver
     code = code_of("jcas.jobs.simulate", f"jcas.engines.{study.engine}")
+    if study.sensing_mask:
+        code = digest(code, content_of(Path(study.sensing_mask)))
     return truth, truth.then(study.engine, scene, code)
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 
 from jcas.rdm.frame import ANTENNA_RDMS, MAX_BATCH_BYTES, size_of
+from jcas.rdm.grid import Grid
 from jcas.storage.layout import batch_name
 from jcas.study.schema import Study
 
@@ -18,7 +19,7 @@ TRACK_BYTES = 2 * 50  # of one frame and target from both starts
 
 def frame_bytes(study: Study, extras: Collection[str] = ()) -> int:
     """The size of one frame of one trajectory."""
-    return size_of(study.radio, study.grid, extras)
+    return size_of(study.radio, Grid.covering(study.gate, study.radio), extras)
 
 
 def track_bytes(study: Study) -> int:

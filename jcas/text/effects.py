@@ -51,7 +51,7 @@ RULES = (
     Rule("recording", lambda use: not use["recording.file"], "without recording.file"),
     Rule(
         "snr_db modulation engine seed trajectories frames batch_size keep_rdms "
-        "budget trajectory target targets scene clutter beam link",
+        "sensing_mask beyond_prefix budget trajectory target targets scene clutter beam link",
         lambda use: use["recording.file"],
         "on a recording",
     ),

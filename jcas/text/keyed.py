@@ -125,7 +125,7 @@ class KeyedFile:
         for key in keys:
             if isinstance(name := values.get(key), str):
                 file, colon, variable = name.rpartition(":")
-                if Path(self.beside(name)).exists() or key.endswith((".file", ".truth")):
+                if Path(self.beside(name)).exists() or key.endswith((".file", ".truth", "_mask")):
                     found[key] = self.beside(name)
                 elif colon:
                     found[key] = f"{self.beside(file)}:{variable}"

@@ -15,6 +15,7 @@ from jcas.rdm.interpolation import interpolation_matrix
 from jcas.rdm.kernel import centred, dirichlet
 from jcas.receiver.array import steering
 from jcas.receiver.chain import angle_snapshots, divides_first, gate_transform
+from jcas.scene.clutter import StaticEchoes
 from jcas.scene.modulation import division_kurtosis, division_noise
 from jcas.scene.randomness import complex_normal
 from jcas.scene.truth import ANGLE, RANGE, VELOCITY
@@ -63,8 +64,7 @@ def draw_covariances(
                     state[part], signal[part], channel, window, setup
                 )
             if late := late_part(clutter, setup):
-                _, in_phase, quadrature = echo_leakage(late.state, setup)
-                own += left * late.arrivals.T * (in_phase + quadrature) @ late.arrivals.conj()
+                own += left * _interference_covariance(late, setup)
             signal = _root(own)
         covariances.append(noncentral_wishart(signal, noise_power, snapshots, generator, kurtosis))
     return np.stack(covariances, axis=1), snapshots
@@ -140,6 +140,14 @@ def _signal_covariance(
         cross = arrivals @ (kept.mean(axis=-1, keepdims=True) * at_targets)
         covariance += cross + cross.conj().mT + seen @ clutter.conj().T / radio.subcarriers
     return covariance
+
+
+def _interference_covariance(clutter: StaticEchoes, setup: Setup) -> np.ndarray:
+    """(antenna, antenna): the mean of what static echoes from beyond the prefix leak."""
+    _, in_phase, quadrature = echo_leakage(clutter.state, setup)
+    leaked, radio = clutter.arrivals.T * np.sqrt(in_phase + quadrature), setup.radio
+    cells = clutter.range_m / radio.range_cell_m
+    return leaked @ dirichlet(cells[:, None] - cells, radio.subcarriers) @ leaked.conj().T
 
 
 def _overlap(cells: np.ndarray, is_used: np.ndarray) -> np.ndarray:

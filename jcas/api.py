@@ -90,12 +90,12 @@ def track(
             x.holding({n: x.extras[n] for n in extras if n in x.extras}) for x in source.frames
         )
         return _with_warnings(Tracking(chosen, settings, frames, len(source.frames)))
-    if radio is None:
+    if radio is None and "nr" not in keys:
         raise InputError("jcas.track: a recording needs its radio. Pass a Radio or a radio file.")
 
     is_file = isinstance(source, str | os.PathLike)
     path = Path(radio) if isinstance(radio, str | os.PathLike) else None
-    given = KeyedFile.of("jcas.track", keys if path else keys | {"radio": radio})
+    given = KeyedFile.of("jcas.track", keys if path else keys | {"radio": radio or {}})
     overrides = given.typed_values(RadioFile) | {
         "recording.file": str(source) if is_file else "array"
     }

@@ -6,11 +6,11 @@ import sys
 from collections.abc import Sequence
 
 from jcas import __version__
-from jcas.cli import init, run, simulate, track
+from jcas.cli import describe, init, run, simulate, track
 from jcas.errors import InputError
 from jcas.notices import warnings_to
 
-COMMANDS = {"run": run, "init": init, "track": track, "simulate": simulate}
+COMMANDS = {"run": run, "init": init, "describe": describe, "track": track, "simulate": simulate}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft
 
 from jcas.errors import InputError
+from jcas.nr.masks import sensing_elements
 from jcas.radio import clock_problems
 from jcas.rdm.frame import ANTENNA_RDMS, Frame
 from jcas.rdm.kernel import centred
@@ -59,9 +60,11 @@ class Recording:
         self._calibration = np.exp(2j * np.pi * turns * cells).astype(np.complex64)
 
         self._is_fft_order = False
+        self._silenced: np.ndarray | None = None
         probes = self._probes()
         self._used = np.logical_or.reduce([self._raw(index).any(axis=0) for index in probes])
         self._settle_order()
+        self._keep_what_senses(settings)
         self.gate = fitted_gate(settings, self.radio, self._used)
         self.grid = self.receiver.grid(self.radio, self.gate, self._used)
         self._weighted = self.grid.weights > 0
@@ -104,6 +107,8 @@ class Recording:
         values = channels.ravel(order="K")
         if not np.isfinite(np.vdot(values, values)):  # the quickest way to find that all is well
             channels[~(np.abs(channels) < 9e36)] = 0  # NaN, and what netCDF leaves unwritten
+        if self._silenced is not None:
+            np.copyto(channels, 0, where=self._silenced)
         return np.conjugate(channels, out=channels) if self._layout.conjugate else channels
 
     def _channels(self, index: int) -> np.ndarray:
@@ -144,6 +149,14 @@ class Recording:
         self._is_fft_order = order == "fft"
         if self._is_fft_order:
             self._used = fft.fftshift(self._used, axes=-1)
+
+    def _keep_what_senses(self, settings: Recorded) -> None:
+        """Of an NR carrier, take only its downlink, or only its PRS, whatever the rest holds."""
+        if settings.nr.tdd or settings.nr.prs_comb:
+            senses = sensing_elements(settings.nr, settings.radio.symbols, self.radio.subcarriers)
+            self._silenced = ~senses[:: self._layout.every]
+            self._used &= ~self._silenced
+            self.notes.append(f"By the section nr, {senses.mean():.1%} of the elements sense.")
 
     def _check_conventions(self, probes: list[int]) -> None:
         removes_mean, file = self.grid.velocity.removes_mean, self._layout.file

@@ -47,14 +47,16 @@ def range_migration(sweep: Sweep) -> Iterator[Problem]:
         may_cross = (np.abs(course.motion["velocity_mps"]).max() + faster_mps) * cells_per_mps > 1
         if may_cross and not point.study.target.moves_in_frame:
             speed_mps = course.fastest_mps + faster_mps
-            crossings.append((speed_mps * cells_per_mps, speed_mps, point.label))
-    cells, speed_mps, at = max(crossings, default=(0, 0, ""))
+            crossings.append((speed_mps * cells_per_mps, speed_mps, index))
+    cells, speed_mps, index = max(crossings, default=(0, 0, 0))
     if cells > 1:
+        point = sweep.points[index]
+        length = "nr.slots" if point.study.nr.channel_hz else "radio.symbols"
         yield (
             "target.moves_in_frame",
-            f"{at}is off, but at {speed_mps:.3g} m/s the target crosses {cells:.2f} range cells "
-            "within a frame. That would smear its echo, so the results are too good. Set it to "
-            "true, with engine: waveform, or use fewer radio.symbols.",
+            f"{point.label}is off, but at {speed_mps:.3g} m/s the target crosses {cells:.2f} range "
+            "cells within a frame. That would smear its echo, so the results are too good. Set it "
+            f"to true, with engine: waveform, or use fewer {length}.",
         )
 
 

@@ -55,12 +55,17 @@ def _simulation_problems(study: Study) -> Iterator[Problem]:
     if radio.cyclic_prefix > radio.subcarriers:
         yield "radio.cyclic_prefix", f"is longer than a symbol. Use {radio.subcarriers} at most."
     if gate.range_m[1] > radio.prefix_range_m and not study.beyond_prefix:
+        samples = math.ceil(gate.range_m[1] / radio.range_cell_m)
+        longer = (
+            "lower nr.spacing_hz"
+            if study.nr.channel_hz
+            else f"raise radio.cyclic_prefix to {samples}"
+        )
         yield (
             "gate.range_m",
             f"reaches {gate.range_m[1]:g} m, but the cyclic prefix covers only "
-            f"{radio.prefix_range_m:.4g} m. Narrow the gate, or raise radio.cyclic_prefix to "
-            f"{math.ceil(gate.range_m[1] / radio.range_cell_m)}. Or set beyond_prefix: true, "
-            "to simulate the interference between symbols.",
+            f"{radio.prefix_range_m:.4g} m. Narrow the gate, or {longer}. Or set "
+            "beyond_prefix: true, to simulate the interference between symbols.",
         )
     yield from gate_problems(radio, gate)
     yield from pattern_problems(study)

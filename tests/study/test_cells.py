@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import array_channels, complex_noise
 
 import jcas
 from jcas.errors import InputError
@@ -75,6 +76,7 @@ def test_what_is_unset_follows_sweeps_and_cases(load):
         ("nr: {channel_hz: 20 MHz, prs_comb: 4, prs_symbols: 2}", "Use 1, 4 or 12"),
         ("nr: {channel_hz: 20 MHz, tdd: DUDU}", "nr.tdd: .* DDDSU or DDDDDDDSUU"),
         ("nr: {channel_hz: 20 MHz, tdd: DDDSU, slots: 12}", "nr.slots: .* 10 or 15"),
+        ("nr: {channel_hz: 400 MHz}\ngate: {range_m: [0, 99]}", "lower nr.spacing_hz. Or set bey"),
         ("nr: {tdd: DDDSU}", "nr.channel_hz: is missing"),
         ("nr: {channel_hz: 20 MHz}\nradio: {symbols: 64}", "line 2: radio.symbols: is 64, but"),
         ("nr: {channel_hz: 20 MHz}\nradio: {spacing_hz: 15 kHz}", "line 2: radio.subcarrier_spa"),
@@ -129,3 +131,37 @@ def test_prs_is_downlink_and_a_whole_stagger_fills_the_band(tdd, comb, data):
     assert not mask[~downlink_symbols(nr, 280)].any()
     assert set(mask.sum(axis=1)) == {0, 24 // comb}
     assert mask[:14].any(axis=0).all() == (length >= comb)
+
+
+SMALL_CELL = {"channel_hz": "10 MHz", "slots": 20, "tdd": "DDDSU", "prs_comb": 2}
+
+
+def test_a_cell_is_simulated_and_tracked_from_python():
+    keys = {"budget": {"power_dbm": 50}, "target": {"kind": "person"}, "frames": 3}
+    simulation = jcas.simulate(nr=SMALL_CELL, **keys)
+    track = jcas.track(simulation, method="gridless")
+    assert track["range_m"].values == pytest.approx(simulation.truth["range_m"].values, abs=1)
+
+
+@pytest.mark.parametrize("order", ["ascending", "fft"])
+def test_only_the_pattern_of_a_recording_is_used(tmp_path, order):
+    study = Study(nr=SMALL_CELL | {"channel_hz": 10e6})
+    senses = sensing_elements(study.nr, study.radio.symbols, study.radio.subcarriers)
+    echo, other = (array_channels(study.radio, *x) for x in ((120, 12, 0.3), (200, -9, -0.5)))
+    channels = np.where(senses, echo, 100 * other) + 0.01 * complex_noise(2, *echo.shape)
+    channels = np.fft.ifftshift(channels, axes=-1) if order == "fft" else channels
+    (tmp_path / "radio.yaml").write_text(f"nr: {SMALL_CELL}\nrecording: {{order: {order}}}")
+
+    for radio, keys in (
+        (tmp_path / "radio.yaml", {}),
+        (None, {"nr": SMALL_CELL, "recording": {"order": order}}),
+    ):
+        track = jcas.track(channels, radio, method="gridless", **keys)
+        assert track["range_m"].values == pytest.approx(120, abs=0.05)
+        assert track["velocity_mps"].values == pytest.approx(12, abs=0.05)
+        assert track["angle_deg"].values == pytest.approx(np.degrees(0.3), abs=0.05)
+
+
+def test_a_radio_file_is_held_to_the_standard_too():
+    with pytest.raises(InputError, match=r"nr\.channel_hz: FR1 has no channel of 7 MHz"):
+        jcas.track(np.ones((1, 4, 8, 8), complex), nr={"channel_hz": 7e6})

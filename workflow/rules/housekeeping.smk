@@ -12,6 +12,7 @@ onstart:
     quote_profile_scripts()  # the executor has no settings before this
     with one_message():
         check_run()
+        print_descriptions()
 
 
 onsuccess:

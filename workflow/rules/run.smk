@@ -14,6 +14,7 @@ from jcas.errors import InputError
 from jcas.figures import catalogue
 from jcas.notices import warnings_to
 from jcas.study import fingerprint, housekeeping
+from jcas.study.description import describe
 from jcas.study.option_files import Snapshot
 from jcas.study.run import Run
 
@@ -53,6 +54,11 @@ def check_run():
         # Those being written, and those that the other cores are reading.
         transient_files = min(workflow.cores, TRANSIENT_SLOTS) + workflow.cores // 4 + 1
     housekeeping.check_space(RUN, outputs, transient_files)
+
+
+def print_descriptions():
+    if any(job.rule.name == "all" for job in workflow.dag.needrun_jobs()):
+        print(*(describe(plan.sweep) for plan in RUN.plans.values()), sep="\n", flush=True)
 
 
 def forget_old_drawings():

@@ -1,0 +1,112 @@
+"""What a radar engineer checks first about a study, in a few lines."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from jcas.metrics.detection import integrated_snr
+from jcas.scene.limits import Course
+from jcas.scene.population import draw_truth
+from jcas.scene.randomness import Stream, generators
+from jcas.study.points import Sweep
+from jcas.study.schema import Study
+
+# The spans of the paths are taken from no more of a study's first scenes than hold so much.
+MAX_PATHS, MAX_PATH_SECONDS = 100, 200
+
+
+def describe(sweep: Sweep) -> str:
+    """A figure that differs between the points of a sweep is given by its least and greatest."""
+    studies = [point.study for point in sweep.points]
+    simulated = [(studies[index], course) for index, course in sweep.courses.items()]
+    lines = dict(_radio(studies))
+    if simulated:
+        lines |= _resources([study for study, _ in simulated])
+    if with_targets := [(study, course) for study, course in simulated if study.targets]:
+        lines |= {"Integrated SNR": _snr(with_targets), "Paths": _paths(with_targets)}
+    heading = ", ".join(
+        [
+            _counted([len(studies)], "point", "points"),
+            _counted([x.trajectories for x in studies], "trajectory", "trajectories"),
+            _counted([x.frames for x in studies], "frame", "frames")
+            + f" of {_span(1e3 * x.radio.frame_duration_s for x in studies)} ms",
+            _counted([x.targets for x in studies], "target", "targets"),
+        ]
+    )
+    return "\n".join([f"{sweep.name}: {heading}", *(f"  {x:<16}{y}" for x, y in lines.items())])
+
+
+def _radio(studies: Sequence[Study]) -> Iterator[tuple[str, str]]:
+    radios = [study.radio for study in studies]
+    widths_deg = [2 * np.degrees(np.arcsin(1 / radio.antennas)) for radio in radios]
+    yield (
+        "Cells",
+        f"{_span(x.range_cell_m for x in radios)} m, {_span(x.velocity_cell_mps for x in radios)} "
+        f"m/s and {_span(widths_deg)}° at broadside; carrier "
+        f"{_span(x.carrier_hz / 1e9 for x in radios)} GHz",
+    )
+    yield (
+        "Gate",
+        f"{_span(end for x in studies for end in x.gate.range_m)} m and "
+        f"{_span(end for x in studies for end in x.gate.velocity_mps)} m/s; "
+        f"the cyclic prefix covers {_span(x.prefix_range_m for x in radios)} m",
+    )
+
+
+def _resources(studies: Sequence[Study]) -> dict[str, str]:
+    ranges_m, velocities_mps = zip(
+        *(study.pattern.unambiguous_spans(study.gate) for study in studies), strict=True
+    )
+    return {
+        "Unambiguous": f"{_span(ranges_m)} m and ±{_span(velocities_mps)} m/s",
+        "Sensing": f"{_span(100 * x.pattern.share for x in studies)} % of the resource elements",
+    }
+
+
+def _snr(points: Sequence[tuple[Study, Course]]) -> str:
+    """Of the first target, at the gate's ends. For a gate from 0, as near as a path may come."""
+    ends_m, snrs_db = [], []
+    for study, course in points:
+        near_m, far_m = study.gate.range_m
+        state = np.array([(near_m or course.motion["range_m"][0], 0, 0), (far_m, 0, 0)])
+        snr = integrated_snr(study, state, study.echo_power(state))
+        ends_m.append(state[:, 0])
+        snrs_db.append(np.round(10 * np.log10(np.maximum(snr, 1e-30)), 1))
+    (near_m, far_m), (near_db, far_db) = np.transpose(ends_m), np.transpose(snrs_db)
+    if (near_db == far_db).all():
+        return f"{_span(far_db)} dB at any range"
+    return f"{_span(near_db)} dB at {_span(near_m)} m, and {_span(far_db)} dB at {_span(far_m)} m"
+
+
+def _paths(points: Sequence[tuple[Study, Course]]) -> str:
+    scenes = {(x.seed, x.scene, x.targets, course): (x, course) for x, course in points}
+    states = [_first_states(*each, share=1 / len(scenes)) for each in scenes.values()]
+    counted = _counted([state.shape[1] for state in states], "trajectory", "trajectories")
+    range_m, velocity_mps, angle_rad = np.concatenate([x.reshape(-1, 3) for x in states]).T
+    models = ", ".join(dict.fromkeys(course.motion.model for _, course in points))
+    return (
+        f"{_span(range_m)} m, {_span(velocity_mps)} m/s and {_span(np.degrees(angle_rad))}° "
+        f"({models}; the first {counted})"
+    )
+
+
+def _first_states(study: Study, course: Course, share: float) -> np.ndarray:
+    """(frame, trajectory, ..., 3), as the run will draw them."""
+    paths = share * min(MAX_PATHS, MAX_PATH_SECONDS / max(course.duration_s, 1))
+    trajectories = int(np.clip(paths // study.targets, 1, study.trajectories))
+    time_s = np.arange(study.frames) * study.radio.frame_interval_s
+    streams = generators(study.seed, Stream.MOTION, range(trajectories))
+    drawn_from = course.motion, course.duration_s, course.table, study.scene, study.targets
+    return draw_truth(*drawn_from, time_s, streams).state
+
+
+def _span(values: Iterable[float]) -> str:
+    """'3.5', or '3.5 to 28'. NaN is left out."""
+    array = values if isinstance(values, np.ndarray) else np.fromiter(values, float)
+    ends = np.fmin.reduce(array), np.fmax.reduce(array)
+    texts = (f"{end:.0f}" if abs(end) >= 100 else f"{end + 0:.3g}" for end in ends)
+    return " to ".join(dict.fromkeys(texts))
+
+
+def _counted(counts: Sequence[int], one: str, several: str) -> str:
+    return f"{_span(counts)} {one if set(counts) == {1} else several}"

@@ -14,7 +14,7 @@ import numpy as np
 
 from jcas.rdm.grid import Grid
 from jcas.rdm.interpolation import derivative_weights
-from jcas.rdm.kernel import centred, real_times_complex, times
+from jcas.rdm.kernel import centred, real_times_complex
 from jcas.rdm.response import response
 
 
@@ -55,13 +55,8 @@ class Atoms:
 
     def responses(self, term: Grid) -> tuple[np.ndarray, np.ndarray]:
         """Their maps along range and along velocity in one of the grid's terms."""
-        along_range, along_velocity = (
-            times(each.reshape(len(each), -1, axis.count), response(axis).echoes).reshape(
-                each.shape
-            )
-            for each, axis in zip((self.range, self.velocity), term.axes, strict=True)
-        )
-        return along_range, along_velocity.conj()
+        along_velocity = response(term.velocity).of(self.velocity)
+        return response(term.range).of(self.range), along_velocity.conj()
 
     def gram(self, orders: np.ndarray) -> np.ndarray:
         """The inner products (item, echo, signal, echo, signal) of some of the derivatives.

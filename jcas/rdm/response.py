@@ -6,10 +6,11 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from jcas.rdm.grid import SAMPLES_PER_CELL, Axis, Grid
-from jcas.rdm.interpolation import interpolation_matrix
+from jcas.rdm.interpolation import TAPS, interpolation_matrix
 from jcas.rdm.kernel import times
 
 WEAKEST_MODE = 0.003
+LONG_AXIS = 8 * TAPS  # samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,18 @@ class Response:
         """(target's sample, sample): the map of a target on a sample. Real for even weights."""
         echoes = self._by_lag(self.axis.weights) - np.outer(self.static.conj(), self.static)
         return np.ascontiguousarray(np.real_if_close(echoes, 1e4))
+
+    def of(self, weights: np.ndarray) -> np.ndarray:
+        """(item, echo, order, sample): the maps of echoes with such `derivative_weights`."""
+        count = self.axis.count
+        if count < LONG_AXIS:
+            return times(weights.reshape(len(weights), -1, count), self.echoes).reshape(weights.shape)
+        # All but a few neighbouring weights of an echo are 0.
+        maps = np.empty(weights.shape, self.echoes.dtype)
+        for echo, first in np.ndenumerate(weights.any(axis=2).argmax(axis=-1)):
+            taps = slice(first, first + TAPS)
+            maps[echo] = times(weights[echo][:, taps], self.echoes[taps])
+        return maps
 
     @cached_property
     def noise(self) -> np.ndarray:

@@ -20,10 +20,7 @@ from jcas.storage.frames import read_frames, write_frames
 TRIALS = 150
 TARGET, OTHER = (210.0, -27.0, 0.35), (90.0, 21.0, -0.5)
 LATE, LATER = (900.0, -27.0, 0.35), (1500.0, 21.0, -0.5)
-FILTERED = {
-    "clutter": {"power_db": 20},
-    "receiver": {"clutter": "mean", "window": "hann", "angle_window": 0.5},
-}
+FILTERED = {"clutter": {"power_db": 20}, "receiver": {"clutter": "mean", "window": "hann"}}
 BEYOND = {"beyond_prefix": True, "gate": {"range_m": (600, 1600)}}
 COMB = {"tdd": "DDDSU", "prs_comb": 4}
 SCENES = {

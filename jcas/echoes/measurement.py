@@ -9,9 +9,12 @@ from jcas.echoes.detection import false_alarm_probability
 from jcas.echoes.strongest import Echo, echo_near, maps_of, strongest_echo
 from jcas.rdm.frame import Frame, once_per_frame
 from jcas.rdm.grid import Grid
+from jcas.rdm.interpolation import interpolation_matrix
+from jcas.rdm.response import echo_factors
 
 # A peak this far below the strongest may be its sidelobe, which the first is at 0.047.
 MIN_SHARE = 0.1
+COPY_MARGIN = 2  # in power, over the copy of the strongest echo that a pattern's gaps make
 
 
 class Measurement(NamedTuple):
@@ -56,14 +59,29 @@ def measure_near(
         return (np.abs(echo.position[:, :2] - centre) <= reach).all(axis=1)
 
     strongest = echo = strongest_echo(frame)
+    min_share = np.full(len(centre), MIN_SHARE)
     if len(items := np.flatnonzero(~is_near(strongest))):
         echo = Echo(*map(np.copy, strongest))
         nearby = echo_near(frame, items, centre[items], reach[items])
         for whole, part in zip(echo, nearby, strict=True):
             whole[items] = part
+        if frame.grid.has_gaps:
+            copied = _copied_share(frame.grid, strongest.position[items], nearby.position)
+            min_share[items] = np.maximum(MIN_SHARE, COPY_MARGIN * copied)
     window_cells = 2 * reach / [axis.cell for axis in frame.grid.axes]
     detected = _stands_out(echo, frame, false_alarm_rate, window_cells) & is_near(echo)
-    return _measurement(echo, frame, detected & (echo.contrast > MIN_SHARE * strongest.contrast))
+    return _measurement(echo, frame, detected & (echo.contrast > min_share * strongest.contrast))
+
+
+def _copied_share(grid: Grid, echo: np.ndarray, elsewhere: np.ndarray) -> np.ndarray:
+    """(item,): the power of each echo's map at another place, over that at its own."""
+    places = np.stack([elsewhere, echo], axis=1)
+    along_range, along_velocity = (
+        factors @ interpolation_matrix(axis, places[..., i].ravel()).reshape(len(echo), 2, -1).mT
+        for i, (axis, factors) in enumerate(zip(grid.axes, echo_factors(grid, echo), strict=True))
+    )
+    there, own = np.abs((along_range * along_velocity).sum(axis=1)).T ** 2
+    return there / np.maximum(own, np.finfo(float).tiny)
 
 
 def _stands_out(

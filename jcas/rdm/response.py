@@ -32,7 +32,9 @@ class Response:
         """(item, echo, order, sample): the maps of echoes with such `derivative_weights`."""
         count = self.axis.count
         if count < LONG_AXIS:
-            return times(weights.reshape(len(weights), -1, count), self.echoes).reshape(weights.shape)
+            return times(weights.reshape(len(weights), -1, count), self.echoes).reshape(
+                weights.shape
+            )
         # All but a few neighbouring weights of an echo are 0.
         maps = np.empty(weights.shape, self.echoes.dtype)
         for echo, first in np.ndenumerate(weights.any(axis=2).argmax(axis=-1)):

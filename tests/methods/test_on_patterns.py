@@ -13,13 +13,20 @@ from jcas.study.schema import Study
 
 STATE = np.array([210.0, -22.0, 0.35])
 TDD, COMB = {"tdd": "DDDSU"}, {"tdd": "DDDSU", "prs_comb": 4}
-PATTERNS = [TDD, {"tdd": "DDDDDDDSUU"}, {"prs_comb": 4, "prs_symbols": 1}, {"prs_comb": 2, "prs_symbols": 12}]
+PATTERNS = [
+    TDD,
+    {"tdd": "DDDDDDDSUU"},
+    {"prs_comb": 4, "prs_symbols": 1},
+    {"prs_comb": 2, "prs_symbols": 12},
+]
 PATTERNS += [TDD | {"prs_comb": comb} for comb in (2, 4, 6, 12)]
 COPY_CELLS = 4  # the periods of DDDSU in a frame
 
 
 def cell(nr, integrated_db, **keys):
-    study = Study(nr={"channel_hz": 10e6, "slots": 20} | nr, **{"gate": {"range_m": (0, 340)}} | keys)
+    study = Study(
+        nr={"channel_hz": 10e6, "slots": 20} | nr, **{"gate": {"range_m": (0, 340)}} | keys
+    )
     gain_db = 10 * np.log10(4 * study.pattern.elements)
     return study.model_copy(update={"snr_db": integrated_db - gain_db})
 
@@ -43,7 +50,12 @@ def test_gridless_is_at_the_bound(nr):
 
 @pytest.mark.parametrize(("engine", "integrated_db"), [("fast", 28), ("waveform", 60)])
 def test_the_bounds_hold_beyond_the_prefix(engine, integrated_db):
-    study = cell(COMB | {"channel_hz": 5e6, "slots": 10}, integrated_db, beyond_prefix=True, gate={"range_m": (800, 1200)})
+    study = cell(
+        COMB | {"channel_hz": 5e6, "slots": 10},
+        integrated_db,
+        beyond_prefix=True,
+        gate={"range_m": (800, 1200)},
+    )
     ratios = errors_over_bounds(study, np.array([1100, -22, 0.35]), engine, trials=500)
     np.testing.assert_allclose(ratios, 1, atol=0.12)
 

@@ -19,15 +19,17 @@ from jcas.rdm.frame import Frame
 from jcas.rdm.grid import Grid
 
 NEW_TARGETS = 0.01  # expected in a frame, anywhere in the gate
-SURVIVAL = 0.7  # of a track, for each frame in which it is missed
+LEAVING = 0.01  # the chance that a target leaves in a frame
+STAYS_HIDDEN = 0.7  # the chance that one which is missed is missed again
+PRIOR_HITS = 10  # a scene is first taken to hide a target once in so many
 # A second hit confirms a track. So does one alone whose deviation is this small, in cells: that
 # takes a peak 22 dB above the noise, which noise never has.
 SURE_CELLS = 0.03
-HITS_IN_A_CLUSTER = 4
+HITS_IN_A_CLUSTER, DISTINCT_SIGMAS = 4, 30
 CLUSTER_SCALE = 9  # on the variance of three or more close detections, whose errors have long tails
 STRAYS_TO_RESTART = 3
 TENTATIVE_MISSES = 1
-REPORTED_MISSES = 3  # it is reported while it coasts for so long, and then kept in silence
+ACTIVE_MISSES = 3
 KEPT_MISSES, KEPT_S = 5, 0.5  # until it has been missed for both of these
 MAX_MERGED_S = 1.5  # two tracks that share their echo for longer are one target
 
@@ -75,14 +77,16 @@ class Tracker:
             resolution_cells,
         )
         self._tracks: _Tracks | None = None
-        self._time_s, self._started, self._confirmed = 0.0, 0, np.zeros(0, int)
+        self._time_s, self._started = 0.0, 0
+        # By trajectory: its identities so far, its tracks' hits, and those that followed a miss.
+        self._confirmed, self._hits, self._returns = np.zeros((3, 0), int)
 
     def update(self, frame: Frame, detections: Targets) -> Tracked:
         """The confirmed tracks, once they have taken in this frame's detections."""
         cells = np.array([*(axis.cell for axis in frame.grid.axes), 2 / frame.radio.antennas])
         found, step_s = _flat(detections, cells), 0.0
         if self._tracks is None:
-            self._confirmed = np.zeros(len(detections.state), int)
+            self._confirmed, self._hits, self._returns = np.zeros((3, len(detections.state)), int)
             if self._start is not None:
                 found = _flat(Targets(self._start[:, None], 0 * self._start[:, None]), cells)
             tracks = self._born(found, np.arange(len(found.owner)), cells)
@@ -97,7 +101,7 @@ class Tracker:
         self._confirm(tracks)
         self._tracks, self._time_s = tracks, frame.time_s
 
-        is_shown = (tracks.identity >= 0) & (tracks.misses <= REPORTED_MISSES)
+        is_shown = (tracks.identity >= 0) & self._is_likely_there(tracks)
         labels = np.array([tracks.owner, tracks.serial, tracks.identity, tracks.misses])
         shown = as_targets(position, variance, labels, is_shown, len(self._confirmed), frame.grid)
         step = Step.of(step_s, tracks.filters, tracks.is_fresh, np.ones(len(tracks.owner), bool))
@@ -114,15 +118,17 @@ class Tracker:
         volume = 2 * np.prod([np.ptp(axis.values) for axis in grid.axes])
         position, noise, _ = (part[pairs.detection] for part in found)
         scores = filters.log_likelihood(pairs.track, position, noise, SINE.period)
-        scores += tracks.misses[pairs.track] * np.log(SURVIVAL) - np.log(NEW_TARGETS / volume)
+        scores += tracks.misses[pairs.track] * np.log(STAYS_HIDDEN) - np.log(NEW_TARGETS / volume)
 
         is_confirmed = tracks.identity >= 0
-        is_active = is_confirmed & (tracks.misses <= REPORTED_MISSES)
+        is_active = is_confirmed & (tracks.misses <= ACTIVE_MISSES)
         measurement, is_doubtful, rival, free = match(
             Prediction(expected, tracks.owner, is_active),
             *(found, pairs, scores, cells, self._resolution_cells, self._body_size_m),
         )
         is_missed, off_course = ~measurement.detected, (tracks.off_course + 1) * is_doubtful
+        np.add.at(self._hits, tracks.owner, is_confirmed & ~is_missed)
+        np.add.at(self._returns, tracks.owner, is_confirmed & ~is_missed & (tracks.misses > 0))
         filters = filters.corrected(measurement, SINE.period)
         if (restarts := off_course >= STRAYS_TO_RESTART).any():  # it is the track that is wrong
             filters = where(restarts, TrackFilter.starting(measurement), filters)
@@ -153,7 +159,11 @@ class Tracker:
             distance = cells_apart(
                 first.position[pairs.track], found.position[pairs.detection], cells
             )
-            hits_wanted[pairs.track[distance < CLUSTER_CELLS]] = HITS_IN_A_CLUSTER - 1
+            is_near = distance < CLUSTER_CELLS
+            std_cells = np.sqrt(first.variance[pairs.track, 0]) / cells[0]
+            is_suspect = np.bincount(pairs.track[is_near], minlength=len(owner)) > 1
+            is_suspect[pairs.track[is_near & (distance < DISTINCT_SIGMAS * std_cells)]] = True
+            hits_wanted[is_suspect] = HITS_IN_A_CLUSTER - 1
 
         none = np.zeros(len(owner), int)
         self._started += len(owner)
@@ -169,6 +179,12 @@ class Tracker:
             missed_s=0.0 * none,
             merged_s=0.0 * none,
         )
+
+    def _is_likely_there(self, tracks: _Tracks) -> np.ndarray:
+        """Whether each track's target is likelier hidden than gone."""
+        hiding = ((1 + self._returns) / (PRIOR_HITS + self._hits))[tracks.owner]
+        is_hidden = hiding * STAYS_HIDDEN ** (tracks.misses - 1.0) > LEAVING
+        return (tracks.misses == 0) | is_hidden
 
     def _confirm(self, tracks: _Tracks) -> None:
         for index in np.flatnonzero((tracks.hits_wanted <= 0) & (tracks.identity < 0)):

@@ -12,9 +12,9 @@ from itertools import starmap
 
 import numpy as np
 
+from jcas.echoes.outside import echo_weights
 from jcas.rdm.grid import Grid
-from jcas.rdm.interpolation import derivative_weights
-from jcas.rdm.kernel import centred, real_times_complex
+from jcas.rdm.kernel import centred, times
 from jcas.rdm.response import response
 
 
@@ -34,9 +34,7 @@ class Atoms:
     def __init__(self, places: np.ndarray, grid: Grid, antennas: int, orders: int) -> None:
         self.grid, self.shape = grid, (*places.shape[:2], orders)
         self.range, self.velocity = (
-            derivative_weights(axis, places[..., i].ravel() * axis.cell, orders).reshape(
-                *self.shape, axis.count
-            )
+            echo_weights(axis, places[..., i].ravel(), orders).reshape(*self.shape, axis.count)
             for i, axis in enumerate(grid.axes)
         )
         rates = 2j * np.pi * centred(antennas) / antennas
@@ -46,9 +44,7 @@ class Atoms:
     def project(self, maps: np.ndarray) -> np.ndarray:
         """⟨s, y⟩ as (item, echo, order in range, in direction, in velocity); y is `by_range`."""
         (items, echoes, orders), (ranges, antennas, velocities) = self.shape, maps.shape[1:]
-        rows = real_times_complex(
-            self.range.reshape(items, -1, ranges), maps.reshape(items, ranges, -1)
-        )
+        rows = times(self.range.conj().reshape(items, -1, ranges), maps.reshape(items, ranges, -1))
         values = rows.reshape(items, echoes, -1, velocities) @ self.velocity.mT.astype(complex)
         values = values.reshape(items, echoes, orders, antennas, orders)
         return self.array.conj()[:, :, None] / antennas @ values
@@ -73,7 +69,7 @@ class Atoms:
 
         def of_term(share: float, term: Grid) -> np.ndarray:
             along_range, along_velocity = self.responses(term)
-            return along(0, share * self.range, along_range) * along(
+            return along(0, share * self.range.conj(), along_range) * along(
                 1, self.velocity, along_velocity
             )
 

@@ -9,6 +9,7 @@ from jcas.echoes.coarse import incoherent_power, strongest_sample
 from jcas.echoes.detection import mean_level, squared
 from jcas.echoes.joint_fit import Fit
 from jcas.echoes.misfit import is_on_ridge, most_misfit, motion_floor, ridge_floor
+from jcas.echoes.outside import best_outsider
 from jcas.echoes.residual import leaked_power, median_noise, native
 from jcas.rdm.frame import Frame
 from jcas.rdm.grid import SAMPLES_PER_CELL, Grid
@@ -19,6 +20,7 @@ from jcas.receiver.array import beamformed, sum_and_difference
 MEAN_OVER_MEDIAN = 3
 DYNAMIC_RANGE = 1e-9  # below the strongest echo, single precision and interpolation end
 NEARBY_CELLS = 2
+OUTSIDER_MARGIN = 1.3  # an echo between samples explains up to 1.23 times its sample's power
 
 
 class Candidate(NamedTuple):
@@ -76,6 +78,14 @@ def _strongest(
 
     cells = np.add(sample, [axis.first for axis in grid.axes]) / SAMPLES_PER_CELL
     place = np.column_stack([cells, sine * antennas / 2])[:, : len(cell_sizes(grid, antennas))]
+    is_inside, every = np.ones(items, bool), np.arange(items)
+    for index, line in enumerate((beam[every, :, column], beam[every, row].conj())):
+        outside, explained = best_outsider(grid.axes[index], line)
+        explained *= (velocities.boost[column] if index == 0 else 1) * is_searched
+        is_better = explained > OUTSIDER_MARGIN * peak
+        place[is_better, index], is_inside[is_better] = outside[is_better], False
+        peak = np.where(is_better, explained / OUTSIDER_MARGIN, peak)
+
     noise = np.maximum(median_noise(np.abs(native(beam, grid))), least_level(fit))
     level = np.clip(mean_level(beam, grid), least_level(fit), MEAN_OVER_MEDIAN * noise)
     # Beside an echo its inter-carrier interference is all phase noise, and so counts twice.
@@ -83,4 +93,4 @@ def _strongest(
     leaked = leaked_power(fit.amplitudes, fit.places[..., 1] * grid.velocity.cell, frame)
     level += np.minimum((leaked * is_near).sum(axis=1), level)
     candidate = Candidate(place, peak, level * velocities.noise_ratio[column])
-    return candidate, sample, noise, is_on_ridge(squared(beam), sample, noise)
+    return candidate, sample, noise, is_inside & is_on_ridge(squared(beam), sample, noise)

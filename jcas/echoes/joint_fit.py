@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jcas.echoes.atoms import Atoms
+from jcas.echoes.outside import searched_span, surroundings
 from jcas.rdm.grid import Grid
 
 MAX_STEPS = 40
@@ -74,7 +75,7 @@ def fit_at(places: np.ndarray, maps: np.ndarray, grid: Grid) -> Fit:
 def refined(fit: Fit, maps: np.ndarray, grid: Grid, tolerance: np.ndarray) -> Fit:
     """Step until less than `tolerance` (item,) is to be gained. A step that fails is halved."""
     fit = Fit(*map(np.copy, fit))
-    low, high = np.transpose([axis.cells[[1, -2]] for axis in grid.axes])
+    low, high = np.transpose([searched_span(surroundings(axis).axis) for axis in grid.axes])
     length = np.ones(len(maps))
     for _ in range(MAX_STEPS):
         if not len(items := np.flatnonzero(fit.slack > tolerance)):
@@ -89,6 +90,6 @@ def refined(fit: Fit, maps: np.ndarray, grid: Grid, tolerance: np.ndarray) -> Fi
         gain = trial.explained - fit.explained[items]
         fit.put(items[gain > 0], trial.take(gain > 0))
         length[items] = np.where(gain > 0, np.minimum(1, 3 * length[items]), length[items] / 2)
-        # Against the gate's edge, or where two echoes merge, steps promise more than they gain.
+        # Against a limit, or where two echoes merge, steps promise more than they gain.
         fit.slack[items[np.abs(gain) < tolerance[items] / 4]] = 0
     return fit

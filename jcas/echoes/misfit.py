@@ -1,8 +1,8 @@
 """What strong echoes leave in the residual where they are not as modelled: a local threshold.
 
-The model is a point that holds its range and its velocity for a frame, inside the gate. A real one
-migrates in range and accelerates, and one outside the gate sends a ridge of sidelobes through it.
-Either would be taken for further echoes.
+The model is a point that holds its range and its velocity for a frame. A real one migrates in
+range and accelerates, and phase noise or a mover far outside the gate lays a ridge across the map.
+Each would be taken for further echoes.
 """
 
 from functools import reduce

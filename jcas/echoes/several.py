@@ -22,6 +22,7 @@ from jcas.echoes.candidates import (
 )
 from jcas.echoes.detection import FEW_VALUES, false_alarm_probability, level_values, mean_level
 from jcas.echoes.joint_fit import Fit, fit_at, refined
+from jcas.echoes.outside import searched_span
 from jcas.echoes.residual import axis_noises, median_noise, native
 from jcas.echoes.strongest import maps_of
 from jcas.rdm.frame import Frame, shared_by_methods
@@ -53,16 +54,17 @@ def all_echoes(frame: Frame, false_alarm_rate: float, max_echoes: int) -> Echoes
     rdms = maps_of(frame)
     position, variance = np.full((2, len(rdms), max_echoes, 3), np.nan)
     overflow, cells = np.zeros(len(rdms), bool), cell_sizes(frame.grid, rdms.shape[1])
+    low, high = np.transpose([searched_span(axis) for axis in frame.grid.axes])
     step = max(1, BYTES_AT_ONCE // rdms[0].nbytes)
     for first in range(0, len(rdms), step):
         search = _Search(rdms[first : first + step], frame, false_alarm_rate)
         overflow[first + search.grow(max_echoes)] = True
         for items, fit, spread in search.pruned():
-            order = np.argsort(-np.abs(fit.amplitudes), axis=1)[..., None]
+            is_inside = ((low <= fit.places[..., :2]) & (fit.places[..., :2] <= high)).all(axis=-1)
+            order = np.argsort(-np.abs(fit.amplitudes) * is_inside, axis=1)[..., None]
             for whole, part in ((position, fit.places * cells), (variance, spread * cells**2)):
-                whole[first + items, : part.shape[1], : len(cells)] = np.take_along_axis(
-                    part, order, 1
-                )
+                part = np.take_along_axis(np.where(is_inside[..., None], part, np.nan), order, 1)
+                whole[first + items, : part.shape[1], : len(cells)] = part
 
     is_filled = ~np.isnan(position[..., 0])
     if len(cells) == 2:  # all that the one beam holds is taken to lie where it points

@@ -121,10 +121,14 @@ def test_migration_and_acceleration_raise_the_threshold_and_leave_a_weak_echo_vi
     np.testing.assert_allclose(found.state[0], [[1.2, 12, 0], [1.8, -9, 0.3]], atol=0.06)
 
 
-def test_sidelobes_from_outside_the_gate_are_not_taken_for_a_row_of_targets():
-    channels = array_channels(RADIO, 30, 10, 0.2) + 30 * array_channels(RADIO, 110, -20, -0.4)
-    found = jcas.multi_estimate(array_frame([channels + complex_noise(4, 129, 64)], RADIO))
-    np.testing.assert_allclose(found.state[0], [[30, 10, 0.2]], atol=0.3)
+@pytest.mark.parametrize("receiver", [{}, {"window": "hann", "clutter": "mean"}], ids=str)
+@pytest.mark.parametrize(
+    "outsider", [(79.5, -20), (83, -20), (110, -20), (200, -20), (50, 39), (50, -48), (80, 40)]
+)
+def test_a_strong_mover_outside_the_gate_gives_no_echo_and_hides_none(outsider, receiver):
+    channels = array_channels(RADIO, 30, 10, 0.2) + 30 * array_channels(RADIO, *outsider, -0.4)
+    frame = array_frame([channels + complex_noise(4, 129, 64)], RADIO, **receiver)
+    np.testing.assert_allclose(jcas.multi_estimate(frame).state[0], [[30, 10, 0.2]], atol=0.1)
 
 
 def test_a_frame_beyond_the_limit_keeps_its_strongest_and_is_flagged():

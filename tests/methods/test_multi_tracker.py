@@ -85,17 +85,18 @@ def test_a_track_is_confirmed_coasts_keeps_its_identity_and_ends():
     answers = followed([first, second, false_alarm], std=10 * STD)
     shown = identities(answers)
     assert shown[:2] == [[], [0]]
-    assert (shown[10], shown[11], shown[22], shown[23], shown[30]) == (
-        [0],
-        *[[0, 1]] * 2,
-        [1],
-        [0, 1],
-    )
+    assert [shown[k] for k in (10, 11, 21, 29, 30)] == [[0], [0, 1], [0, 1], [1], [0, 1]]
     assert answers[21].detected[0].tolist() == [False, True]
-    assert all(each == [1] for each in shown[43:])
+    assert all(each == [1] for each in shown[46:])
 
     smoothed = identities(smooth_tracks(answers))
     assert smoothed == [[0]] * 10 + [[0, 1]] * 30 + [[1]] * 50
+
+
+def test_a_miss_is_taken_for_leaving_where_no_target_has_ever_been_hidden():
+    steady, flickering = line(40, 2, 0.1, frames=130), line(40, 2, 0.1, frames=130)
+    steady[125:] = flickering[125:] = flickering[10::10] = np.nan
+    assert [identities(followed([x]))[125] for x in (steady, flickering)] == [[], [0]]
 
 
 def test_a_strong_echo_is_a_track_at_once():
@@ -222,4 +223,4 @@ def test_a_stray_echo_keeps_the_identity_and_a_lasting_one_moves_the_track():
 def test_a_target_that_leaves_beside_another_does_not_share_its_echo():
     first, second = line(40, 10, 0.1), line(40.3, 10, 0.1)
     second[20:] = np.nan
-    assert all(len(each) == 1 for each in identities(followed([first, second], STD / 10))[24:])
+    assert all(len(each) == 1 for each in identities(followed([first, second], STD / 10))[26:])

@@ -60,8 +60,11 @@ def test_a_weak_echo_is_found_among_a_strong_ones_copies(name, removes_mean):
         grid = PLAIN.weighted(1.0 * MASKS[name], removes_mean)
     channels = strong + 1e-3 * complex_noise(*strong.shape) + 10 * removes_mean
 
+    outsider = strong * np.exp(-2j * np.pi * SUBCARRIER * 7.3 / 96)  # at 85 m
     alone = jcas.gridless_estimate(frame_on(grid, channels))
     assert (abs(alone.state[0] - STATES[0]) < 4 * np.sqrt(alone.variance[0])).all()
     assert (np.sqrt(alone.variance[0]) < 1e-3).all()
     found = jcas.multi_estimate(frame_on(grid, channels + 0.05 * weak))
     np.testing.assert_allclose(found.state[0], STATES, atol=5e-3)
+    found = jcas.multi_estimate(frame_on(grid, channels + 0.05 * weak + outsider))
+    np.testing.assert_allclose(found.state[0], STATES, atol=0.05)

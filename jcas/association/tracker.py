@@ -230,7 +230,14 @@ def _flat(detections: Targets, cells: np.ndarray) -> Detections:
     if not isinstance(detections, Targets) or np.ndim(detections.state) != 3:
         raise InputError("jcas.Tracker: update() takes jcas.Targets of (trajectory, slot, 3).")
     is_filled = detections.is_filled
+    if detections.detected is not None:
+        is_filled = is_filled & np.asarray(detections.detected, bool)
     range_m, velocity_mps, angle_rad = detections.state[is_filled].T
+    if not (np.isfinite(range_m + velocity_mps) & (np.abs(angle_rad) <= np.pi)).all():
+        raise InputError(
+            "jcas.Tracker: a detection needs a finite range and velocity, and an angle in rad. "
+            "Convert degrees with np.radians, and give an unknown angle as 0 with a variance of 1."
+        )
     position = np.column_stack([range_m, velocity_mps, np.sin(angle_rad)])
     variance = np.tile(cells**2 / 48, (len(position), 1))
     if detections.variance is not None:

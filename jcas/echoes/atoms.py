@@ -76,9 +76,14 @@ class Atoms:
         across = along(2, self.array.conj() / self.array.shape[-1], self.array)
         return across * reduce(np.add, starmap(of_term, self.grid.terms))
 
-    def maps(self, amplitudes: np.ndarray) -> np.ndarray:
-        """(item, antenna, range, velocity): the sum of echoes with amplitudes (item, echo)."""
-        arrivals, columns, rows = amplitudes[..., None] * self.array[:, :, 0], [], []
+    def at_antennas(self, rdms: np.ndarray) -> np.ndarray:
+        """(item, echo, antenna): maps (item, antenna, range, velocity) at the echoes' places."""
+        rows = times(self.range[:, None, :, 0].conj(), rdms.astype(complex))
+        return (rows * self.velocity[:, None, :, 0]).sum(axis=-1).mT
+
+    def maps(self, arrivals: np.ndarray) -> np.ndarray:
+        """(item, antenna, range, velocity): the echoes, with amplitudes (item, echo, antenna)."""
+        columns, rows = [], []
         for share, term in self.grid.terms:
             along_range, along_velocity = self.responses(term)
             columns.append(share * arrivals[..., None] * along_range[:, :, :1])

@@ -20,6 +20,8 @@ from jcas.receiver.array import beamformed, sum_and_difference
 MEAN_OVER_MEDIAN = 3
 DYNAMIC_RANGE = 1e-9  # below the strongest echo, single precision and interpolation end
 NEARBY_CELLS = 2
+SHARED_SHAPE = 1e-5  # lets echoes that differ only in angle share their error
+DEAD_MARGIN = 1.5
 OUTSIDER_MARGIN = 1.3  # an echo between samples explains up to 1.23 times its sample's power
 
 
@@ -29,20 +31,39 @@ class Candidate(NamedTuple):
     level: np.ndarray  # (item,): of the noise there, in a beam towards it
 
 
-def residual_of(fit: Fit, rdms: np.ndarray, grid: Grid) -> np.ndarray:
-    """(item, antenna, range, velocity)."""
+def residual_of(fit: Fit, rdms: np.ndarray, grid: Grid, antenna_error: float) -> np.ndarray:
+    """(item, antenna, range, velocity): less the echoes, and what the antennas' errors leave."""
     if not fit.places.shape[1]:
         return rdms
-    echoes = Atoms(fit.places, grid, rdms.shape[1], orders=1).maps(fit.amplitudes)
-    return np.subtract(rdms, echoes, out=echoes)
+    atoms = Atoms(fit.places, grid, rdms.shape[1], orders=1)
+    residual = atoms.maps(fit.amplitudes[..., None] * atoms.array[:, :, 0])
+    np.subtract(rdms, residual, out=residual)
+    if antenna_error and rdms.shape[1] > 1:
+        dead_share = np.mean(~rdms[:, :, 1].any(axis=-1), axis=1, keepdims=True)
+        # A dead antenna is an error of all its gain, in an echo that is the weaker for it.
+        allowed = antenna_error**2 + DEAD_MARGIN * dead_share / (1.001 - dead_share)
+        errors = _at_each_antenna(atoms, fit.places, residual)
+        is_error = np.mean(squared(errors), axis=-1) < allowed * squared(fit.amplitudes)
+        residual -= atoms.maps(errors * is_error[..., None])
+    return residual
+
+
+def _at_each_antenna(atoms: Atoms, places: np.ndarray, residual: np.ndarray) -> np.ndarray:
+    """(item, echo, antenna): what is left that has an echo's shape in range and velocity.
+
+    An antenna's error leaves just that, but no plane wave across the array.
+    """
+    shapes = Atoms(places[..., :2], atoms.grid, antennas=1, orders=1)
+    gram = shapes.gram(np.zeros((3, 1), int)).squeeze((2, 4))
+    return np.linalg.solve(gram + SHARED_SHAPE * np.eye(gram.shape[1]), atoms.at_antennas(residual))
 
 
 def least_level(fit: Fit) -> np.ndarray:
     return DYNAMIC_RANGE * fit.explained + np.finfo(np.float32).tiny
 
 
-def next_candidate(fit: Fit, rdms: np.ndarray, frame: Frame) -> Candidate:
-    grid, residual = frame.grid, residual_of(fit, rdms, frame.grid)
+def next_candidate(fit: Fit, rdms: np.ndarray, frame: Frame, antenna_error: float) -> Candidate:
+    grid, residual = frame.grid, residual_of(fit, rdms, frame.grid, antenna_error)
     power = incoherent_power(residual, grid)
     candidate, sample, noise, is_ridge = _strongest(fit, residual, power, frame)
 

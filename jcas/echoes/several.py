@@ -43,13 +43,13 @@ class Echoes(NamedTuple):
 
     position: np.ndarray
     variance: np.ndarray
-    overflow: (
-        np.ndarray
-    )  # (trajectory,): there were more than the limit, and these are the strongest
+    overflow: np.ndarray  # (trajectory,): there were more, and these are the strongest
 
 
 @shared_by_methods
-def all_echoes(frame: Frame, false_alarm_rate: float, max_echoes: int) -> Echoes:
+def all_echoes(
+    frame: Frame, false_alarm_rate: float, max_echoes: int, antenna_error: float
+) -> Echoes:
     """The strongest first, with variances from the joint Fisher information."""
     rdms = maps_of(frame)
     position, variance = np.full((2, len(rdms), max_echoes, 3), np.nan)
@@ -57,7 +57,7 @@ def all_echoes(frame: Frame, false_alarm_rate: float, max_echoes: int) -> Echoes
     low, high = np.transpose([searched_span(axis) for axis in frame.grid.axes])
     step = max(1, BYTES_AT_ONCE // rdms[0].nbytes)
     for first in range(0, len(rdms), step):
-        search = _Search(rdms[first : first + step], frame, false_alarm_rate)
+        search = _Search(rdms[first : first + step], frame, false_alarm_rate, antenna_error)
         overflow[first + search.grow(max_echoes)] = True
         for items, fit, spread in search.pruned():
             is_inside = ((low <= fit.places[..., :2]) & (fit.places[..., :2] <= high)).all(axis=-1)
@@ -84,9 +84,12 @@ def _neighbours(places: np.ndarray, antennas: int) -> np.ndarray:
 class _Search:
     """Only fits with equally many echoes are worked on together, so none depends on its batch."""
 
-    def __init__(self, rdms: np.ndarray, frame: Frame, false_alarm_rate: float) -> None:
+    def __init__(
+        self, rdms: np.ndarray, frame: Frame, false_alarm_rate: float, antenna_error: float
+    ) -> None:
         self.rdms, self.maps = rdms, by_range(rdms)
         self.frame, self.grid, self.rate = frame, frame.grid, false_alarm_rate
+        self.antenna_error = antenna_error
         self.levels = np.zeros(len(rdms))
         self.found: dict[int, list[tuple[np.ndarray, Fit]]] = defaultdict(list)  # by their number
 
@@ -146,16 +149,15 @@ class _Search:
 
     def _candidate(self, fit: Fit, rdms: np.ndarray, maps: np.ndarray) -> Candidate:
         """The residual's peak, once the fit is refined so far that it cannot be the cause."""
-        candidate = next_candidate(fit, rdms, self.frame)
+        candidate = next_candidate(fit, rdms, self.frame, self.antenna_error)
         for _ in range(TIGHTENINGS):
             tolerance = np.maximum(candidate.power / ABOVE_SLACK, TIGHT * candidate.level)
             if not len(loose := np.flatnonzero(fit.slack > tolerance)):
                 break
             aim = np.maximum(LOOSE**2 * candidate.power, TIGHT * candidate.level)[loose]
             fit.put(loose, tighter := refined(fit.take(loose), maps[loose], self.grid, aim))
-            for whole, part in zip(
-                candidate, next_candidate(tighter, rdms[loose], self.frame), strict=True
-            ):
+            better = next_candidate(tighter, rdms[loose], self.frame, self.antenna_error)
+            for whole, part in zip(candidate, better, strict=True):
                 whole[loose] = part
         return candidate
 
@@ -163,7 +165,8 @@ class _Search:
         """Each echo's peak-to-mean ratio (item, echo), and its variances in cells²."""
         grid, antennas, (items, echoes, _) = self.grid, rdms.shape[1], fit.places.shape
         weights = sum_and_difference(fit.places[..., -1] * 2 / antennas, antennas)
-        residual, least = residual_of(fit, rdms, grid), least_level(fit).repeat(echoes)
+        residual = residual_of(fit, rdms, grid, self.antenna_error)
+        least = least_level(fit).repeat(echoes)
         beams = beamformed(weights.reshape(items, -1, antennas), native(residual, grid))
         noise = median_noise(np.abs(beams).reshape(-1, *beams.shape[2:])).reshape(len(least), -1)
         noise = np.maximum(noise, 1e-3 * least[:, None])

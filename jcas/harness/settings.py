@@ -34,6 +34,13 @@ class MethodSettings(Parameters):
     max_echoes: int = Field(
         32, ge=1, le=64, description="Most echoes in a frame. Beyond it the strongest are kept."
     )
+    antenna_error: float = Field(
+        0.0,
+        ge=0,
+        le=1,
+        description="RMS error of the antennas' complex gains that `multi` allows for. For a "
+        "recording the default is 0.1, or 6° of phase.",
+    )
     body_size_m: float = Field(
         0.0,
         ge=0,

@@ -14,13 +14,30 @@ NEEDS = "antenna_rdms"
 
 
 def track(
-    frames: Iterator[Frame], start: np.ndarray | None, *, false_alarm_rate: float, max_echoes: int
+    frames: Iterator[Frame],
+    start: np.ndarray | None,
+    *,
+    false_alarm_rate: float,
+    max_echoes: int,
+    antenna_error: float,
 ) -> Iterator[Targets]:
     for frame in frames:
-        yield multi_estimate(frame, false_alarm_rate, max_echoes)
+        yield detect(frame, false_alarm_rate, max_echoes, antenna_error)
 
 
-def multi_estimate(frame: Frame, false_alarm_rate: float = 1e-3, max_echoes: int = 32) -> Targets:
-    """The echoes that stand out from noise at that rate a frame, the strongest first."""
-    position, variance, overflow = all_echoes(frame, false_alarm_rate, max_echoes)
+def detect(frame: Frame, false_alarm_rate: float, max_echoes: int, antenna_error: float) -> Targets:
+    """In the antennas' maps or, if the frame has none, in the paper's beam."""
+    position, variance, overflow = all_echoes(frame, false_alarm_rate, max_echoes, antenna_error)
     return Targets(*in_angles(position, variance, bearing_of(frame)), overflow=overflow)
+
+
+def multi_estimate(
+    frame: Frame, false_alarm_rate: float = 1e-3, max_echoes: int = 32, antenna_error: float = 0.0
+) -> Targets:
+    """The echoes that stand out from noise at that rate a frame, the strongest first.
+
+    It needs `frame.antenna_rdms`, since one beam would give all echoes one angle.
+    """
+    if frame.radio.antennas > 1:
+        _ = frame.antenna_rdms  # which says how to ask for them
+    return detect(frame, false_alarm_rate, max_echoes, antenna_error)

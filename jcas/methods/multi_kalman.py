@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from jcas.association.tracker import Tracked, Tracker
-from jcas.methods.multi import NEEDS, multi_estimate
+from jcas.methods.multi import NEEDS, detect
 from jcas.rdm.frame import Frame
 
 __all__ = ["NEEDS", "track"]
@@ -17,8 +17,9 @@ def track(
     *,
     false_alarm_rate: float,
     max_echoes: int,
+    antenna_error: float,
     body_size_m: float,
 ) -> Iterator[Tracked]:
     tracker = Tracker(start, body_size_m)
     for frame in frames:
-        yield tracker.update(frame, multi_estimate(frame, false_alarm_rate, max_echoes))
+        yield tracker.update(frame, detect(frame, false_alarm_rate, max_echoes, antenna_error))

@@ -35,10 +35,11 @@ class Response:
             return times(weights.reshape(len(weights), -1, count), self.echoes).reshape(
                 weights.shape
             )
-        # All but a few neighbouring weights of an echo are 0.
+        # Inside the gate, all but a few neighbouring weights of an echo are 0.
         maps = np.empty(weights.shape, self.echoes.dtype)
-        for echo, first in np.ndenumerate(weights.any(axis=2).argmax(axis=-1)):
-            taps = slice(first, first + TAPS)
+        is_used = np.asarray(weights.any(axis=2))
+        for echo, first in np.ndenumerate(is_used.argmax(axis=-1)):
+            taps = slice(first, count - is_used[echo][::-1].argmax())
             maps[echo] = times(weights[echo][:, taps], self.echoes[taps])
         return maps
 

@@ -7,6 +7,7 @@ import numpy as np
 from jcas.echoes.bearing import in_angles
 from jcas.echoes.measurement import bearing_of
 from jcas.echoes.several import all_echoes
+from jcas.harness.settings import MethodSettings
 from jcas.rdm.frame import Frame
 from jcas.rdm.grid import Grid
 from jcas.scene.truth import ANGLE, RANGE, VELOCITY
@@ -21,14 +22,14 @@ STATIC_CELLS, EDGE_CELLS = 0.1, 2
 class FurtherMovers:
     """Looks at a sample of the frames."""
 
-    def __init__(self, frames: int, body_size_m: float) -> None:
-        self._stride, self._body_size_m = min(max(1, frames // SAMPLES), MAX_STRIDE), body_size_m
+    def __init__(self, frames: int, settings: MethodSettings) -> None:
+        self._stride, self._settings = min(max(1, frames // SAMPLES), MAX_STRIDE), settings
         self._searched = self._crowded = self._in_a_row = self._most_in_a_row = 0
 
     def look(self, index: int, frame: Frame) -> None:
         if index % self._stride:
             return
-        is_crowded = has_several_movers(frame, self._body_size_m)
+        is_crowded = has_several_movers(frame, self._settings)
         self._searched += 1
         self._crowded += is_crowded
         self._in_a_row = (self._in_a_row + 1) * is_crowded
@@ -43,9 +44,9 @@ class FurtherMovers:
             )
 
 
-def has_several_movers(frame: Frame, body_size_m: float) -> bool:
+def has_several_movers(frame: Frame, settings: MethodSettings) -> bool:
     """Whether a moving echo lies too far from the strongest to be a part of the same body."""
-    places, variances, _ = all_echoes(frame, STRICT_RATE, MAX_ECHOES)
+    places, variances, _ = all_echoes(frame, STRICT_RATE, MAX_ECHOES, settings.antenna_error)
     state, variance = (x[0] for x in in_angles(places, variances, bearing_of(frame)))
     error = SIGMAS * np.sqrt(variance)
     is_mover = np.abs(state[:, VELOCITY]) > np.maximum(
@@ -57,7 +58,7 @@ def has_several_movers(frame: Frame, body_size_m: float) -> bool:
     along_m = np.abs(state[:, RANGE] - state[:1, RANGE]) - error[:, RANGE] - error[:1, RANGE]
     across_rad = np.abs(state[:, ANGLE] - state[:1, ANGLE]) - error[:, ANGLE] - error[:1, ANGLE]
     across_m = across_rad * state[:1, RANGE] * (frame.radio.antennas > 1)
-    return bool((np.hypot(np.fmax(along_m, 0), np.fmax(across_m, 0)) > body_size_m).any())
+    return bool((np.hypot(np.fmax(along_m, 0), np.fmax(across_m, 0)) > settings.body_size_m).any())
 
 
 def _may_be_sidelobe(state: np.ndarray, grid: Grid) -> np.ndarray:

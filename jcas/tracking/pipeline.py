@@ -28,7 +28,7 @@ class Tracking:
         self.method, self.frames, self.count = method, frames, count
         self._values = settings.model_dump(mode="json")
         self.census, self._plausibility = Census(), Plausibility()
-        self._movers = FurtherMovers(count, settings.body_size_m)
+        self._movers = FurtherMovers(count, settings)
 
     @classmethod
     def of_recording(cls, method: Method, settings: RadioFile, recording: Recording) -> "Tracking":

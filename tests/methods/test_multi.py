@@ -153,3 +153,22 @@ def test_a_cluster_of_three_is_seldom_taken_for_four():
     counts = jcas.multi_estimate(frame_of(scattered(150, 1) + offsets)).is_filled.sum(axis=1)
     assert np.mean(counts == 3) > 0.9
     assert np.mean(counts > 3) < 0.04
+
+
+@pytest.mark.parametrize(
+    ("gains", "apart_m"),
+    [(np.exp(1j * np.radians([0, 5, -4, 2])), 3), ([1, 1.1, 0.9, 1], 3), ([1, 1, 0, 1], 12)],
+)
+def test_a_real_arrays_errors_split_no_echo_and_merge_no_pair(gains, apart_m):
+    states = np.array([[30, 10, 0.3], [30 + apart_m, 10, 0.3], [55, -20, -0.4]])
+    channels = sum(1j**k * array_channels(RADIO, *state) for k, state in enumerate(states))
+    channels = (channels + 0.1 * complex_noise(4, 129, 64)) * np.reshape(gains, (4, 1, 1))
+    frame = array_frame([channels], RADIO)
+    (found,) = jcas.multi_estimate(frame, antenna_error=0.1).state
+    np.testing.assert_allclose(found[np.argsort(found[:, 0])], states, atol=0.1)
+    assert jcas.multi_estimate(frame).state.shape[1] > 3
+
+
+def test_a_frame_without_the_array_is_refused():
+    with pytest.raises(jcas.InputError, match="NEEDS"):
+        jcas.multi_estimate(frame_of(scattered(1, 1)).holding({}))

@@ -31,7 +31,7 @@ from jcas.study.schema import Study
 STEP_S = 0.02
 STD = np.array([0.05, 0.02, 0.005])
 EMPTY = next(simulate("fast", still([np.nan] * 3, 1)))
-KEYS = {"false_alarm_rate": 1e-3, "max_echoes": 32, "body_size_m": 1.0}
+KEYS = {"false_alarm_rate": 1e-3, "max_echoes": 32, "antenna_error": 0.1, "body_size_m": 1.0}
 
 
 def line(range_m, velocity_mps, angle_rad, turn_rate=0.0, frames=60):
@@ -224,3 +224,9 @@ def test_a_target_that_leaves_beside_another_does_not_share_its_echo():
     first, second = line(40, 10, 0.1), line(40.3, 10, 0.1)
     second[20:] = np.nan
     assert all(len(each) == 1 for each in identities(followed([first, second], STD / 10))[26:])
+
+
+@pytest.mark.parametrize("state", [(10, 2, 20), (10, 2, np.nan), (10, np.inf, 0)])
+def test_the_tracker_refuses_degrees_and_half_a_detection(state):
+    with pytest.raises(jcas.InputError, match="an angle in rad"):
+        jcas.Tracker().update(EMPTY, jcas.Targets(np.array([[state]], float)))

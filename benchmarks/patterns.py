@@ -58,8 +58,8 @@ def weak_target(nr: dict[str, object], is_on_copy: bool) -> tuple[float, float]:
     setup = cell(nr, INTEGRATED_SNR_DB + 25, targets=2, scene={"power_spread_db": 25})
     cells = np.array([axis.cell for axis in setup.grid.axes])
     state = anywhere(FRAMES)[:, None].repeat(2, axis=1)
-    apart = COPY_CELLS if is_on_copy else np.random.default_rng(1).uniform(2, 20, FRAMES)
-    state[:, 1, 1] -= np.sign(state[:, 0, 1]) * apart * cells[1]
+    apart = COPY_CELLS if is_on_copy else np.random.default_rng(1).uniform(2, 16, FRAMES)
+    state[:, 1, 1] -= np.sign(state[:, 0, 1]) * apart * cells[1]  # so both stay in the gate
     found = false = 0
     for frame, true in zip(frames(setup, state), state, strict=True):
         echoes = jcas.multi_estimate(frame, false_alarm_rate=FALSE_ALARM_RATE).state[0]

@@ -36,7 +36,7 @@ class Response:
                 weights.shape
             )
         # Inside the gate, all but a few neighbouring weights of an echo are 0.
-        maps = np.empty(weights.shape, self.echoes.dtype)
+        maps = np.empty(weights.shape, np.result_type(weights, self.echoes))
         is_used = np.asarray(weights.any(axis=2))
         for echo, first in np.ndenumerate(is_used.argmax(axis=-1)):
             taps = slice(first, count - is_used[echo][::-1].argmax())

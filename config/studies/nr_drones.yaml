@@ -9,10 +9,11 @@ gate: {range_m: [50, 300], velocity_mps: [-25, 25]}
 clutter: {power_db: 30}  # over a drone's echo from 100 m
 receiver: {clutter: mean}
 methods: [multi_kalman, cfar_kalman]
+cfar: {window: none}  # here a window costs it more than its sidelobes do
 trajectories: 8
 frames: 30
 settling_frames: 10
 keep_rdms: false
 sweep:
   nr.prs_symbols: [4, 12]
-  budget.power_dbm: [22, 25, 28, 31, 34, 40, 46]
+  budget.power_dbm: [25, 28, 31, 34, 37, 40, 46]

@@ -14,7 +14,7 @@ from jcas.figures.results import StudyResults
 from jcas.figures.style import BOUND, SHARE_LIMITS, log_scale, method_styles, note, shared_legend
 
 LABELS = {"position": "Position error (m)", "velocity": "Radial velocity error (m/s)"}
-TAIL = 0.005  # the share of the errors, at either end, that need not be in view
+LOW_TAIL, HIGH_TAIL = 0.1, 0.005  # the shares of the errors that need not be in view
 MARKERS_A_CURVE = 8
 
 
@@ -31,7 +31,7 @@ def error_distribution(results: StudyResults, drawing: Drawing) -> Figure:
         _draw(panel, metrics.sel(facet), f"cdf_{name}", method_styles(results.labels))
     for panel in panels[::columns]:
         panel.set(ylabel="Share of targets within it", ylim=SHARE_LIMITS)
-    figure.suptitle(f"After settling, {drawing.start} start. A missed target is within no error")
+    figure.suptitle(f"After settling, {drawing.start} start. Missed targets keep a curve below 1")
     shared_legend(figure, panels)
     return figure
 
@@ -54,5 +54,5 @@ def _draw(panel: Axes, metrics: xr.Dataset, variable: str, styles: Styles) -> No
 def _in_view(shares: xr.DataArray) -> slice:
     """The errors over which any curve rises."""
     curves = shares.values.reshape(-1, shares.sizes["error"])
-    rising = np.flatnonzero(((curves > TAIL) & (curves < curves[:, -1:] - TAIL)).any(axis=0))
+    rising = np.flatnonzero(((curves > LOW_TAIL) & (curves < curves[:, -1:] - HIGH_TAIL)).any(axis=0))
     return slice(max(rising[0] - 2, 0), rising[-1] + 3) if len(rising) else slice(None)

@@ -9,7 +9,7 @@ from jcas.harness.tracks import Tracks
 from jcas.metrics.assignment import taken
 from jcas.metrics.matching import match
 from jcas.metrics.percentiles import ErrorDistributions
-from jcas.metrics.scores import score
+from jcas.metrics.scores import has_target, score
 from jcas.metrics.set_scores import score_sets
 from jcas.metrics.settings import Gospa
 from jcas.metrics.tally import RatioTally, Tally
@@ -17,6 +17,7 @@ from jcas.radio import Radio
 
 PROBABILITIES = ("missed_share", "detection_probability", "false_alarms_per_frame")
 RATES = ("false_alarms_per_frame", "id_switches")  # with sets, these can exceed 1
+COUNTED_PARTS = ("gospa_missed_m", "gospa_false_m")  # cᵖ/2 for each miss, or false report
 
 
 class Scoreboard:
@@ -24,6 +25,7 @@ class Scoreboard:
 
     def __init__(self, gospa: Gospa | None = None) -> None:
         self._gospa, self._frames = gospa or Gospa(), 0
+        self._most_targets, self._most_reports = 0, np.inf  # that a frame can hold
         self._means: Mapping[str, Tally] = defaultdict(Tally)
         self._ratios: Mapping[str, RatioTally] = defaultdict(RatioTally)
         self._errors = ErrorDistributions()
@@ -31,6 +33,9 @@ class Scoreboard:
     def add(self, tracks: Tracks, truth: np.ndarray, radio: Radio, settling: int) -> None:
         """Take in a batch, with the `Truth.state` of one target or of several."""
         self._frames = len(truth)
+        targets = has_target(truth) * (truth.shape[2] if truth.ndim > 3 else 1)
+        self._most_targets = max(self._most_targets, targets)
+        self._most_reports = np.inf if tracks.has_slots else 1
         if truth.ndim == 3 and not tracks.has_slots:
             for name, scores in score(tracks, truth, radio, settling, self._gospa):
                 self._means[name].add(scores)
@@ -69,4 +74,25 @@ class Scoreboard:
                 intervals[name] = ratio.probability_interval()
             else:
                 intervals[name] = ratio.interval()
+        return self._with_gospa_limits(intervals)
+
+    def _with_gospa_limits(self, intervals: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """Two of GOSPAᵖ's terms are counts, and no interval goes beyond what is possible."""
+        unit = self._gospa.cutoff_m**self._gospa.order / 2
+        for name in COUNTED_PARTS:
+            intervals[name] = (
+                self._ratios[name].rate_interval(unit)
+                if self._ratios
+                else self._means[name].count_interval(self._frames, unit)
+            )
+        targets, reports = self._most_targets, self._most_reports
+        ceilings = {
+            "gospa_localisation_m": 2 * unit * min(targets, reports),
+            "gospa_missed_m": unit * targets,
+            "gospa_false_m": unit * reports,
+            "gospa_m": unit * (targets + reports),
+            "frame_gospa_m": unit * (targets + reports),
+        }
+        for name, ceiling in ceilings.items():
+            intervals[name][2] = np.minimum(intervals[name][2], ceiling)
         return intervals

@@ -104,11 +104,12 @@ def _failures(is_matched: np.ndarray, is_there: np.ndarray, settling: int) -> Sc
 
 def _detections(tracks: Tracks, is_detected: np.ndarray, is_there: np.ndarray) -> Scores:
     """A coasting track is neither a detection nor a false alarm."""
-    detections = tracks.detected.sum(axis=-1, keepdims=True)
+    decides = tracks.has_detector  # a method that never does has none of these scores
+    detections, is_there = tracks.detected.sum(axis=-1, keepdims=True), is_there & decides
     false_alarms = detections - is_detected.sum(axis=-1, keepdims=True)
     yield "missed_share", summed(detections == 0, is_there.any(axis=-1, keepdims=True))
     yield "detection_probability", summed(is_detected, is_there)
-    yield "false_alarms_per_frame", summed(false_alarms, True)
+    yield "false_alarms_per_frame", summed(false_alarms, decides)
 
 
 def _consistency(error: np.ndarray, std: np.ndarray) -> Scores:

@@ -40,13 +40,16 @@ class Mean(NamedTuple):
         high = np.where(mean == 1, 1, betaincinv(hits + 1, misses, 0.975))
         return np.stack([mean, *np.where(self.trajectories > 1, [low, high], np.nan)])
 
-    def rate_interval(self, trials: np.ndarray) -> np.ndarray:
+    def rate_interval(self, trials: np.ndarray | int) -> np.ndarray:
         """The same for a number of events in each trial, from Garwood's interval for a count."""
         effective = self._independent(trials, variance=self.value)
         events = effective * self.value
         low = np.where(events == 0, 0, gammaincinv(events, 0.025))
         limits = np.array([low, gammaincinv(events + 1, 0.975)]) / effective
         return np.stack([self.value, *np.where(self.trajectories > 1, limits, np.nan)])
+
+    def counted_in(self, unit: float) -> "Mean":
+        return Mean(self.value / unit, self.error / unit, self.trajectories)
 
     def _independent(self, trials: np.ndarray | int, variance: np.ndarray) -> np.ndarray:
         """How many independent trials, each of this variance, would give this standard error."""
@@ -73,6 +76,10 @@ class Tally:
     def probability_interval(self, frames: int) -> np.ndarray:
         """For a score that is a share of each trajectory's frames."""
         return self._mean().probability_interval(self.count * frames)
+
+    def count_interval(self, frames: int, unit: float) -> np.ndarray:
+        """For a score that is `unit` for each event, averaged over each trajectory's frames."""
+        return unit * self._mean().counted_in(unit).rate_interval(self.count * frames)
 
     def _mean(self) -> Mean:
         assert self.sums is not None
@@ -102,8 +109,9 @@ class RatioTally:
     def probability_interval(self) -> np.ndarray:
         return self._mean().probability_interval(self._terms)
 
-    def rate_interval(self) -> np.ndarray:
-        return self._mean().rate_interval(self._terms)
+    def rate_interval(self, unit: float = 1) -> np.ndarray:
+        """For a score that is `unit` for each event."""
+        return unit * self._mean().counted_in(unit).rate_interval(self._terms)
 
     @property
     def _terms(self) -> np.ndarray:

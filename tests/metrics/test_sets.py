@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import chi2
 
-from jcas import Radio, Targets
+from jcas import Estimate, Radio, Targets
 from jcas.harness.tracks import Tracks
 from jcas.metrics.gospa import gospa_of_states
 from jcas.metrics.scoreboard import Scoreboard
@@ -220,3 +220,23 @@ def test_a_report_beyond_the_gate_is_a_miss_and_adds_no_error_to_the_percentiles
     assert metrics["settled_velocity_p90_mps"] == pytest.approx(0.1, rel=0.006)
     assert (metrics["outlier_share"], metrics["settled_outlier_share"]) == (5 / 8, 1 / 2)
     assert metrics["cdf_position"][-1] == 1 / 2
+
+
+def test_a_method_without_a_detector_has_no_detection_scores_among_several_targets():
+    truth = np.tile([A, B], (3, 2, 1, 1))
+    scores = ("detection_probability", "false_alarms_per_frame", "missed_share")
+    for detected in (None, np.ones(2, bool)):
+        tracks = Tracks.gather([Estimate(frame[:, 0], detected=detected)] for frame in truth)
+        metrics = metrics_of(tracks, truth)
+        assert [np.isnan(metrics[name]) for name in scores] == [detected is None] * 3
+
+
+def test_gospas_intervals_stay_within_what_is_possible():
+    truth = np.tile([A, B, GHOST], (16, 2, 1, 1))
+    state = truth.copy()
+    state[:5, 0, 0], state[:, 0, 1, 0] = np.nan, B[0] + 1  # all the error is in one of two scenes
+    metrics = metrics_of(tracks_of(state), truth)
+    assert metrics["gospa_missed_m"] < metrics["gospa_missed_m_high"] <= np.sqrt(3 * 2**2 / 2)
+    assert metrics["gospa_localisation_m_high"] == pytest.approx(np.sqrt(3 * 2**2))
+    # No event in 32 frames: Poisson's upper limit is −ln 0.025 of them, at cᵖ/2 each.
+    assert metrics["gospa_false_m_high"] ** 2 == pytest.approx(-np.log(0.025) / 32 * 2)

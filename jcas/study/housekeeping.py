@@ -111,12 +111,12 @@ def forget_edited(run: Run, outputs: Collection[Path]) -> None:
 
 def drawable(run: Run) -> tuple[list[Path], list[str]]:
     """The study folders that can be redrawn, and a note on each result that is missing or old."""
-    folders, notes = [], []
+    folders, notes, missing = [], [], []
     for name, plan in run.plans.items():
         path = run.results.metrics(name)
         remedy = f"Run: {run.command(name)}"
         if not path.exists():
-            notes.append(f"{path}: is missing. {remedy}")
+            missing.append(f"{path}: is missing. {remedy}")
             continue
         with opened(path, "metrics") as dataset:
             stored, key = parameters_of(dataset), dataset.plan
@@ -130,8 +130,8 @@ def drawable(run: Run) -> tuple[list[Path], list[str]]:
         found = sorted(path.parent for path in run.results.root.glob("*/metrics.nc"))
         folders += [folder for folder in found if folder.name not in run.plans]
     if not folders:
-        raise InputError("\n".join(notes))
-    return folders, notes
+        raise InputError("\n".join(notes + missing))
+    return folders, notes if run.is_default else notes + missing
 
 
 def clean(run: Run) -> str:

@@ -13,7 +13,7 @@ def test_figures_needs_neither_the_cache_nor_snakemakes_records(finished):
     output = finished.run("figures", study=None, cores=1)
     assert (finished.results / "tiny/figures/scenario.png").read_bytes() == before
     assert not (finished.results / "cache").exists()
-    assert "is missing. Run: snakemake --cores all --config study=paper" in output
+    assert "is missing" not in output  # of the default studies, which were never asked for
 
 
 def test_figures_names_the_run_that_makes_missing_results(finished):

@@ -28,8 +28,9 @@ from jcas.study.points import Sweep, label_of
 from jcas.study.schema import Study
 from jcas.study.sizing import job_count
 from jcas.text.effects import Reader
-from jcas.text.fields import first_problem, nested
+from jcas.text.fields import fields_of, first_problem, nested, number_kind
 from jcas.text.keyed import KeyedFile
+from jcas.text.ranges import expand, is_range
 
 MAX_POINTS = 2000
 # The paper's target is too fast for many a pattern of pilots.
@@ -76,7 +77,11 @@ def _sweep(file: KeyedFile) -> Sweep:
         values["methods"] = _methods(file, values["methods"])
     cases = _cases(file, in_cases)
     lists = {"case": list(cases)} if cases else {}
-    lists |= {key: _swept(file, key, texts) for key, texts in swept.items()}
+    for key, texts in swept.items():
+        lists[key] = _swept(file, key, texts)
+        if (count := math.prod(map(len, lists.values()))) > MAX_POINTS and key != [*swept][-1]:
+            problem = f"has at least {count} points, over {MAX_POINTS}. Split the study."
+            raise file.error("sweep", problem)
     if "trajectory.file" in lists:
         values.setdefault("trajectory.model", "file")
     if any("recording.file" in keys for keys in (values, lists)):
@@ -145,13 +150,34 @@ def _value(file: KeyedFile, prefix: str, key: str, text: Any) -> Any:
 
 def _swept(file: KeyedFile, key: str, texts: Any) -> list[Any]:
     values: list[Any] = []
-    for text in texts if isinstance(texts, list) else [texts]:
+    for text in _with_ranges(file, key, texts):
         if (value := _value(file, "sweep.", key, text)) in values:
             raise file.error(f"sweep.{key}", f"lists {value} twice. Remove one.")
         values.append(value)
     if not values:
         raise file.error(f"sweep.{key}", "has no values. List some, or remove the key.")
     return values
+
+
+def _with_ranges(file: KeyedFile, key: str, texts: Any) -> list[Any]:
+    """A swept key's list, with each range written out."""
+    if key.startswith("options."):  # of no declared type, so in a list, 1:2 may be meant as text
+        kind: type | None = float if isinstance(texts, str) else None
+    else:
+        info = fields_of(Study).get(key)
+        kind = number_kind(info.annotation) if info and not key.endswith("first_time_s") else None
+    listed: list[Any] = []
+    for text in texts if isinstance(texts, list) else [texts]:
+        if not (kind and isinstance(text, str) and is_range(text)):
+            listed.append(text)
+            continue
+        try:
+            listed += expand(text, key, MAX_POINTS, is_whole=kind is int)
+        except ValueError as error:
+            raise file.error(f"sweep.{key}", f"{error}.") from None
+        if len(listed) > MAX_POINTS:
+            raise file.error(f"sweep.{key}", f"has over {MAX_POINTS} values. Split the study.")
+    return listed
 
 
 def _cases(file: KeyedFile, texts: dict[str, Any]) -> dict[str, dict[str, Any]]:

@@ -45,6 +45,12 @@ def _kinds(annotation: Any) -> set[Any]:
     return {get_origin(annotation) or annotation}.union(*map(_kinds, parts))
 
 
+def number_kind(annotation: Any) -> type | None:
+    """int or float, for a key that takes a single number."""
+    kinds = _kinds(annotation)
+    return None if tuple in kinds else next((x for x in (float, int) if x in kinds), None)
+
+
 def convert(text: Any, key: str, annotation: Any) -> Any:
     kinds = _kinds(annotation)
 

@@ -26,6 +26,7 @@ from jcas.text.fields import (
     unknown_key,
     usual_key,
 )
+from jcas.text.ranges import with_quoted_ranges
 
 MAX_BYTES = 100_000
 MAX_VALUES = 20_000
@@ -188,5 +189,5 @@ def _tidy(lines: list[str], model: type[BaseModel]) -> str:
             if is_key or re.search(r"[:=]|^\s*[-\[{]", line) or not any(lines[number + 1 :]):
                 break
             lines[number] = ""  # a title
-    text = "\n".join(line.expandtabs(4) for line in lines)
+    text = with_quoted_ranges("\n".join(line.expandtabs(4) for line in lines))
     return re.sub(r"\[([^\[\]\n;']*;[^\[\]\n']*)\]", semicolon_list, text)

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from jcas.errors import InputError
-from jcas.harness.registry import find_method
+from jcas.harness.registry import find_method, method_of
 from jcas.harness.settings import MethodSettings
 from jcas.radio import Radio
 from jcas.rdm.frame import Frame
@@ -64,7 +64,7 @@ def track(
     source: Simulation | np.ndarray | str | os.PathLike[str],
     radio: Radio | Mapping[str, Any] | str | os.PathLike[str] | None = None,
     *,
-    method: str = "gridless_kalman",
+    method: str | os.PathLike[str] | Callable[..., Any] = "gridless_kalman",
     **keys: Any,
 ) -> xr.Dataset:
     """Track the targets of a simulation or a recording, from an estimated start.
@@ -72,7 +72,8 @@ def track(
     Args:
         source: A simulation, an array of channel matrices, or the path of a recording.
         radio: For a recording: a `Radio`, a dictionary of its keys, or the path of a radio file.
-        method: A method's name, or the path of its file.
+        method: A method's name, the path of its file, or a function. That is either a generator
+            `track(frames, start)`, or takes one frame and returns its `Estimate` or `Targets`.
         keys: Further keys of a radio file, such as `gate={"range_m": (0, 10)}`.
 
     Returns:
@@ -80,7 +81,7 @@ def track(
         method for several targets the columns lie over `track` too, or for a detector over
         `detection`.
     """
-    chosen = find_method(method)
+    chosen = method_of(method) if callable(method) else find_method(os.fspath(method))
     if isinstance(source, Simulation):
         given = KeyedFile.of("jcas.track", keys | ({"radio": radio} if radio else {}))
         settings = given.build(_ForSimulation, given.typed_values(_ForSimulation))

@@ -49,3 +49,33 @@ def test_the_template_holds_the_defaults_with_or_without_its_comments(tmp_path):
     path.write_text(re.sub(r"# (\w+: .*  # )", r"\1", path.read_text(encoding="utf-8")), "utf-8")
     assert "\n  antennas: 4" in path.read_text(encoding="utf-8")
     assert load_study(path).points == commented.points
+
+
+@pytest.fixture(scope="module")
+def short():
+    return jcas.simulate(frames=3, radio={"subcarriers": 256, "symbols": 65})
+
+
+def test_a_changed_file_is_loaded_anew(short, tmp_path):
+    for range_m in (11, 12):
+        (tmp_path / "m.py").write_text(
+            "import jcas, numpy\ndef track(frames, start):\n"
+            f"    for _ in frames: yield jcas.Estimate(numpy.array([[{range_m}, 0, 0]]))"
+        )
+        assert jcas.track(short, method=tmp_path / "m.py")["range_m"][0] == range_m
+
+
+def test_a_function_is_a_method(short):
+    def shifted(frames, start, *, offset_m=0):
+        for frame in frames:
+            yield jcas.Estimate(jcas.gridless_estimate(frame).state + np.array([offset_m, 0, 0]))
+
+    expected = jcas.track(short, method="gridless")["range_m"]
+    found = jcas.track(short, method=shifted, options={"offset_m": 2})
+    np.testing.assert_allclose(found["range_m"], expected + 2)
+    assert found.attrs["label"] == "shifted"
+    by_frame = jcas.track(short, method=jcas.gridless_estimate)
+    np.testing.assert_array_equal(by_frame["range_m"], expected)
+    assert "detection" in jcas.track(short, method=jcas.multi_estimate).dims
+    with pytest.raises(jcas.InputError, match="must give an Estimate"):
+        jcas.track(short, method=lambda frame: frame.rdm)

@@ -4,8 +4,9 @@ import inspect
 import logging
 import sys
 import traceback
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from functools import lru_cache
 from importlib import import_module
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
@@ -15,13 +16,52 @@ from typing import Any, get_type_hints
 from pydantic import TypeAdapter
 
 from jcas.errors import InputError
+from jcas.rdm.frame import ANTENNA_RDMS
 
 STAR_REMEDY = "Put a * after start, as in track(frames, start, *, gain=0.1)."
 
 
-@cache
 def load_method(source: str) -> ModuleType:
-    """The module with a dotted name, or in a Python file."""
+    """The module with a dotted name, or in a Python file as it is now."""
+    if source.endswith(".py"):
+        with suppress(OSError):
+            return _load(source, Path(source).absolute(), Path(source).read_bytes())
+    return _load(source)
+
+
+def module_of(function: Callable[..., Any], name: str) -> ModuleType:
+    """A method from `track(frames, start)`, or from a function that answers for one frame.
+
+    What a method's file may define beside `track` can be an attribute of the function.
+    """
+    parameters = list(inspect.signature(function).parameters.values())
+    required = [p for p in parameters if p.kind < p.VAR_POSITIONAL and p.default is p.empty]
+    named = [p.name for p in parameters[1:2]]
+    module = ModuleType(name)
+    module.__file__ = f"{name}()"
+    is_whole = len(required) > 1 or named == ["start"] or inspect.isgeneratorfunction(function)
+    given = {x: getattr(function, x) for x in ("LABEL", "NEEDS", "smooth") if hasattr(function, x)}
+    track = function if is_whole else _frame_by_frame(function, parameters[1:])
+    vars(module).update({"track": track, "NEEDS": ANTENNA_RDMS} | given)
+    _check_signature(module, module.__file__)
+    return module
+
+
+def _frame_by_frame(
+    function: Callable[..., Any], further: list[inspect.Parameter]
+) -> Callable[..., Iterator[Any]]:
+    def track(frames: Iterator[Any], start: Any, **keys: Any) -> Iterator[Any]:
+        return (function(frame, **keys) for frame in frames)
+
+    first = list(inspect.signature(track).parameters.values())[:2]
+    named = (p for p in further if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY))
+    keys = [p.replace(kind=p.KEYWORD_ONLY) for p in named]
+    vars(track)["__signature__"] = inspect.Signature([*first, *keys])
+    return track
+
+
+@lru_cache(maxsize=256)
+def _load(source: str, *_version: object) -> ModuleType:
     try:
         module = _load_file(Path(source)) if source.endswith(".py") else import_module(source)
     except Exception as error:
@@ -67,7 +107,8 @@ def _check_signature(method: ModuleType, source: str) -> None:
 def typed_settings(method: ModuleType, values: Mapping[str, Any]) -> dict[str, Any]:
     """Turn sections of keys into the parameter objects that `track` is annotated with."""
     sections = {key: value for key, value in values.items() if isinstance(value, dict)}
-    types = get_type_hints(method.track) if sections else {}
+    is_annotated = hasattr(method.track, "__annotations__")  # a partial function is not
+    types = get_type_hints(method.track) if sections and is_annotated else {}
     typed = {
         key: TypeAdapter(types.get(key, dict)).validate_python(values[key]) for key in sections
     }
@@ -76,7 +117,8 @@ def typed_settings(method: ModuleType, values: Mapping[str, Any]) -> dict[str, A
 
 def _load_file(path: Path) -> ModuleType:
     # Last, so that the file can import its neighbours but cannot hide a library.
-    sys.path.append(str(path.parent.absolute()))
+    if (folder := str(path.parent.absolute())) not in sys.path:
+        sys.path.append(folder)
     spec = spec_from_file_location(f"jcas_method_{path.stem}", path.absolute())
     assert spec and spec.loader
     module = sys.modules[spec.name] = module_from_spec(spec)

@@ -2,15 +2,16 @@
 
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from jcas.errors import InputError, suggest
-from jcas.harness.loading import load_method
+from jcas.harness.loading import load_method, module_of
 from jcas.rdm.frame import ANTENNA_RDMS, EXTRAS
 
 ENTRY_POINTS = "jcas.methods"
@@ -25,14 +26,15 @@ class Method:
     transform: str = "gate"  # what it needs of a whole frame: fft, zp, czt, or the gated RDM
     extra_flops: float = 0  # on top of that transform, per frame
     origin: str = ""  # a module's name or a file, unless it is built in
+    function: Callable[..., Any] | None = None  # in a script, in place of a module
 
     @property
     def source(self) -> str:
         return self.origin or f"jcas.methods.{self.name}"
 
-    @property
+    @cached_property
     def module(self) -> ModuleType:
-        return load_method(self.source)
+        return module_of(self.function, self.name) if self.function else load_method(self.source)
 
     @property
     def is_causal(self) -> bool:
@@ -117,6 +119,11 @@ def find_method(name: str) -> Method:
     if key not in installed:
         raise InputError(f"unknown method '{name}'. {suggest(key, [*REGISTRY, *installed])}")
     return _own(key, installed[key].module)
+
+
+def method_of(function: Callable[..., Any]) -> Method:
+    name = getattr(function, "__name__", type(function).__name__)
+    return Method(name, origin=f"{name}()", function=function)
 
 
 def _own(name: str, origin: str) -> Method:

@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 from jcas import InputError
-from jcas.harness.loading import load_method
 from jcas.study import housekeeping, option_files
 from jcas.study.loading import load_study
 from jcas.study.option_files import Snapshot
@@ -39,7 +38,6 @@ def keys(**options):
 @pytest.fixture(autouse=True)
 def lab(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    load_method.cache_clear()  # each test has its own file at the same relative path
     write("lab/code/own.py", METHOD)
 
 

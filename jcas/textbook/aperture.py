@@ -8,7 +8,7 @@ and is nearly exact for all echoes in the gate.
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def elements_of(axis: Axis) -> int:
     return max(math.ceil(share * min(np.ptp(axis.cells) - 0.5, axis.length)), MIN_ELEMENTS)
 
 
-@cache
+@lru_cache(maxsize=16)
 def gate_aperture(axis: Axis, is_velocity: bool) -> Aperture:
     """The virtual subcarriers or symbols of an axis. They span the used ones, without a window."""
     count, used = elements_of(axis), np.flatnonzero(axis.weights)

@@ -1,6 +1,6 @@
 """Detection at a constant false-alarm rate (CFAR), in beams of the windowed map."""
 
-from functools import cache
+from functools import lru_cache
 from math import log
 
 import numpy as np
@@ -177,7 +177,7 @@ class Detector:
         return Threshold(probability, quantile, redundancy(correlation, quantile), neighbours)
 
 
-_detector = cache(Detector)
+_detector = lru_cache(maxsize=8)(Detector)
 
 
 def _training_steps(cfar: Cfar, grid: Grid) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The shape of an echo along one axis of the map: its main lobe, its sidelobes and its noise."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class Lobes:
         return np.interp(_tilt(magnitudes), self.tilts, OFFSETS)
 
 
-@cache
+@lru_cache(maxsize=16)
 def lobes(axis: Axis) -> Lobes:
     shape = response(axis)
     noise = shape.noise.diagonal().real

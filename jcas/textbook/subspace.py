@@ -6,7 +6,7 @@ over all shifts of a subarray in frequency, time and space, forwards and backwar
 
 import math
 from collections.abc import Callable
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -138,7 +138,7 @@ class Smoothing:
         return parts.T @ parts / self.shifts
 
 
-_smoothing = cache(Smoothing)
+_smoothing = lru_cache(maxsize=8)(Smoothing)
 
 
 def subarray_shape(sizes: list[int], elements: int) -> tuple[int, ...]:

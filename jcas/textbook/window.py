@@ -1,7 +1,7 @@
 """A cosine window, applied to a map that was made without it."""
 
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,7 +14,7 @@ PEDESTALS = {"none": 1.0, "hann": 0.5, "hamming": 0.54}  # a, in a + (1 − a)·
 RIDGE = 1e-9  # keeps an extrapolation from amplifying the rounding of single precision
 
 
-@cache
+@lru_cache(maxsize=16)
 def windowed_grid(grid: Grid, window: str) -> Grid:
     """The grid of the windowed map. An axis that has a window already keeps it."""
     ranges, velocities = (_windowed_axis(axis, PEDESTALS[window]) for axis in grid.axes)
@@ -46,7 +46,7 @@ def _windowed_axis(axis: Axis, pedestal: float) -> Axis:
     return axis.weighted(axis.weights * _cosine(axis, pedestal), axis.removes_mean)
 
 
-@cache
+@lru_cache(maxsize=16)
 def _convolution(axis: Axis, pedestal: float) -> np.ndarray:
     """(sample, sample): the window as three taps, a cell apart."""
     if (result := _windowed_axis(axis, pedestal)) == axis:

@@ -1,7 +1,7 @@
 """Simulate and compare trackers for OFDM joint communication and sensing.
 
 The names in `__all__` are the public API. They are imported on first use, which keeps the
-workflow's many short jobs quick to start.
+workflow's many short jobs quick to start. Editors and type checkers find them in __init__.pyi.
 """
 
 from importlib import import_module
@@ -26,8 +26,12 @@ _MODULES = {
     "multi_estimate": "methods.multi",
     "open_dataset": "storage.datasets",
     "open_rdm": "storage.datasets",
+    "open_tracks": "notebook.tracks",
     "plot_track": "figures.track",
+    "select": "notebook.selection",
     "simulate": "api",
+    "simulate_batches": "notebook.arrays",
+    "simulate_many": "notebook.arrays",
     "track": "api",
     "zero_padded_map": "rdm.whole_frame",
 }

@@ -19,7 +19,7 @@ from jcas.rdm.frame import Frame
 from jcas.receiver.settings import Beams
 from jcas.recording.radio_file import RadioFile, load_radio, warn_of_idle_keys
 from jcas.recording.reader import open_recording
-from jcas.study.first_trajectory import one_trajectory
+from jcas.study.drawing import one_trajectory
 from jcas.study.loading import study_from_keys
 from jcas.text.keyed import KeyedFile
 from jcas.tracking.history import truth_dataset

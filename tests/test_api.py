@@ -12,9 +12,10 @@ from jcas.study.loading import load_study
 def test_the_docs_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     main(["simulate"])
-    simulating, recorded, transforms = (
-        exec(x, names := {}) or names for x in examples("docs/api.md")
-    )
+    blocks = (x for x in examples("docs/api.md") if "results/paper" not in x)
+    simulating, own, training, recorded, transforms = (exec(x, n := {}) or n for x in blocks)
+    assert own["track"].attrs["label"] == "halved"
+    assert training["maps"].shape[:3] == (*training["labels"].shape, 4)
     assert simulating["error"] < 1e-3
     assert (tmp_path / "track.png").exists()
     assert recorded["track"]["detected"].mean() > 0.7

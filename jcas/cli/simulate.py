@@ -19,7 +19,7 @@ def declare(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     from jcas.storage.simulated import write_recording
-    from jcas.study.first_trajectory import one_trajectory
+    from jcas.study.drawing import one_trajectory
     from jcas.study.loading import load_study
     from jcas.study.run import find_study
 

@@ -54,5 +54,7 @@ def _draw(panel: Axes, metrics: xr.Dataset, variable: str, styles: Styles) -> No
 def _in_view(shares: xr.DataArray) -> slice:
     """The errors over which any curve rises."""
     curves = shares.values.reshape(-1, shares.sizes["error"])
-    rising = np.flatnonzero(((curves > LOW_TAIL) & (curves < curves[:, -1:] - HIGH_TAIL)).any(axis=0))
+    rising = np.flatnonzero(
+        ((curves > LOW_TAIL) & (curves < curves[:, -1:] - HIGH_TAIL)).any(axis=0)
+    )
     return slice(max(rising[0] - 2, 0), rising[-1] + 3) if len(rising) else slice(None)

@@ -6,8 +6,10 @@ import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 
+from jcas.errors import InputError
 from jcas.figures.style import PAGE_WIDTH_IN, new_figure, printable, shared_legend, use_theme
 
 DEPTH_DB = 40
@@ -20,8 +22,12 @@ COLOURS = ("#de8f05", "#029e73", "#cc3311", "#cc78bc", "#999933", "#882255", "#8
 def plot_track(track: xr.Dataset, truth: xr.Dataset | None = None) -> Figure:
     """Draw what `jcas.track` returned, and optionally a truth with the same variables.
 
-    Several tracks are coloured by identity. Where there are angles, the plane is drawn too.
+    One trajectory of `jcas.open_tracks` will do too, and brings its own truth. Several tracks are
+    coloured by identity. Where there are angles, the plane is drawn too.
     """
+    if "true_range_m" in track:
+        track, own_truth = _one_trajectory(track)
+        truth = own_truth if truth is None else truth
     with mpl.rc_context():
         use_theme()
         figure = new_figure(PAGE_WIDTH_IN, 4.8)
@@ -29,37 +35,59 @@ def plot_track(track: xr.Dataset, truth: xr.Dataset | None = None) -> Figure:
         layout = [[axis, "plane"][: 1 + has_plane] for axis in PANELS]
         named = figure.subplot_mosaic(layout, width_ratios=[3, 2][: 1 + has_plane])  # type: ignore[arg-type]
         panels = [named[axis] for axis in PANELS]
-        _draw_over_maps(figure, panels, track, truth)
+        _draw_in_time(figure, panels, track, truth)
         if has_plane:
             _draw_plane(named["plane"], track, truth)
         shared_legend(figure, panels)
     return figure
 
 
-def _draw_over_maps(
+def _one_trajectory(tracks: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
+    """A study's track and its truth, apart."""
+    others = [str(name) for name in tracks.dims if name not in ("frame", "slot", "target")]
+    if left := [name for name in others if tracks.sizes[name] > 1]:
+        raise InputError(
+            f"jcas.plot_track: draws one trajectory of one method. Select one {', '.join(left)} "
+            "with jcas.select."
+        )
+    track = tracks.squeeze(others).drop_vars("gospa_m", errors="ignore").compute()
+    track = track.isel(frame=track["time_s"].notnull().values)
+    names = {name: str(name)[5:] for name in track.data_vars if str(name).startswith("true_")}
+    title = f"{track['label'].item()}, trajectory {track['trajectory'].item()}"
+    return track.assign_attrs(label=title), track[list(names)].rename(names)
+
+
+def _draw_in_time(
     figure: Figure, panels: list[Axes], track: xr.Dataset, truth: xr.Dataset | None
 ) -> None:
     origin_s = float(track["time_s"][0]) if abs(track["time_s"][0]) > 1e5 else 0.0
-    time_s, top_db = track["time_s"] - origin_s, float(track["range_map_db"].max())
+    time_s, mesh = track["time_s"] - origin_s, None
     for panel, (axis, (variable, label)) in zip(panels, PANELS.items(), strict=True):
-        edges_s, power_db = _columns(
-            time_s.values, np.maximum(track[f"{axis}_map_db"].values - top_db, -DEPTH_DB)
-        )
-        values = track[axis].values
-        edges = np.append(values, 2 * values[-1] - values[-2]) - (values[1] - values[0]) / 2
-        panel.grid(False)
-        mesh = panel.pcolormesh(edges_s, edges, power_db.T, cmap="Blues", rasterized=True)
-        mesh.set_clim(-DEPTH_DB, 0)
+        if f"{axis}_map_db" in track:
+            mesh = _draw_map(panel, time_s.values, track, axis)
         if truth is not None:
             _draw_truth(panel, truth["time_s"].values - origin_s, truth[variable].values)
         _draw_reports(panel, time_s, track[variable], track)
-        detected = track[variable].values[track["detected"].values > 0]
-        panel.set(ylabel=label, ylim=_view(edges, detected), xlim=edges_s[[0, -1]])
+        panel.set_ylabel(label)
     panels[0].sharex(panels[1])
     panels[0].tick_params(labelbottom=False)
     panels[0].set_title(printable(track.attrs.get("label", ""), 60))
     panels[1].set_xlabel(f"Time after {origin_s:.3f} s (s)" if origin_s else "Time (s)")
-    figure.colorbar(mesh, ax=panels, label="Relative power (dB)", aspect=35)
+    if mesh:
+        figure.colorbar(mesh, ax=panels, label="Relative power (dB)", aspect=35)
+
+
+def _draw_map(panel: Axes, time_s: np.ndarray, track: xr.Dataset, axis: str) -> QuadMesh:
+    relative_db = track[f"{axis}_map_db"].values - float(track["range_map_db"].max())
+    edges_s, power_db = _columns(time_s, np.maximum(relative_db, -DEPTH_DB))
+    values = track[axis].values
+    edges = np.append(values, 2 * values[-1] - values[-2]) - (values[1] - values[0]) / 2
+    panel.grid(False)
+    mesh = panel.pcolormesh(edges_s, edges, power_db.T, cmap="Blues", rasterized=True)
+    mesh.set_clim(-DEPTH_DB, 0)
+    detected = track[PANELS[axis][0]].values[track["detected"].values > 0]
+    panel.set(ylim=_view(edges, detected), xlim=edges_s[[0, -1]])
+    return mesh
 
 
 def _draw_plane(panel: Axes, track: xr.Dataset, truth: xr.Dataset | None) -> None:

@@ -25,6 +25,18 @@ def load_dataset(path: Path) -> xr.Dataset:
         return dataset.load()
 
 
+def recorded_plan(study_dir: str | os.PathLike[str]) -> tuple[Results, dict[str, Any]]:
+    """The results that a study's folder lies in, and the record of where its files are."""
+    folder = Path(study_dir)  # as given, since a Snakemake target must be spelled as its output is
+    folder = folder if folder.name not in ("", "..") else folder.resolve()
+    results = Results(folder.parent)
+    with opened(results.metrics(folder.name), "metrics") as metrics:
+        plan = results.plan(folder.name, metrics.plan)
+    if not plan.exists():
+        raise InputError(f"{study_dir}: its cache is gone or has moved on. Run the study again.")
+    return results, json.loads(plan.read_text(encoding="utf-8"))
+
+
 def open_rdm(
     study_dir: str | os.PathLike[str],
     trajectory: int = 0,
@@ -40,14 +52,8 @@ def open_rdm(
         sweep: For a sweep, the value of each swept key, such as {"snr_db": -20}.
         antennas: Give each antenna's RDM, (frame, antenna, range, velocity), and not the beam's.
     """
-    folder = Path(study_dir)  # as given, since a Snakemake target must be spelled as its output is
-    folder = folder if folder.name not in ("", "..") else folder.resolve()
-    results = Results(folder.parent)
-    with opened(results.metrics(folder.name), "metrics") as metrics:
-        plan = results.plan(folder.name, metrics.plan)
-    if not plan.exists():
-        raise InputError(f"{study_dir}: its cache is gone or has moved on. Run the study again.")
-    points = json.loads(plan.read_text(encoding="utf-8"))["points"]
+    results, plan = recorded_plan(study_dir)
+    points = plan["points"]
 
     wanted = json.loads(json.dumps(dict(sweep or {}), default=float))
     point = next((point for point in points if point["swept"] == wanted), None)

@@ -1,6 +1,7 @@
 import json
 
 import matplotlib as mpl
+import numpy as np
 import pytest
 import yaml
 from support import from_both_starts
@@ -12,7 +13,9 @@ from jcas.harness.loading import typed_settings
 from jcas.jobs import aggregate, timing, trajectories
 from jcas.rdm.frame import ANTENNA_RDMS
 from jcas.scene.randomness import Stream, generators
-from jcas.storage.layout import Results
+from jcas.storage.atomic import write_text
+from jcas.storage.frames import write_frames
+from jcas.storage.layout import Results, batch_range
 from jcas.storage.tracks import write_tracks
 from jcas.storage.truth import read_truth
 from jcas.study.loading import load_study
@@ -23,17 +26,26 @@ TINY = {"trajectories": 4, "frames": 4, "radio": {"subcarriers": 256, "symbols":
 
 @pytest.fixture
 def scored(tmp_path):
-    """Runs a small swept study in this process, up to its metrics."""
+    """Runs a small study in this process, up to its metrics."""
 
     def run(**keys):
         path, results = tmp_path / "study.yaml", Results(tmp_path)
         path.write_text(yaml.safe_dump(TINY | keys, sort_keys=False), encoding="utf-8")
         plan = Plan.of(load_study(path))
         for point in plan.points:
-            _track(point, plan.methods, results)
+            frames = [_track(point, batch, plan.methods, results) for batch in point.batches]
+        if plan.example:
+            first, indices = frames[0], batch_range(point.batches[0])
+            write_frames(
+                results.extra(plan.example.key),
+                [first],
+                np.zeros(1),
+                indices,
+                plan.example.parameters,
+            )
         timing.main(plan.timing.json, str(results.extra(plan.timing.key)))
-        (tmp_path / "plan.json").write_text(json.dumps(plan.record), encoding="utf-8")
-        aggregate.main(str(tmp_path / "plan.json"), str(tmp_path))
+        write_text(record := results.plan("study", plan.key), json.dumps(plan.record))
+        aggregate.main(str(record), str(tmp_path))
         return StudyResults(tmp_path / "study")
 
     with mpl.rc_context():
@@ -41,8 +53,8 @@ def scored(tmp_path):
         yield run
 
 
-def _track(point, methods, results):
-    study, (batch,), indices = point.study, point.batches, range(point.study.trajectories)
+def _track(point, batch, methods, results):
+    study, indices = point.study, batch_range(batch)
     path = results.trajectories(point.truth.key, batch)
     trajectories.main(point.truth.json, batch, str(path))
     truth = read_truth(path)
@@ -53,3 +65,4 @@ def _track(point, methods, results):
         settings = typed_settings(method.module, task.parameters["settings"])
         tracks = from_both_starts(method.module, frames, truth.state[0], settings)
         write_tracks(results.tracks(task.key, batch), tracks, truth.time_s, indices, {})
+    return frames[0].holding({})

@@ -16,7 +16,7 @@ from jcas.recording.mask import read_mask
 from jcas.recording.radio_file import load_radio
 from jcas.recording.reader import open_recording
 from jcas.storage.simulated import write_recording
-from jcas.study.first_trajectory import one_trajectory
+from jcas.study.drawing import one_trajectory
 from jcas.study.loading import load_study
 from jcas.study.plan import Plan
 

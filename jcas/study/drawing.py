@@ -1,4 +1,4 @@
-"""A study's first trajectory, for use outside the workflow."""
+"""A study's trajectories, for use outside the workflow."""
 
 import numpy as np
 from numpy.random import Generator
@@ -11,15 +11,23 @@ from jcas.study.points import Sweep
 
 
 def one_trajectory(sweep: Sweep) -> tuple[Truth, Generator]:
-    """Its truth, and the generator of its signal, as the workflow would have them."""
-    study = sweep.base
+    """The first alone."""
+    truth, (generator,) = draw_trajectories(sweep, range(1))
+    return truth, generator
+
+
+def draw_trajectories(
+    sweep: Sweep, trajectories: range, point: int | None = None
+) -> tuple[Truth, list[Generator]]:
+    """Their truth, and the generators of their signals, as the workflow would have them."""
+    study = sweep.base if point is None else sweep.points[point].study
     if study.recording.file:
         raise InputError(
             f"recording.file: {study.recording.file} leaves nothing to simulate. Remove that key."
         )
     time_s = np.arange(study.frames) * study.radio.frame_interval_s
-    course, streams = sweep.courses[0], generators(study.seed, Stream.MOTION, [0])
+    course, streams = sweep.courses[point or 0], generators(study.seed, Stream.MOTION, trajectories)
     truth = draw_truth(
         course.motion, course.duration_s, course.table, study.scene, study.targets, time_s, streams
     )
-    return truth, generators(study.seed, Stream.SIGNAL, [0])[0]
+    return truth, generators(study.seed, Stream.SIGNAL, trajectories)

@@ -1,0 +1,1 @@
+"""A study's tracks and frames as labelled arrays, for scripts and notebooks."""

@@ -106,7 +106,7 @@ def test_a_roc_takes_its_false_alarms_from_noise_alone(scored):
     results = scored(methods=["gridless"], snr_db=0, sweep=sweep)
     noise = summary_of(results).query("targets == 0")
     filled = noise.dropna(axis=1, how="all").filter(regex="^(?!false_alarm|gospa)")
-    assert list(filled) == ["targets", "method", "start", "flops", "causal"]
+    assert list(filled) == ["targets", "method", "start", "sensing_share", "flops", "causal"]
     assert noise["false_alarms_per_frame"].iloc[-1] > 0.9
     assert next(iter(tables(results))) == "detection"
     roc = curves(*figure_of(results, "roc").axes)["Gridless"]

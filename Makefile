@@ -1,5 +1,7 @@
 PYTHON ?= python3
 CORES ?= all
+# For Snakemake, such as FLAGS=--verbose for its own output.
+FLAGS ?=
 BIN := .venv/bin
 CLUSTER := .venv/cluster
 PEERS := .venv/peers
@@ -7,7 +9,7 @@ PEERS := .venv/peers
 .PHONY: run setup test test-cluster test-install test-peers lint pins
 
 run: setup
-	$(BIN)/snakemake --cores $(CORES)
+	@$(BIN)/snakemake --cores $(CORES) $(FLAGS)
 
 setup: .venv/installed
 
@@ -46,14 +48,20 @@ pins:
 
 .venv/installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "jcas needs Python 3.11 or later: run make PYTHON=/path/to/python")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r envs/requirements.txt -e .
-	$(BIN)/python -m compileall -q jcas
-	touch $@
+	@echo "Setting up, which takes about two minutes, once."
+	@echo "[1/3] Making a Python environment in .venv"
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "[2/3] Installing NumPy, SciPy, Snakemake and the rest of envs/requirements.txt (the long step)"
+	@$(BIN)/pip install --quiet -r envs/requirements.txt -e .
+	@echo "[3/3] Compiling jcas"
+	@$(BIN)/python -m compileall -q jcas
+	@touch $@
+	@echo "Ready. To use jcas and snakemake yourself: source $(BIN)/activate"
 
 .venv/installed-dev: envs/requirements-dev.txt .venv/installed
-	$(BIN)/pip install --quiet -r $<
-	touch $@
+	@echo "Installing the tools for tests and linting, from $<"
+	@$(BIN)/pip install --quiet -r $<
+	@touch $@
 
 # Apart from .venv, because beside an unconfigured Slurm client the plugin makes DNS look-ups.
 # It borrows all other packages from .venv.

@@ -3,6 +3,10 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 
+include: "workflow/rules/package.smk"
+include: "workflow/rules/console.smk"
+
+
 configfile: f"{workflow.basedir}/config/config.yaml"
 
 
@@ -12,6 +16,7 @@ report: "workflow/report/overview.rst"
 include: "workflow/rules/run.smk"
 include: "workflow/rules/quoting.smk"
 include: "workflow/rules/common.smk"
+include: "workflow/rules/orders.smk"
 include: "workflow/rules/trajectories.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/recordings.smk"

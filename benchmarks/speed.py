@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -54,9 +55,9 @@ def run(folder: Path, cores: int, *arguments: str) -> Usage:
     usage.cpu_s = sum(after[2:4]) - sum(before[2:4])  # of all child processes
 
     for log in folder.glob("results/logs/*/**/*.log"):
-        rule, key = log.relative_to(folder / "results/logs").parts[:2]
+        rule = log.relative_to(folder / "results/logs").parts[0]
         cpu_s, memory_mb = re.findall(r"cpu_s=(\S+) memory_mb=(\S+)", log.read_text())[-1]
-        usage.stages[key.partition("-")[0] if rule == "track" else rule] += float(cpu_s)
+        usage.stages[rule] += float(cpu_s)
         usage.memory_mb = max(usage.memory_mb, float(memory_mb))
     usage.stages["snakemake"] = usage.cpu_s - usage.stages.total()
     return usage
@@ -93,10 +94,12 @@ def stages(cores: int) -> None:
 
 
 def methods(cores: int) -> None:
-    names = ["kalman_czt", "gridless", "gridless_kalman", "gridless_smoother"]
-    cpu_s = run_study(f"methods: {names}", cores).stages
-    for name in names:
-        print(f"{name}: {cpu_s[name]:.1f} CPU s, {cpu_s[name] / cpu_s[names[0]]:.2f} of {names[0]}")
+    """Each on its own, with the making of its frames, since methods in one job share work."""
+    cpu_s = {}
+    for name in ("kalman_czt", "gridless", "gridless_kalman", "gridless_smoother"):
+        cpu_s[name] = run_study(f"methods: [{name}]\nkeep_rdms: false", cores).stages["track"]
+        ratio = cpu_s[name] / cpu_s["kalman_czt"]
+        print(f"{name}: {cpu_s[name]:.1f} CPU s, {ratio:.2f} of kalman_czt")
 
 
 def scaling(cores: int) -> None:
@@ -112,8 +115,41 @@ def default(cores: int) -> None:
         print(f"Redrawing on one core: {run(Path(folder), 1, 'figures').wall_s:.1f} s")
 
 
+def cluster(cores: int) -> None:
+    """The share of real work in the first jobs of the study `cluster`. See docs/clusters.md."""
+    snakemake = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+    options = ["--profile", str(ROOT / "workflow/profiles/slurm"), "--jobs", str(cores)]
+    options += ["--config", "study=cluster"]
+    with tempfile.TemporaryDirectory() as folder:
+        before = os.times()
+        subprocess.run([*snakemake, "-n", *options], cwd=folder, check=True, capture_output=True)
+        print(f"Planning: {sum(os.times()[2:4]) - sum(before[2:4]):.1f} CPU s")
+
+        options += ["--slurm-init-seconds-before-status-checks", "1"]
+        with subprocess.Popen([*snakemake, *options], cwd=folder) as process:
+            while process.poll() is None and len(jobs := completed_tracking(folder)) < cores:
+                time.sleep(2)
+            process.send_signal(signal.SIGINT)
+        for order, job_s in jobs.items():
+            log = Path(folder, "results/logs/track", f"{order}.log").read_text()
+            work_s, memory_mb = map(float, re.findall(r"wall_s=(\S+) .* memory_mb=(\S+)", log)[-1])
+            share = f"{work_s:.0f} s of work in {job_s} s, {work_s / job_s:.0%}"
+            print(f"{order}: {share}; {memory_mb:.0f} MB")
+
+
+def completed_tracking(folder: str) -> dict[str, int]:
+    """By order, the seconds that Slurm counts for each finished job of the rule `track`."""
+    squeue = ["squeue", "--noheader", "--states=COMPLETED", "--format=%k|%M|%Z"]
+    rows = subprocess.check_output(squeue, text=True)
+    pattern = rf"rule_track_wildcards_(\w+-\w{{16}})_(\S+)\|(\d+):(\d+)\|{re.escape(folder)}"
+    return {
+        f"{scene}/{name}": 60 * int(minutes) + int(seconds)
+        for scene, name, minutes, seconds in re.findall(pattern, rows)
+    }
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (stages, methods, scaling, default)}
+    parts = {part.__name__: part for part in (stages, methods, scaling, default, cluster)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts, default="stages")
     parser.add_argument("--cores", type=int, default=2)

@@ -138,16 +138,20 @@ class Project:
         return output
 
     def planned(self, **options):
-        """What a run would compute: 'paths', an engine's or a method's name, 'score' or 'draw'."""
-        output = self.run("--dry-run", **options)
-        jobs = re.findall(r"(?:Simulating|Tracking with) (\w+)-", output)
-        others = {"Drawing trajectories": "paths", "Scoring": "score", "Drawing the fig": "draw"}
-        return sorted(
-            jobs + [job for text, job in others.items() for _ in re.findall(text, output)]
-        )
+        """What a run would compute, once for each batch: 'paths', an engine, a method and so on."""
+        agenda = self.run("--dry-run", **options).partition("would compute")[2]
+        return sorted(batches_in(agenda))
 
     def summary(self, study="tiny"):
         return pd.read_csv(self.results / study / "summary.csv")
+
+
+def batches_in(output):
+    """The first word of each item of a run's agenda, as often as it has batches."""
+    studies = re.findall(r"^  results/[^:]*: (.*(?:\n    .*)*)", output, re.MULTILINE)
+    items = [item for study in studies for item in " ".join(study.split()).split(", ")]
+    counted = (re.fullmatch(r"(\w+).*?(?: \((\d+)\))?", item).groups("1") for item in items)
+    return [name for name, count in counted for _ in range(int(count))]
 
 
 def examples(page, language="python"):

@@ -1,6 +1,7 @@
 """Run studies through Snakemake. Other flags, and the targets figures and clean, are passed on."""
 
 import os
+import shlex
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -16,7 +17,9 @@ def declare(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s [STUDY] [figures | clean] [options] [Snakemake's options]"
     names = ", ".join(sorted(path.stem for path in STUDIES.glob("*.yaml")))
     parser.epilog = (
-        f"STUDY is the path of a file, or one of: {names}. Without it, the default ones run."
+        f"STUDY is the path of a file, or one of: {names}. Without it, the default ones run. "
+        "With --dry-run it says what it would compute, and with --verbose it shows Snakemake's own "
+        "output."
     )
     parser.add_argument("-c", "--cores", metavar="N", help="cores to use (default: all)")
     parser.add_argument("--results-dir", metavar="DIR", help="output folder (default: results)")
@@ -57,7 +60,8 @@ def execute(options: Namespace) -> None:
     if options.cores or not options.profile:
         command += ["--cores", options.cores or "all"]
     command += others + ["--config"] * bool(config) + config
-    os.execve(sys.executable, command, os.environ | {"JCAS_COMMAND": "run"})
+    typed = {"JCAS_COMMAND": "run", "JCAS_COMMAND_LINE": shlex.join(["jcas", *sys.argv[1:]])}
+    os.execve(sys.executable, command, os.environ | typed)
 
 
 def _study_among(words: list[str]) -> int | None:

@@ -6,13 +6,13 @@ import re
 import sys
 import time
 import traceback
-from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from stat import S_ISREG
 from types import ModuleType
 
 from jcas.errors import InputError
+from jcas.jobs.edits import check_nothing_was_edited
+from jcas.jobs.logs import FAILED
 from jcas.notices import warnings_to
 
 
@@ -22,14 +22,17 @@ def main(name: str, log_path: str, *arguments: str) -> int:
         print(name, *arguments, sep="\n  ", file=log)
         try:
             _import_quickly(f"jcas.jobs.{name}").main(*arguments)
-            _check_nothing_was_edited(arguments)
+            check_nothing_was_edited(x for x in arguments if "cache" not in Path(x).parts)
+        except KeyboardInterrupt:
+            return 130
         except Exception as error:
             message = f"Error: {error}" if isinstance(error, InputError) else traceback.format_exc()
-            for stream in (log, sys.stderr):
-                print(message, file=stream)
+            print(FAILED, message, sep="\n", file=log)
+            if not os.environ.get("JCAS_SHOWS_LOGS"):  # by the process that started this one
+                print(message, file=sys.stderr)
             return 1
         peak_mb = _peak_memory_mb()
-        wall_s, cpu_s = time.perf_counter() - started, time.process_time()
+        wall_s, cpu_s = time.perf_counter() - started, sum(os.times()[:4])
         print(f"done: wall_s={wall_s:.3f} cpu_s={cpu_s:.3f} memory_mb={peak_mb:.0f}", file=log)
     return 0
 
@@ -42,21 +45,6 @@ def _import_quickly(name: str) -> ModuleType:
     gc.set_threshold(100_000)  # figures are many small objects, too
     gc.enable()
     return module
-
-
-def _check_nothing_was_edited(arguments: tuple[str, ...]) -> None:
-    """Code or a user's file edited in mid-run would put its result under the old key.
-
-    Failing makes Snakemake delete that result.
-    """
-    planned_at = float(os.environ.get("JCAS_PLANNED_AT", "inf"))
-    files = [getattr(module, "__file__", None) for module in list(sys.modules.values())]
-    files += [argument for argument in arguments if "cache" not in Path(argument).parts]
-    for file in filter(None, files):
-        with suppress(OSError):  # most arguments are no files
-            status = Path(file).stat()
-            if S_ISREG(status.st_mode) and planned_at < status.st_mtime <= time.time():
-                raise InputError(f"{file}: was edited during the run. Start the run again.")
 
 
 def _peak_memory_mb() -> float:

@@ -1,13 +1,22 @@
-"""Set the first frame of the first trajectory aside, so that figures outlive the RDMs."""
+"""Set the first frame of the first trajectory aside, so that figures need no stored RDMs."""
 
 import json
 from pathlib import Path
 
 import numpy as np
 
+from jcas.jobs.track import made_anew
+from jcas.scene.truth import Truth
 from jcas.storage.frames import read_frames, write_frames
+from jcas.storage.truth import read_truth
 
 
-def main(task: str, frames_path: str, output: str) -> None:
-    frame = next(read_frames(Path(frames_path), items=slice(1)))
-    write_frames(Path(output), [frame], np.array([frame.time_s]), range(1), json.loads(task))
+def main(task: str, source: str, output: str) -> None:
+    """The source is the first batch's trajectories, or a recording's frames."""
+    parameters = json.loads(task)
+    if "engine" in parameters:
+        truth = read_truth(Path(source))
+        frame = next(made_anew(parameters, Truth(truth.time_s, truth.state[:, :1]), range(1)))
+    else:
+        frame = next(read_frames(Path(source), items=slice(1)))
+    write_frames(Path(output), [frame], np.array([frame.time_s]), range(1), parameters)

@@ -9,6 +9,7 @@ from typing import Any
 from jcas.harness.comparison import compare
 from jcas.harness.loading import load_method, typed_settings
 from jcas.harness.tracks import Tracks
+from jcas.jobs.edits import check_nothing_was_edited
 from jcas.radio import Gate, Radio
 from jcas.rdm.frame import MAX_BATCH_BYTES, Frame, size_of
 from jcas.rdm.grid import Grid
@@ -22,13 +23,15 @@ from jcas.storage.truth import read_truth
 def main(
     task: str, batch: str, truth_path: str, rdms: str, output: str, own_file: str = ""
 ) -> None:
-    track_all({Path(output): json.loads(task)}, batch, truth_path, rdms, own_file)
+    """`rdms` is "rdms=", and then the frames' file if they have one."""
+    tasks = {Path(output): json.loads(task)}
+    track_all(tasks, batch, truth_path, rdms.removeprefix("rdms="), own_file)
 
 
 def track_all(
     tasks: Mapping[Path, dict[str, Any]], batch: str, truth_path: str, rdms: str, own_file: str = ""
 ) -> None:
-    """Write the tracks of tasks that have the same frames. `rdms` is "rdms=", and their file."""
+    """Write the tracks of tasks that have the same frames, which are made if they have no file."""
     methods = []
     for parameters in tasks.values():
         method = load_method(own_file or parameters["method"])
@@ -38,11 +41,12 @@ def track_all(
     parts, step = [], _at_once(parameters, len(trajectories))
     for items in (slice(first, first + step) for first in range(0, len(trajectories), step)):
         part = Truth(truth.time_s, truth.state[:, items])
-        if path := rdms.removeprefix("rdms="):
-            frames = read_frames(Path(path), parameters["extras"], items)
+        if rdms:
+            frames = read_frames(Path(rdms), parameters["extras"], items)
         else:
-            frames = _made_anew(parameters, part, trajectories[items])
+            frames = made_anew(parameters, part, trajectories[items])
         parts.append(compare(methods, frames, part.state[0]))
+    check_nothing_was_edited([own_file])
     for (output, parameters), *tracks in zip(tasks.items(), *parts, strict=True):
         write_tracks(output, Tracks.joined(tracks), truth.time_s, trajectories, parameters)
 
@@ -55,7 +59,7 @@ def _at_once(parameters: Mapping[str, Any], trajectories: int) -> int:
     return max(1, int(MAX_BATCH_BYTES / size_of(radio, grid, parameters["extras"])))
 
 
-def _made_anew(parameters: Mapping[str, Any], truth: Truth, trajectories: range) -> Iterator[Frame]:
+def made_anew(parameters: Mapping[str, Any], truth: Truth, trajectories: range) -> Iterator[Frame]:
     """By name, because the maker's code is in the frames' key and need not be in every track's."""
     maker = import_module(f"jcas.jobs.{'simulate' if 'engine' in parameters else 'recording'}")
     return maker.frames(parameters, truth, trajectories)

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+import scipy  # which loads scipy.fft on first use: the fast engine can start without it
 
 from jcas.radio import Radio
 from jcas.rdm.frame import ANTENNA_RDMS, CHANNELS
@@ -110,7 +110,8 @@ def steer(signals: np.ndarray, angle_rad: float) -> np.ndarray:
 
 def demodulate(samples: np.ndarray, radio: Radio) -> np.ndarray:
     """(..., sample) with the prefix → (..., subcarrier), ascending in frequency."""
-    return fft.fftshift(fft.fft(samples[..., radio.cyclic_prefix :], norm="ortho"), axes=-1)
+    spectra = scipy.fft.fft(samples[..., radio.cyclic_prefix :], norm="ortho")
+    return scipy.fft.fftshift(spectra, axes=-1)
 
 
 def gated_rdm(channel: np.ndarray, grid: Grid) -> np.ndarray:

@@ -32,11 +32,13 @@ class Results:
         return self.cache / "rdms" / key / f"{batch}.nc"
 
     def tracks(self, key: str, batch: str) -> Path:
-        return self.cache / "tracks" / key / f"{batch}.nc"
+        return self.root.joinpath(
+            "cache", "tracks", key, f"{batch}.nc"
+        )  # quick, for there are many
 
-    def joint_tracks(self, key: str, batch: str) -> Path:
-        """A transient folder, with a file for each of the methods that ran together."""
-        return self.cache / "joint" / key / batch
+    def order(self, name: str, suffix: str = ".json") -> Path:
+        """What a job of the run in progress is to do, or with ".done" the sign that it has."""
+        return self.cache / "orders" / f"{name}{suffix}"
 
     def link(self, key: str, batch: str) -> Path:
         return self.cache / "links" / key / f"{batch}.nc"

@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import json
+from collections.abc import Iterator
 from functools import cache
 from importlib.util import decode_source
 from pathlib import Path
@@ -75,7 +76,7 @@ def _sources(modules: tuple[str, ...], root: Path, prefix: str) -> tuple[dict[st
 def _read(path: Path, package: str) -> tuple[str, list[str]]:
     source = decode_source(path.read_bytes())
     imports = []
-    for node in ast.walk(ast.parse(source)):
+    for node in _statements(ast.parse(source)):
         if isinstance(node, ast.Import):
             imports += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -83,3 +84,11 @@ def _read(path: Path, package: str) -> tuple[str, list[str]]:
             module = ".".join(filter(None, (anchor, node.module)))
             imports += [module, *(f"{module}.{alias.name}" for alias in node.names)]
     return source, imports
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """At any depth. Unlike ast.walk it skips expressions, which are many and hold no import."""
+    for block in ("body", "orelse", "handlers", "finalbody", "cases"):
+        for statement in getattr(node, block, ()):
+            yield statement
+            yield from _statements(statement)

@@ -70,8 +70,7 @@ def check_space(run: Run, outputs: Collection[Path], transient_files: int) -> No
 
 def check_touch(run: Run, outputs: Collection[Path]) -> None:
     """Refuse to mark files as current unless they all are, and only their dates are wrong."""
-    lasting = (path for path in sorted(outputs) if not run.is_transient(path))
-    problems = [f"{path} has not been made" for path in lasting if not path.exists()]
+    problems = [f"{path} has not been made" for path in sorted(outputs) if not path.exists()]
     for name, plan in run.plans.items():
         if (path := run.results.metrics(name)).exists():
             with opened(path, "metrics") as dataset:
@@ -155,7 +154,7 @@ def clean(run: Run) -> str:
     freed_gb = sum(path.stat().st_size for path in unneeded) / 1e9
     for path in unneeded:
         path.unlink()
-    shutil.rmtree(results.joint_tracks("", ""), ignore_errors=True)
+    shutil.rmtree(results.order("", ""), ignore_errors=True)
     for folder in results.cache.glob("*/*/"):
         if not any(folder.iterdir()):
             folder.rmdir()

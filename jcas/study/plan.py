@@ -74,6 +74,11 @@ class PointPlan:
         """A recording's always are: they are far smaller than the recording."""
         return self.study.keep_rdms or self.study.recording.file is not None
 
+    @property
+    def tasks(self) -> list[Task]:
+        tasks = self.truth, self.frames, self.antennas, self.link, *self.tracks.values()
+        return [task for task in tasks if task]
+
     def stored_frames(self, track: Task) -> Task | None:
         """The frames that a method reads. Without any, its job makes them as it goes."""
         if not track.extras:

@@ -11,7 +11,6 @@ from typing import Any
 
 from jcas.errors import InputError, suggest
 from jcas.storage.layout import RESERVED_NAMES, Results
-from jcas.study.joint import Joint, joint_jobs
 from jcas.study.loading import load_study
 from jcas.study.option_files import Snapshot
 from jcas.study.plan import Plan, PointPlan, Task
@@ -59,18 +58,7 @@ class Run:
     @cached_property
     def tasks(self) -> dict[str, tuple[Task, PointPlan]]:
         """By key: each task, and one of the points that need it."""
-        tasks = {
-            task.key: (task, point)
-            for point in self.points
-            for task in (
-                point.truth,
-                point.frames,
-                point.antennas,
-                point.link,
-                *point.tracks.values(),
-            )
-            if task
-        }
+        tasks = {task.key: (task, point) for point in self.points for task in point.tasks}
         for plan in self.plans.values():
             extras = (task for task in (plan.timing, plan.example) if task)
             tasks |= {task.key: (task, plan.points[0]) for task in extras}
@@ -85,15 +73,6 @@ class Run:
             if name not in self.plans:
                 kept.update(*map(kept_rdms, record["points"]))
         return {task.key for x in self.points for task in (x.frames, x.antennas) if task} - kept
-
-    @cached_property
-    def joint(self) -> dict[str, Joint]:
-        """By the key of each member: the tracks that are made in one pass over their frames."""
-        return joint_jobs(self.points)
-
-    def is_transient(self, path: Path) -> bool:
-        is_joint = path == self.results.joint_tracks(path.parent.name, path.name)
-        return is_joint or path.parent.name in self.transient
 
     def records(self) -> dict[str, dict[str, Any]]:
         """The recorded plan of each study that has a folder in the results."""

@@ -65,7 +65,9 @@ def batches(study: Study) -> list[str]:
     return [batch_name(range(first, min(first + size, total))) for first in range(0, total, size)]
 
 
-def memory_mb(study: Study, trajectories: int, extras: Collection[str] = ()) -> int:
+def memory_mb(
+    study: Study, trajectories: int, extras: Collection[str] = (), methods: int = 1
+) -> int:
     """A request that covers simulating or tracking a batch, with Slurm's two Snakemakes."""
     each = frame_bytes(study, extras)
     at_once = (
@@ -73,15 +75,25 @@ def memory_mb(study: Study, trajectories: int, extras: Collection[str] = ()) -> 
     )
     histories = trajectories * study.frames * (1000 + 80 * study.radio.antennas**2)
     histories += trajectories * study.frames * 200 * max(study.targets - 1, 0)
+    histories += trajectories * study.frames * 4 * track_bytes(study) * (methods - 1)
     return math.ceil(800 + (12 * at_once + 24 * waveform_samples(study) + histories) / 1e6)
 
 
-def runtime_min(
-    study: Study, trajectories: int, simulating: bool, extras: Collection[str] = ()
-) -> int:
-    """A request about ten times what a current core needs, for slow nodes and file systems."""
-    seconds_a_frame = 30e-9 * frame_bytes(study, extras) * (3 if extras else 1)
-    seconds_a_frame += simulating * 300e-9 * waveform_samples(study)
+def simulating_s(study: Study, trajectories: int, extras: Collection[str] = ()) -> float:
+    """Roughly how long a current core takes to make a batch's frames."""
     further = max(study.targets - 1, 0)
-    seconds_a_frame += further * (0.02 + simulating * 100e-9 * waveform_samples(study))
-    return math.ceil(2 + study.frames * (0.02 + trajectories * seconds_a_frame) / 60)
+    seconds_a_frame = 3e-9 * frame_bytes(study, extras) + 1e-4 * further
+    seconds_a_frame += (30e-9 + 10e-9 * further) * waveform_samples(study)
+    return study.frames * (0.002 + trajectories * seconds_a_frame)
+
+
+def tracking_s(study: Study, trajectories: int, extras: Collection[str] = ()) -> float:
+    """The same for running one method on them."""
+    seconds_a_frame = 2e-9 * frame_bytes(study, extras) * (3 if extras else 1)
+    seconds_a_frame += 0.002 * max(study.targets - 1, 0)
+    return study.frames * (0.002 + trajectories * seconds_a_frame)
+
+
+def runtime_min(work_s: float, starts: int = 1) -> int:
+    """A request of ten times the work, for slow nodes and file systems."""
+    return math.ceil(2 * starts + 10 * work_s / 60)

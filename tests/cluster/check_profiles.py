@@ -65,22 +65,23 @@ def slurm_jobs(folder):
 
 
 def batches(jobs, state):
-    return [job for job in jobs if "_batch_" in job["rule"] and job["state"] == state]
+    return [job for job in jobs if "rule_track_" in job["rule"] and job["state"] == state]
 
 
 def batch_request(path, size, attempt=1):
-    """Cores, megabytes and minutes for simulating a batch, then running each method in turn."""
+    """Cores, megabytes and minutes for simulating a batch and running each method on it."""
     study = load_study(path).base
-    minutes = sizing.runtime_min(study, size, simulating=True)
-    minutes += len(study.methods) * sizing.runtime_min(study, size, simulating=False)
-    return 1, attempt * sizing.memory_mb(study, size), attempt * minutes
+    methods = len(study.methods)
+    work_s = sizing.simulating_s(study, size) + methods * sizing.tracking_s(study, size)
+    memory_mb = sizing.memory_mb(study, size, methods=methods)
+    return 1, attempt * memory_mb, attempt * sizing.runtime_min(work_s)
 
 
 def assert_same_results(folder, reference):
     assert (folder / SUMMARY).read_text() == (reference / SUMMARY).read_text()
     metrics = Path(SUMMARY).with_name("metrics.nc")
     xr.testing.assert_identical(*(xr.load_dataset(root / metrics) for root in (folder, reference)))
-    assert not list(folder.glob("results/cache/rdms/*/*.nc"))
+    assert not list(folder.glob("results/cache/rdms/*/*"))
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -108,7 +109,7 @@ def test_slurm_retries_a_cancelled_job_and_matches_a_local_run(tmp_path, local):
     assert [job["id"] for job in jobs if job["state"] != "COMPLETED"] == [victim["id"]]
     requests = [job["request"] for job in batches(jobs, "COMPLETED")]
     assert requests == 3 * [batch_request(STUDY, 2)] + [batch_request(STUDY, 2, attempt=2)]
-    others = [job["rule"].split("_")[1] for job in jobs if "_batch_" not in job["rule"]]
+    others = [job["rule"].split("_")[1] for job in jobs if "rule_track_" not in job["rule"]]
     assert sorted(others) == ["aggregate", "draw", "time"]
 
 
@@ -120,7 +121,6 @@ def test_slurm_queues_all_batches_by_size_and_cancels_them_on_interrupt(tmp_path
     output("scontrol", "update", "PartitionName=main", "State=DOWN")
     try:
         with snakemake(tmp_path, *SLURM, study=study) as run:
-            # More than one machine would simulate at a time.
             await_(lambda: len(batches(slurm_jobs(tmp_path), "PENDING")) == 6)
             time.sleep(0.5)  # for Snakemake to learn the last job's id
             run.send_signal(signal.SIGINT)
@@ -149,7 +149,9 @@ def test_qsub_takes_paths_with_spaces_and_warns_once(tmp_path, queue):
     shutil.copy(ROOT / "Snakefile", project)
     environment.symlink_to(sys.prefix)
     work.mkdir()
-    (work / "my study.yaml").write_text("{trajectories: 1, frames: 2, methods: [zp], n_czt: 64}")
+    (work / "my method.py").write_text("from jcas.methods.rdm import track")
+    study = "{trajectories: 1, frames: 2, methods: [zp, gridless, my method.py], n_czt: 64}"
+    (work / "my study.yaml").write_text(study)
 
     jcas = [environment / "bin/python", "-m", "jcas", "run", "--results-dir", "my results"]
     for arguments in (["--profile", "qsub", *QSUB[2:], "--retries", "0"], ["clean"]):

@@ -63,7 +63,7 @@ def test_a_study_of_ones_own(shell, tmp_path):
 
 
 def test_shipped_studies_and_profiles_by_name(shell, tmp_path):
-    assert "Tracking with kalman_czt" in shell("jcas run paper --dry-run")
+    assert "kalman_czt (4)" in shell("jcas run paper --dry-run")
     assert "Run: jcas run snr" in shell("jcas run snr figures", fails=True)
     (tmp_path / "dry").mkdir()
     (tmp_path / "dry/config.yaml").write_text("dry-run: true\ncores: 1\n")

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import examples
+from support import batches_in, examples
 
 import jcas
 from jcas.jobs import track, trajectories
@@ -23,19 +23,18 @@ def test_the_array_leaves_nothing_behind_and_a_new_method_alone_is_computed(fres
     fresh.run(TARGET)
     before = fresh.summary()
     assert rdm_files(fresh) == ["fast"]
-    assert not list(fresh.results.glob("cache/joint/*/*"))
+    assert not list(fresh.results.glob("cache/orders/*"))
     assert jcas.open_rdm(fresh.results / "tiny").dims == ("frame", "beam", "range", "velocity")
     with pytest.raises(jcas.InputError, match="keep_antenna_rdms: true"):
         jcas.open_rdm(fresh.results / "tiny", antennas=True)
 
     fresh.edit("tiny.yaml", "kalman]", "kalman, gridless_smoother]\nkeep_antenna_rdms: true")
-    assert fresh.planned() == ["antennas", "draw", "gridless_smoother", "score"]
-    fresh.run(TARGET)
+    assert batches_in(fresh.run(TARGET)) == ["antennas", "gridless_smoother", "scores"]
     assert fresh.summary()[:4].equals(before)
     maps = jcas.open_rdm(fresh.results / "tiny", trajectory=2, antennas=True)
     assert maps.dims == ("frame", "antenna", "range", "velocity")
     assert maps.dtype == np.complex64
-    assert fresh.planned() == ["draw"]
+    assert fresh.planned() == ["figures"]
 
 
 def test_own_methods_get_what_they_ask_for_and_the_waveform_is_stored_only_in_passing(fresh):

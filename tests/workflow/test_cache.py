@@ -1,6 +1,7 @@
 """The cache computes what is new, and nothing else."""
 
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -8,11 +9,15 @@ import time
 
 import pytest
 import xarray as xr
-from support import Project
+from support import Project, batches_in
 
 import jcas
+from jcas.study import fingerprint
+from jcas.study.loading import load_study
+from jcas.study.plan import Plan
 
 LONGER = "trajectories: 100\nframes: 30\nmethods: [kalman]\n"
+SCORES = "results/tiny/metrics.nc"  # as a target, it spares a test the figures
 
 
 def add(project, line):
@@ -27,30 +32,77 @@ def metrics(project):
 def test_a_second_run_and_a_twin_study_compute_no_tracks(finished):
     assert "Nothing to be done" in finished.run()
     shutil.copy(finished.folder / "tiny.yaml", finished.folder / "twin.yaml")
-    assert finished.planned(study="twin.yaml") == ["draw", "score"]
+    assert finished.planned(study="twin.yaml") == ["figures", "scores"]
 
 
 def test_new_sweep_values_and_methods_compute_only_what_is_new(finished):
     add(finished, "sweep: {n_czt: [64, 2048, 4096]}")
     finished.edit("tiny.yaml", "[rdm, czt]", "[rdm, czt, ebm]")
-    assert finished.planned() == ["czt", "czt", "draw", "ebm", "score"]
+    assert finished.planned() == ["czt", "czt", "ebm", "figures", "scores"]
+
+
+@pytest.fixture
+def keys(fresh, monkeypatch):
+    """Gives the cache keys of the tiny study under the project's code as it is now."""
+
+    def keys():
+        fingerprint.code_of.cache_clear()
+        plan = Plan.of(load_study(fresh.folder / "tiny.yaml"))
+        by_name = {task.name: task.key for task in plan.points[0].tasks}
+        return by_name | {"scores": plan.key}
+
+    monkeypatch.setattr(fingerprint, "ROOT", fresh.folder)
+    yield keys
+    fingerprint.code_of.cache_clear()
+
+
+def append_to(project, file):
+    with (project.folder / "jcas" / file).open("a") as source:
+        source.write("EDITED = True\n")
+
+
+def test_edited_code_renews_the_keys_of_what_it_computes(fresh, keys):
+    for file, renewed in {
+        "figures/style.py": set(),
+        "metrics/scores.py": {"scores"},
+        "methods/czt.py": {"czt", "scores"},
+        "rdm/search.py": {"czt", "rdm", "scores"},
+        "engines/fast.py": {"czt", "fast", "rdm", "scores"},
+        "engines/waveform.py": set(),
+    }.items():
+        before = keys()
+        append_to(fresh, file)
+        fingerprint._read.cache_clear()
+        assert {name for name, key in keys().items() if key != before[name]} == renewed
 
 
 @pytest.mark.parametrize(
     ("file", "renewed"),
-    [
-        ("figures/style.py", ["draw"]),
-        ("metrics/scores.py", ["draw", "score"]),
-        ("methods/czt.py", ["czt", "draw", "score"]),
-        ("rdm/search.py", ["czt", "draw", "rdm", "score"]),
-        ("engines/fast.py", ["czt", "draw", "fast", "rdm", "score"]),
-        ("engines/waveform.py", []),
-    ],
+    [("figures/style.py", ["figures"]), ("methods/czt.py", ["czt", "figures", "scores"])],
 )
 def test_edited_code_reruns_what_it_computes(finished, file, renewed):
-    with (finished.folder / "jcas" / file).open("a") as source:
-        source.write("EDITED = True\n")
+    append_to(finished, file)
     assert finished.planned() == renewed
+
+
+def test_forcing_track_renews_every_method_and_forcing_the_scores_none(finished):
+    def ages():
+        return {path: path.stat().st_mtime_ns for path in finished.results.glob("cache/*/*/*.nc")}
+
+    before = ages()
+    finished.run(SCORES, "--forcerun", "track")
+    renewed = [path.parent.name for path, age in ages().items() if age != before[path]]
+    assert sorted(key.partition("-")[0] for key in renewed) == ["czt", "rdm"]
+    output = finished.run("--dry-run", "--forcerun", "aggregate_tiny")
+    assert batches_in(output) == ["scores", "figures"]
+
+
+def test_one_methods_file_is_a_target(finished):
+    (path,) = finished.results.glob("cache/tracks/czt-*/*.nc")
+    before = xr.load_dataset(path)
+    path.unlink()
+    assert batches_in(finished.run(str(path.relative_to(finished.folder)))) == ["czt"]
+    xr.testing.assert_equal(xr.load_dataset(path)["range_m"], before["range_m"])
 
 
 def test_a_result_of_code_edited_in_mid_run_is_not_kept(finished):
@@ -64,31 +116,31 @@ def test_a_copied_folder_is_never_stale(finished):
     before = finished.summary()
     add(finished, "n_czt: 128")
     shutil.rmtree(finished.folder / ".snakemake")
-    finished.run()
+    finished.run("--until", "aggregate_tiny")
     assert not finished.summary().equals(before)
 
     finished.edit("tiny.yaml", "n_czt: 128\n", "")
     shutil.rmtree(finished.folder / ".snakemake")
-    assert "Tracking" not in finished.run()
+    assert batches_in(finished.run("--until", "aggregate_tiny")) == ["scores"]
     assert finished.summary().equals(before)
 
 
-def test_results_do_not_depend_on_cores_or_batches(finished):
-    finished.edit("tiny.yaml", "[rdm, czt]", "[czt, kalman_czt]")
-    finished.run("results/tiny/metrics.nc", cores=1)
-    before = metrics(finished)
-    add(finished, "batch_size: 5")
-    finished.run("results/tiny/metrics.nc", cores=16)
-    xr.testing.assert_equal(metrics(finished), before)
+def test_results_do_not_depend_on_cores_or_batches(fresh):
+    fresh.write("tiny.yaml", LONGER.replace("[kalman]", "[rdm, czt, kalman_czt, zp]"))
+    fresh.run(SCORES, cores=1)
+    before = metrics(fresh)
+    fresh.edit("tiny.yaml", "frames: 30", "frames: 30\nbatch_size: 99")
+    fresh.run(SCORES, cores=16)
+    xr.testing.assert_equal(metrics(fresh), before)
 
 
-def test_dropped_rdms_are_made_again_for_a_new_method_alone(fresh):
+def test_dropped_rdms_give_the_same_and_are_made_again_for_a_new_method(fresh, _finished_once):
     add(fresh, "keep_rdms: false")
-    fresh.run()
-    assert not list(fresh.results.glob("cache/rdms/*/*.nc"))
-    assert fresh.planned() == []
+    fresh.run(SCORES)
+    assert not list(fresh.results.glob("cache/rdms/*/*"))
+    assert fresh.summary().equals(_finished_once.summary())
     fresh.edit("tiny.yaml", "[rdm, czt]", "[rdm, czt, ebm]")
-    assert fresh.planned() == ["draw", "ebm", "fast", "score"]
+    assert fresh.planned() == ["ebm", "fast", "figures", "scores"]
 
 
 def test_deleted_rdms_come_back_as_the_message_says_and_rerun_nothing(finished, monkeypatch):
@@ -124,9 +176,9 @@ def test_a_truncated_file_stops_the_run_and_its_remedy_works(finished):
     finished.edit("tiny.yaml", "[rdm, czt]", "[ebm]")
     output = finished.run(fails=True)
     assert f"{path.relative_to(finished.folder)}: is truncated" in output
-    assert "Tracking" not in output
+    assert not list(finished.results.glob("cache/tracks/ebm-*/*"))
     path.unlink()
-    finished.run("results/tiny/metrics.nc")
+    finished.run(SCORES)
     assert set(finished.summary()["method"]) == {"ebm"}
 
 
@@ -134,7 +186,7 @@ def test_a_truncated_file_stops_the_run_and_its_remedy_works(finished):
 def unbroken(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("unbroken"))
     project.write("tiny.yaml", LONGER)
-    project.run("results/tiny/metrics.nc")
+    project.run(SCORES)
     return metrics(project)
 
 
@@ -150,20 +202,23 @@ def unbroken(tmp_path_factory):
 )
 def test_resuming_after_a_kill_gives_the_results_of_an_unbroken_run(fresh, unbroken, moment, kill):
     fresh.write("tiny.yaml", LONGER)
-    target = "results/tiny/metrics.nc"
     process = subprocess.Popen(
-        fresh.command(target), cwd=fresh.folder, start_new_session=True, stderr=subprocess.DEVNULL
+        fresh.command(SCORES), cwd=fresh.folder, start_new_session=True, stderr=subprocess.DEVNULL
     )
     while process.poll() is None and not list(fresh.results.glob(f"cache/{moment}")):
         time.sleep(0.002)
     kill(process.pid, signal.SIGKILL)
     assert process.wait() == -signal.SIGKILL
-    # An orphaned job finishes its file, which Snakemake still has down as incomplete.
-    while kill is os.kill and list(fresh.results.glob(f"cache/{moment}")):
+    # An orphaned job finishes its order.
+    while kill is os.kill and not list(fresh.results.glob("cache/orders/*/*.done")):
         time.sleep(0.05)
 
+    if kill is os.kill:  # the advice is the same after any kill
+        output = fresh.run(SCORES, fails=True)
+        assert f"no longer alive (process {process.pid} on" in output
+        assert f"{shlex.join(fresh.command(SCORES))} --unlock" in output
     fresh.run("--unlock")
-    fresh.run(target)
+    fresh.run(SCORES)
     xr.testing.assert_identical(metrics(fresh), unbroken)
 
 

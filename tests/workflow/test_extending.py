@@ -26,7 +26,7 @@ def test_the_tutorial(fresh):
         assert rmse["alpha_beta", gain] == pytest.approx(expected, rel=0.25)
 
     fresh.write("lab/helper/__init__.py", "EDITED = True\n")
-    assert fresh.planned(study="lab/mine.yaml") == ["alpha_beta", "alpha_beta", "draw", "score"]
+    assert fresh.planned(study="lab/mine.yaml") == ["alpha_beta", "alpha_beta", "figures", "scores"]
 
 
 def test_cases_with_a_table_of_paths_and_a_link(fresh):
@@ -42,7 +42,7 @@ def test_cases_with_a_table_of_paths_and_a_link(fresh):
     assert (fresh.results / "tiny/figures/link_tradeoff.png").exists()
 
     fresh.edit("my walk.csv", ";20\n", ";21\n")
-    assert fresh.planned() == ["draw", "fast", "gridless", "link", "paths", "score"]
+    assert fresh.planned() == ["fast", "figures", "gridless", "link", "paths", "scores"]
 
 
 def test_an_installed_method_is_found_by_its_entry_point(tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ import shutil
 
 import numpy as np
 import pytest
-from support import Project, examples
+from support import Project, batches_in, examples
 
 import jcas
 
@@ -79,6 +79,11 @@ def test_published_values_stand_beside_ours(project):
     assert "976" in (tables / "complexity.md").read_text()
 
 
+def test_its_log_is_short(project):
+    assert len(project.output.splitlines()) <= 60
+    assert not re.search(r"[0-9a-f]{16}", project.output)
+
+
 def test_figures_come_in_both_formats(project):
     for name in ("scenario", "rdm_zoom", "range_vs_frame_known", "range_vs_frame_estimated"):
         stem = project.results / "paper/figures" / name
@@ -103,7 +108,8 @@ def test_the_docs_example_opens_and_plots_the_results(project, monkeypatch, caps
 
 
 def test_the_bound_study_reuses_the_papers_frames_and_meets_its_targets(project):
-    assert "Simulating" not in project.bound_output
+    assert "fast" in batches_in(project.output)
+    assert not {"fast", "paths"} & set(batches_in(project.bound_output))
     assert "Gridless smoother (non-causal)" in project.bound_output
     rows = project.summary("bound").query("start == 'estimated'").set_index("method")
     with jcas.open_dataset(project.results / "bound/metrics.nc") as metrics:

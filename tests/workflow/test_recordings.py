@@ -7,6 +7,7 @@ import xarray as xr
 import yaml
 from recording import savings
 from scipy.io import savemat
+from support import batches_in
 
 from jcas.cli.main import main
 from jcas.study.loading import load_study
@@ -25,7 +26,7 @@ def test_a_study_of_recordings(fresh, monkeypatch, capsys):
     fresh.write("demo/one.yaml", study + "recording.file: single.npy\n")
     fresh.write("demo/both.yaml", study + "sweep: {recording.file: [recording.npy, single.npy]}\n")
     studies = "demo/one.yaml,demo/both.yaml"
-    assert fresh.run(study=studies).count("Reading the frames") == 2
+    assert batches_in(fresh.run(study=studies)).count("recording") == 2
 
     rows = fresh.summary("both").query("method == 'gridless_kalman' and start == 'estimated'")
     assert (rows["range_rmse_m"] < 0.02).all()

@@ -47,6 +47,7 @@ for study in RUN.plans:
             rule_name("aggregate", study)
         input:
             cached=cached_files(study),
+            tracks=tracks_to_await(study),
             plan=plan_file(study),
         output:
             **study_files(study),
@@ -56,7 +57,7 @@ for study in RUN.plans:
             ENVIRONMENT
         resources:
             mem_mb=growing(1000),
-            runtime=growing(5 + len(cached_files(study)) // 200),
+            runtime=growing(5 + len(track_files(study)) // 200),
         params:
             results=lambda wildcards, output: Path(output.metrics).parents[1],
             plan=RUN.plans[study].key,

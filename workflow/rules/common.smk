@@ -1,8 +1,8 @@
 # Look-ups from a job's wildcards to its parameters, files and requests.
 
 import re
+from functools import cache
 from pathlib import Path
-from types import SimpleNamespace
 
 from jcas.figures import catalogue
 from jcas.storage.layout import batch_range
@@ -53,49 +53,15 @@ def rdms_to_track(wildcards):
     """The file that a method reads, or nothing if its job makes the frames as it goes."""
     track, owner = RUN.tasks[wildcards.key]
     stored, output = owner.stored_frames(track), RESULTS.tracks(wildcards.key, wildcards.batch)
-    return unless_done(RESULTS.rdms(stored.key, wildcards.batch), output) if stored else []
-
-
-def rdms_to_keep(wildcards):
-    """The beam's RDMs are made along with a point's tracks, even if no method reads them."""
-    owner, output = point(wildcards), RESULTS.tracks(wildcards.key, wildcards.batch)
-    source = RESULTS.rdms(owner.frames.key, wildcards.batch)
-    return unless_done(source, output) if owner.keeps_rdms else []
-
-
-def joint(wildcards):
-    return JOINTS[wildcards.key]
-
-
-def joint_truth(wildcards):
-    return RESULTS.trajectories(joint(wildcards).point.truth.key, wildcards.batch)
-
-
-def joint_frames(wildcards):
-    stored = joint(wildcards).point.antennas
-    return RESULTS.rdms(stored.key, wildcards.batch) if stored else []
-
-
-def joint_folder(wildcards):
-    source = RESULTS.joint_tracks(RUN.joint[wildcards.key].key, wildcards.batch)
-    return unless_done(source, RESULTS.tracks(wildcards.key, wildcards.batch))
-
-
-def for_joint(request, each=False):
-    """What the first of a joint job's methods would request, or so much for each of them."""
-
-    def amount(wildcards, attempt):
-        members = joint(wildcards).members
-        first = SimpleNamespace(key=members[0].key, batch=wildcards.batch)
-        return request(first, attempt) * (len(members) if each else 1)
-
-    return amount
+    if not stored or stored.key in RUN.transient:
+        return []
+    return unless_done(RESULTS.rdms(stored.key, wildcards.batch), output)
 
 
 def antennas_to_copy(wildcards):
     """The waveform is simulated once: the file with the antennas' RDMs holds the beam's too."""
     made, owner = RUN.tasks[wildcards.key]
-    if made.extras or not owner.antennas or owner.study.engine != "waveform":
+    if made.extras or not owner.study.keep_antenna_rdms or owner.study.engine != "waveform":
         return []
     output = RESULTS.rdms(wildcards.key, wildcards.batch)
     return unless_done(RESULTS.rdms(owner.antennas.key, wildcards.batch), output)
@@ -111,11 +77,12 @@ def kept_antennas():
     return [RESULTS.rdms(each.antennas.key, batch) for each in points for batch in each.batches]
 
 
-def rdms_for_example(wildcards):
+def source_of_example(wildcards):
     first = point(wildcards)
-    return unless_done(
-        RESULTS.rdms(first.frames.key, first.batches[0]), RESULTS.extra(wildcards.key)
+    place, made = (
+        (RESULTS.rdms, first.frames) if first.frames.files else (RESULTS.trajectories, first.truth)
     )
+    return unless_done(place(made.key, first.batches[0]), RESULTS.extra(wildcards.key))
 
 
 def plan_file(study):
@@ -123,15 +90,23 @@ def plan_file(study):
 
 
 def cached_files(study):
-    """All that aggregating a study reads."""
+    """All that aggregating a study reads, but its tracks."""
     plan = RUN.plans[study]
     paths = [RESULTS.extra(extra.key) for extra in (plan.timing, plan.example) if extra]
     for each in plan.points:
         for batch in each.batches:
             paths.append(RESULTS.trajectories(each.truth.key, batch))
-            paths += [RESULTS.tracks(track.key, batch) for track in each.tracks.values()]
             paths += [RESULTS.link(each.link.key, batch)] if each.link else []
     return list(dict.fromkeys(paths))
+
+
+@cache
+def track_files(study):
+    points = RUN.plans[study].points
+    batches = {
+        (task.key, x) for each in points for task in each.tracks.values() for x in each.batches
+    }
+    return {RESULTS.tracks(*batch) for batch in batches}
 
 
 def study_files(study):
@@ -168,13 +143,15 @@ def batch_memory(wildcards, attempt):
     return attempt * sizing.memory_mb(owner.study, len(batch_range(wildcards.batch)), made.extras)
 
 
-def batch_runtime(simulating):
-    def minutes(wildcards, attempt):
-        (made, owner), size = RUN.tasks[wildcards.key], len(batch_range(wildcards.batch))
-        runs_engine = simulating or not owner.stored_frames(made)
-        return attempt * sizing.runtime_min(owner.study, size, runs_engine, made.extras)
+def batch_work_s(wildcards):
+    """Of a job that simulates one batch, and perhaps runs a method on it."""
+    made, owner = RUN.tasks[wildcards.key]
+    sizes = owner.study, len(batch_range(wildcards.batch)), made.extras
+    return sizing.simulating_s(*sizes) + sizing.tracking_s(*sizes)
 
-    return minutes
+
+def batch_runtime(wildcards, attempt):
+    return attempt * sizing.runtime_min(batch_work_s(wildcards))
 
 
 def growing(amount):

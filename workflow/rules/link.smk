@@ -9,7 +9,7 @@ rule simulate_link:
         ENVIRONMENT
     resources:
         mem_mb=batch_memory,
-        runtime=batch_runtime(simulating=True),
+        runtime=batch_runtime,
     params:
         task=task,
     message:

@@ -3,31 +3,24 @@
 import os
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-# Use the package that this workflow came with, whichever copy is installed.
-if (Path(workflow.basedir) / "jcas").is_dir():
-    sys.path.insert(0, str(workflow.basedir))
+from tqdm.contrib import DummyTqdmFile
 
 from jcas.errors import InputError
 from jcas.figures import catalogue
 from jcas.notices import warnings_to
 from jcas.study import fingerprint, housekeeping
-from jcas.study.description import describe
 from jcas.study.option_files import Snapshot
 from jcas.study.run import Run
 
 
 @contextmanager
 def one_message():
-    """End the run with a user's error alone, without Snakemake's traceback around it.
-
-    Warnings are printed by the process that the user started, and not again for its jobs.
-    """
+    """End the run with a user's error alone, without Snakemake's traceback around it."""
     try:
-        with warnings_to(sys.stderr if workflow.is_main_process else None):
-            yield
+        yield
     except InputError as error:
         sys.exit(f"Error: {error}")
 
@@ -40,23 +33,25 @@ def drawable_folders(wildcards):
 def check_run():
     """Before the first job: are the files to be read whole, and will those to be written fit?"""
     jobs = list(workflow.dag.needrun_jobs())
-    outputs = {Path(path) for job in jobs for path in job.output}
-    inputs = {Path(path) for job in jobs for path in job.input}
+    outputs, rules_to_run = files_made_by(jobs), {job.rule.name for job in jobs}
     if workflow.touch:
         housekeeping.check_touch(RUN, outputs)
         return forget_old_drawings()
-    is_forced = workflow.dag_settings.forceall or workflow.dag_settings.forcerun
-    os.environ.update(JCAS_FORCED="1" if is_forced else "")  # a joint job then reuses no track
+    inputs = {Path(path) for job in jobs for path in job.input}
+    inputs.update(*(track_files(x) for x in RUN.plans if rule_name("aggregate", x) in rules_to_run))
     housekeeping.check_inputs(inputs - outputs)
-    if workflow.non_local_exec:
-        transient_files = workflow.nodes or len(outputs)
-    else:
-        # Those being written, and those that the other cores are reading.
-        transient_files = min(workflow.cores, TRANSIENT_SLOTS) + workflow.cores // 4 + 1
-    housekeeping.check_space(RUN, outputs, transient_files)
+    transient = {path for order in filter(None, map(order_of, jobs)) for path in order.transient}
+    at_once = (workflow.nodes if workflow.non_local_exec else workflow.cores) or len(transient)
+    housekeeping.check_space(RUN, outputs | transient, at_once)
+
+
+def files_made_by(jobs):
+    return {Path(path) for job in jobs for path in (order_of(job) or job).output}
 
 
 def print_descriptions():
+    from jcas.study.description import describe  # with SciPy, which a cluster's job can do without
+
     if any(job.rule.name == "all" for job in workflow.dag.needrun_jobs()):
         print(*(describe(plan.sweep) for plan in RUN.plans.values()), sep="\n", flush=True)
 
@@ -71,8 +66,9 @@ def forget_old_drawings():
 
 
 def forget_edited():
-    made = {Path(path) for job in workflow.dag.finished_jobs for path in job.output}
-    housekeeping.forget_edited(RUN, made)
+    """A failed job may have made some of its tracks, too."""
+    jobs = workflow.dag.needrun_jobs(exclude_finished=False)
+    housekeeping.forget_edited(RUN, set(filter(Path.exists, files_made_by(jobs))))
 
 
 def print_results():
@@ -89,20 +85,20 @@ def print_results():
         print(*(f"Redrew {folder}/figures and tables" for folder in folders), *notes, sep="\n")
 
 
+# Warnings are printed above the progress bar, by the process that the user started.
+WHOLE_RUN = ExitStack()
+WHOLE_RUN.enter_context(
+    warnings_to(DummyTqdmFile(sys.stderr) if workflow.is_main_process else None)
+)
+
 PLANNED_AT = time.time()
 with one_message():
     SNAPSHOT = Snapshot() if workflow.is_main_process else Snapshot.inherited()
     RUN = Run.configure(config, Path(workflow.basedir) / "config" / "studies", SNAPSHOT)
-    TRANSIENT = RUN.transient
+    RUN.transient  # reads the recorded plans, which may be damaged
 RESULTS = RUN.results
-JOINTS = {each.key: each for each in RUN.joint.values()}
 CAPTIONS = f"{workflow.basedir}/workflow/report"
 ENVIRONMENT = f"{workflow.basedir}/envs/conda.yaml"
-
-# On one machine, simulate only a few batches ahead of the methods that let them be dropped.
-TRANSIENT_SLOTS = 3
-if "transient_slots" not in workflow.global_resources:
-    workflow.register_resource("transient_slots", TRANSIENT_SLOTS)
 
 USES_CONDA = "CONDA" in [method.name for method in workflow.deployment_settings.deployment_method]
 os.environ.update(
@@ -121,3 +117,4 @@ os.environ.update(
 wildcard_constraints:
     key=r"\w+-[0-9a-f]{16}",
     batch=r"\d+-\d+",
+    order=r"\w+-[0-9a-f]{16}/\d+-\d+\.[0-9a-f]{16}",

@@ -1,3 +1,4 @@
+# For RDMs that several jobs read, or none. Otherwise the job that tracks in them makes them.
 rule simulate_frames:
     input:
         truth=truth_for(RESULTS.rdms),
@@ -7,12 +8,12 @@ rule simulate_frames:
     log:
         RESULTS.log("simulate_frames", "{key}/{batch}"),
     wildcard_constraints:
-        key=any_of(frame_keys(is_recorded=False) - TRANSIENT),
+        key=any_of(frame_keys(is_recorded=False)),
     conda:
         ENVIRONMENT
     resources:
         mem_mb=batch_memory,
-        runtime=batch_runtime(simulating=True),
+        runtime=batch_runtime,
     params:
         task=task,
     message:
@@ -22,36 +23,24 @@ rule simulate_frames:
         "{input.truth:q} {output.rdms:q} {input.antennas:q}"
 
 
-use rule simulate_frames as simulate_transient_frames with:
-    output:
-        rdms=temp(RESULTS.rdms("{key}", "{batch}")),
-    wildcard_constraints:
-        key=any_of(TRANSIENT),
-    resources:
-        mem_mb=batch_memory,
-        runtime=batch_runtime(simulating=True),
-        transient_slots=1,
-
-
 rule set_example_aside:
     input:
-        rdms=rdms_for_example,
+        source=source_of_example,
     output:
         example=RESULTS.extra("{key}"),
     log:
         RESULTS.log("set_example_aside", "{key}"),
     wildcard_constraints:
         key=r"example-\w+",
-    priority: 1
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing(800),
+        mem_mb=growing(1500),
         runtime=growing(5),
     params:
         task=task,
     message:
         "Setting an example frame aside"
     shell:
-        '"$JCAS_PYTHON" -P -m jcas.jobs example {log:q} {params.task:q} {input.rdms:q} '
+        '"$JCAS_PYTHON" -P -m jcas.jobs example {log:q} {params.task:q} {input.source:q} '
         "{output.example:q}"

@@ -1,0 +1,1 @@
+"""What a run says: its agenda, its progress, its errors, and what to do about a lock."""

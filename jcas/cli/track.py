@@ -11,28 +11,40 @@ from jcas.errors import InputError
 # Each flag sets a key of the radio file: its key, the name of its value, and its help.
 FLAGS = {
     "--truth": ("recording.truth", "CSV", "print the errors against this table"),
+    "--format": ("recording.format", "intel5300|atheros|nexmon", "the file is a Wi-Fi log"),
+    "--stream": ("recording.stream", "N", "its transmit stream to take (default: 0)"),
+    "--chip": ("recording.chip", "NAME", "a Nexmon log's chip, if it names none"),
     "--variable": ("recording.variable", "NAME", "the array or capture to read, or REAL+IMAG"),
     "--axes": ("recording.axes", "A,B,…", "its axes, as in frame,antenna,symbol,subcarrier"),
     "--sent": ("recording.sent", "WHERE", "sent symbols to divide by: NAME, FILE or FILE:NAME"),
-    "--times": ("recording.times", "WHERE", "time stamps in s, by frame or by symbol"),
+    "--times": ("recording.times", "WHERE", "time stamps, by frame or by symbol"),
+    "--time-unit": ("recording.time_unit", "s|ms|us|ns", "their unit, if they name none"),
     "--first-time": ("recording.first_time_s", "S", "the time of the first frame's centre"),
     "--order": ("recording.order", "ascending|fft", "the order of the subcarriers"),
     "--every": ("recording.every", "N", "only every N-th of the radio's symbols was kept"),
+    "--cut": ("recording.cut", "N", "cut stored frames into frames of N symbols"),
     "--start-offset": (
         "recording.start_offset",
         "N",
         "samples of a capture before its first prefix",
     ),
     "--range-offset": ("recording.range_offset_m", "M", "the radio's own delay, as a range"),
+    "--sync": ("receiver.sync", "static|phase|none", "align the symbols to the static channel"),
     "--clutter": ("receiver.clutter", "mean|none", "remove what is static (default: mean)"),
     "--window": ("receiver.window", "NAME", "none (default), hann, hamming or blackman"),
     "--false-alarm-rate": ("false_alarm_rate", "P", "in a frame of noise (default: 0.001)"),
 }
-CONJUGATE = "recording.conjugate"
+SWITCHES = {
+    "--conjugate": ("recording.conjugate", "the phase rises with delay, as in FMCW"),
+    "--real": ("recording.real", "the array holds an FMCW radar's real samples"),
+    "--calibrated": ("recording.calibrated", "the antennas' phases give a true angle"),
+}
 
 
 def declare(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, help=".npy, .npz, MATLAB, HDF5, netCDF or SigMF")
+    parser.add_argument(
+        "file", type=Path, help=".npy, .npz, MATLAB, HDF5, netCDF, SigMF or a Wi-Fi log"
+    )
     parser.add_argument("--radio", type=Path, required=True, metavar="YAML", help="the radio file")
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="OUT", help=".csv or .nc"
@@ -48,12 +60,8 @@ def declare(parser: ArgumentParser) -> None:
     )
     for flag, (key, value, meaning) in FLAGS.items():
         parser.add_argument(flag, dest=key, metavar=value, help=meaning)
-    parser.add_argument(
-        "--conjugate",
-        dest=CONJUGATE,
-        action=BooleanOptionalAction,
-        help="the phase rises with delay, as in FMCW",
-    )
+    for flag, (key, meaning) in SWITCHES.items():
+        parser.add_argument(flag, dest=key, action=BooleanOptionalAction, help=meaning)
 
 
 def execute(options: Namespace) -> None:
@@ -63,7 +71,7 @@ def execute(options: Namespace) -> None:
     from jcas.text.keyed import KeyedFile
 
     overrides: dict[str, Any] = {"recording.file": str(options.file)}
-    keys = {flag: key for flag, (key, _, _) in FLAGS.items()} | {"--conjugate": CONJUGATE}
+    keys = {flag: entry[0] for flags in (FLAGS, SWITCHES) for flag, entry in flags.items()}
     for flag, key in keys.items():
         if (text := getattr(options, key)) is not None:
             given = KeyedFile.of(flag, {key: text})

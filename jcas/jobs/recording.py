@@ -1,6 +1,7 @@
 """Pass a study's recording through the receiver, or align its truth with its frames."""
 
 import json
+import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from jcas.rdm.frame import Frame
 from jcas.recording.reader import open_recording
 from jcas.recording.settings import Recorded
-from jcas.scene.truth import Truth
+from jcas.scene.truth import ANGLE, Truth
 from jcas.storage.frames import write_frames
 from jcas.storage.truth import write_truth
 
@@ -17,13 +18,17 @@ def main(product: str, task: str, output: str, *_files: str) -> None:
     parameters = json.loads(task)
     with open_recording(_settings(parameters)) as recording:
         if product == "truth":
-            truth = Truth(recording.time_s, recording.truth()[:, None])
+            state = recording.truth()
+            if recording.angles.sine_scale != 1:  # a study's methods give no true angle
+                state[..., ANGLE] = math.nan
+            truth = Truth(recording.time_s, state[:, None])
             write_truth(Path(output), truth, range(1), parameters)
         else:
             print(*recording.notes, sep="\n")
             resolved = {"radio": recording.radio.model_dump(), "gate": recording.gate.model_dump()}
             made = recording.frames(parameters.get("extras", ()))
-            write_frames(Path(output), made, recording.time_s, range(1), parameters | resolved)
+            parameters |= resolved
+            write_frames(Path(output), made, recording.time_s, range(1), parameters, recording.grid)
 
 
 def frames(parameters: Mapping[str, Any], *_: object) -> Iterator[Frame]:

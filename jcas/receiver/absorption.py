@@ -5,6 +5,8 @@ To first order the fit removes three real dimensions from each symbol: the stati
 what it has in them, which biases its range and angle. The real part along u stays, and a real tone
 has both signs of Doppler: that is the mirror image. So an echo is detected without u, where it has
 no mirror, and then fitted with its true response, which is 1 − s·sᴴ − ½·u·uᴴ.
+
+Where each antenna has a gain of its own, there is an s for each.
 """
 
 from typing import NamedTuple
@@ -14,16 +16,15 @@ from numpy.random import Generator
 from scipy import fft
 
 from jcas.rdm.kernel import centred
-from jcas.receiver.clocks import phase_rates
+from jcas.receiver.clocks import TINY, phase_rates
 from jcas.receiver.tones import best_frequency, doppler_spectrum, moving_tones
 
-ABSORBED = np.array([1, 0.5])  # of an echo's power along s and along u
 # Over the logarithm of the cells searched, and for each further free amplitude. Noise then passes
 # for an echo in about 1e-3 of frames.
 MARGIN, MARGIN_AN_AMPLITUDE = 10, 3
 LEAST_KEPT = 0.005  # of an echo's power: one that keeps less is not restored in full
 PADDING = 4
-STEPS = 6
+STEPS, SETTLED = 6, 0.02
 NOISE_LIKE = 6  # times the mean power of a Doppler bin
 ROUNDING = 1e-13  # of the static channel's power, in single precision
 
@@ -42,44 +43,50 @@ class Echo(NamedTuple):
 class Absorption:
     """For one frame. Residuals are aligned channels less the static one and the echoes found."""
 
-    def __init__(self, static: np.ndarray, offsets: np.ndarray, is_calibrated: bool) -> None:
+    def __init__(
+        self, static: np.ndarray, offsets: np.ndarray, is_calibrated: bool, by_antenna: bool
+    ) -> None:
         self.offsets, self.used = offsets, np.asarray(static.any(axis=0))
         self.is_plane_wave = is_calibrated and len(static) > 1
         self.rates = phase_rates(static.shape[1])
-        spanning = np.stack([static, static * self.rates]).reshape(2, -1)
+        gains = (
+            np.eye(len(static))[static.any(axis=1), :, None] * static if by_antenna else [static]
+        )
+        spanning = np.stack([*gains, static * self.rates]).reshape(-1, static.size)
         basis, triangle = np.linalg.qr(spanning.T)
-        self.basis = (basis * np.sign(triangle.diagonal())).T.reshape(2, *static.shape)  # s and u
+        self.basis = (basis * np.sign(triangle.diagonal())).T.reshape(
+            -1, *static.shape
+        )  # s, then u
+        self.absorbed = np.append(np.ones(len(gains)), 0.5)  # of an echo's power along each
         self.least_noise = ROUNDING * np.mean(np.abs(static[:, self.used]).astype(float) ** 2)
         self._kept = np.maximum(1 - self._scan(self.basis).sum(axis=0), LEAST_KEPT)
 
     def strongest_echo(self, residual: np.ndarray) -> tuple[Echo | None, float]:
         """The strongest echo, if it stands out, and the noise power of an element."""
-        residual = residual - self._along(0, self._part(0, residual))
-        one_sided = residual - self._along(1, self._part(1, residual))
+        parts = self._parts(residual)
+        one_sided = residual - self._along(parts)
         power = np.sum(np.abs(fft.ifft(doppler_spectrum(one_sided, self.offsets))) ** 2, axis=0)
-        dimensions = (len(residual) * self.used.sum() - 2) * len(self.offsets)
+        dimensions = (len(residual) * self.used.sum() - len(parts)) * len(self.offsets)
         noise = np.median(power.sum(axis=1, dtype=float)) * len(self.used) / dimensions
         noise = max(noise, self.least_noise)
 
         row = 1 + power[1:].max(axis=1).argmax() if len(power) > 1 else 0
         frequency = 2 * np.pi * fft.fftfreq(len(power))[row]
-        for _ in range(2):
-            tone = moving_tones(np.array(frequency), self.offsets)
-            scores = self._scan(tone.conj().astype(residual.dtype) @ one_sided) / self._kept
-            place = np.array(np.unravel_index(scores.argmax(), scores.shape)) / PADDING
-            waves = self._waves(place)
-            series = np.einsum("wkm->wm", (one_sided @ waves.conj()[..., None])[..., 0])
-            series = (series @ tone.conj()).conj() @ series
-            frequency = best_frequency(series, self.offsets, frequency)
-        threshold = np.log(residual.size) + MARGIN + MARGIN_AN_AMPLITUDE * (len(waves) - 1)
-        if scores.max() * len(waves) < threshold * noise:
-            return None, noise
+        _, place = self._peak(_at(moving_tones(np.array(frequency), self.offsets), one_sided))
+        waves = self._waves(place)
+        series = (one_sided @ waves.conj().transpose(1, 2, 0).astype("c8")).sum(axis=0)
+        arrival = moving_tones(np.array(frequency), self.offsets).conj() @ series
+        frequency = best_frequency(series @ arrival.conj(), self.offsets, frequency)
         tone = moving_tones(np.array(frequency), self.offsets)
-        signature = self._fitted(tone.conj().astype(residual.dtype) @ residual, place)
+        height, place = self._peak(snapshot := _at(tone, one_sided))
+        threshold = np.log(residual.size) + MARGIN + MARGIN_AN_AMPLITUDE * (len(waves) - 1)
+        if height * len(waves) < threshold * noise:
+            return None, noise
+        signature = self._fitted(snapshot + np.vdot(tone, parts[-1]) * self.basis[-1], place, noise)
         overlaps = np.abs(np.tensordot(self.basis.conj(), signature / np.linalg.norm(signature)))
         mean = np.exp(1j * frequency * self.offsets).mean()
         mean /= np.sqrt(len(tone) * max(1 - abs(mean) ** 2, 0.5))
-        return Echo(signature, tone, mean, 1 - float(ABSORBED @ overlaps**2)), noise
+        return Echo(signature, tone, mean, 1 - float(self.absorbed @ overlaps**2)), noise
 
     def mended(
         self, residual: np.ndarray, echoes: list[Echo], noise: float, generator: Generator
@@ -88,25 +95,30 @@ class Absorption:
 
         A dent in the noise would lower the detectors' estimate of it, and raise false alarms.
         """
-        tilt = self._part(1, residual).real
+        tilt = self._parts(residual)[-1].real
         spectrum = fft.rfft(tilt, norm="ortho")
         spectrum[np.abs(spectrum) ** 2 < NOISE_LIKE * noise / 2] = 0
         mirrored = fft.irfft(spectrum, len(tilt), norm="ortho")
 
-        filling = generator.normal(0, np.sqrt(noise / 2), (len(tilt), 3))
+        filling = generator.normal(0, np.sqrt(noise / 2), (len(tilt), 2 * len(self.basis)))
         if echoes:  # whose estimates it must not move
             tones = np.transpose([x.tone * self.offsets**n for x in echoes for n in (0, 1)])
             spanned = np.linalg.qr(np.hstack([tones.real, tones.imag]))[0]
             filling -= spanned @ (spanned.T @ filling)
-        along_static = self._along(0, filling[:, 0] + 1j * filling[:, 1])
-        return residual + along_static + self._along(1, 1j * filling[:, 2] - mirrored)
+        filling[:, -2] = -mirrored
+        return residual + self._along(filling.view(complex).T)
 
-    def _part(self, index: int, residual: np.ndarray) -> np.ndarray:
-        """(symbol,): the part along s or u."""
-        return (residual @ self.basis[index, ..., None].conj().astype("c8")).sum(axis=0)[:, 0]
+    def _parts(self, residual: np.ndarray) -> np.ndarray:
+        """(direction, symbol): along each of the basis."""
+        return (residual @ self.basis.conj().transpose(1, 2, 0).astype("c8")).sum(axis=0).T
 
-    def _along(self, index: int, series: np.ndarray) -> np.ndarray:
-        return self.basis[index, :, None].astype("c8") * series[:, None].astype("c8")
+    def _along(self, parts: np.ndarray) -> np.ndarray:
+        return parts.T.astype("c8") @ self.basis.swapaxes(0, 1).astype("c8")
+
+    def _peak(self, snapshot: np.ndarray) -> tuple[float, np.ndarray]:
+        """The likelihood of the best echo, and its direction and delay in cells."""
+        heights = self._scan(snapshot) / self._kept
+        return heights.max(), np.array(np.unravel_index(heights.argmax(), heights.shape)) / PADDING
 
     def _scan(self, snapshots: np.ndarray) -> np.ndarray:
         """(..., direction, delay): the power of (..., antenna, subcarrier) along unit echoes."""
@@ -125,13 +137,13 @@ class Absorption:
         delayed = np.exp(-1j * self.rates * place[1]) * self.used / np.sqrt(self.used.sum())
         return (steering if self.is_plane_wave else np.eye(antennas))[..., None] * delayed
 
-    def _fitted(self, snapshot: np.ndarray, place: np.ndarray) -> np.ndarray:
+    def _fitted(self, snapshot: np.ndarray, place: np.ndarray, noise: float) -> np.ndarray:
         """The signature whose true response fits best, by Gauss-Newton from a place in cells."""
-        basis, antennas = self.basis.reshape(2, -1), len(snapshot)
+        basis, antennas = self.basis.reshape(-1, snapshot.size), len(snapshot)
         across = 2j * np.pi * centred(antennas)[:, None] / antennas * self.is_plane_wave
 
         def response(rows: np.ndarray) -> np.ndarray:
-            return rows - (rows @ basis.conj().T * ABSORBED) @ basis
+            return rows - (rows @ basis.conj().T * self.absorbed) @ basis
 
         for _ in range(STEPS):
             waves = self._waves(place).reshape(-1, snapshot.size)
@@ -142,8 +154,14 @@ class Absorption:
             slopes -= response(slopes) @ inverse.T @ waves
             information = (slopes.conj() @ response(slopes).T).real
             gradient = (slopes.conj() @ (snapshot.ravel() - response(signature.ravel()))).real
-            step = np.clip(np.linalg.lstsq(information, gradient)[0], -0.25, 0.25)
-            if step @ gradient < 1e-8 * np.vdot(signature, signature).real:
+            information += (1e-9 * information.trace() + TINY) * np.eye(2)
+            step = np.clip(np.linalg.solve(information, gradient), -0.25, 0.25)
+            if step @ gradient < SETTLED * noise:
                 break
             place = place + step
         return signature
+
+
+def _at(tone: np.ndarray, residual: np.ndarray) -> np.ndarray:
+    """(antenna, subcarrier): the part of a residual that follows a tone."""
+    return tone.conj().astype(residual.dtype) @ residual

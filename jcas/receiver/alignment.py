@@ -6,6 +6,7 @@ from jcas.receiver.absorption import Absorption, Echo
 from jcas.receiver.clocks import (
     acquired,
     correlation_delays,
+    equalised,
     phase_rates,
     phasors,
     realigned,
@@ -29,6 +30,7 @@ class Aligner:
             for a radio whose samples keep time.
         is_calibrated: Whether echoes arrive as plane waves on a uniform linear array.
         seed: Of the noise that replaces what the fit absorbs.
+        by_antenna: Whether each antenna has a phase and a gain of its own in each symbol.
 
     Attributes:
         static: (antenna, subcarrier), the last frame's static channel.
@@ -36,9 +38,14 @@ class Aligner:
     """
 
     def __init__(
-        self, direct_cells: float | None = 0.0, is_calibrated: bool = True, seed: int = 0
+        self,
+        direct_cells: float | None = 0.0,
+        is_calibrated: bool = True,
+        seed: int = 0,
+        by_antenna: bool = False,
     ) -> None:
         self._direct_cells, self._is_calibrated = direct_cells, is_calibrated
+        self._by_antenna = by_antenna
         self._generator, self._frames = np.random.default_rng(seed), 0
         self.static: np.ndarray | None = None
         self.has_jumps = False
@@ -66,11 +73,15 @@ class Aligner:
         is_new = last is None or _likeness(static, last) < ALIKE
         self.has_jumps |= has_jumps
 
-        absorption = Absorption(static, offsets, self._is_calibrated and not self.has_jumps)
+        absorption = Absorption(
+            static, offsets, self._is_calibrated and not self.has_jumps, self._by_antenna
+        )
         expected, echoes = static[:, None] * filled, list[Echo]()
         while True:  # with each echo taken out, the clocks are fitted again
-            for _ in range(2 if echoes else 1):
+            for _ in range(2 if echoes or self._by_antenna else 1):
                 channels = realigned(channels, expected, static, filled)
+                if self._by_antenna:
+                    channels = equalised(channels, expected, static, filled)
             expected += static_part(channels - expected, filled)[:, None] * filled
             echo, noise = absorption.strongest_echo(channels - expected)
             if echo is None or len(echoes) == MAX_ECHOES:
@@ -84,6 +95,8 @@ class Aligner:
 
         at_rest = static_part(expected, filled) - sum(x.signature * x.mean for x in echoes)
         lag = self._lag(at_rest, None if is_new else last)
+        if not is_new and last is not None:  # or the gain would drift, like the delay
+            scale *= float(np.linalg.norm(last) / np.linalg.norm(at_rest))
         shift = np.float32(scale) * phasors(lag * phase_rates(static.shape[1]))
         self.static = at_rest.astype(np.complex64) * shift
         return (expected + mended * filled) * shift

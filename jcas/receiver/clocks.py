@@ -11,6 +11,7 @@ from jcas.rdm.kernel import centred
 
 NEWTON_STEPS = 3
 TINY = 1e-30
+QUARTER = np.pi / 2
 ON_QUARTER_TURNS = 0.6  # the least mean of exp(4jφ), for phases φ that keep to them
 
 
@@ -37,26 +38,37 @@ def acquired(
     """Channels aligned from any phase, delay and gain, and which (antenna, symbol) jumped."""
     products = channels * static.conj()[:, None]
     advance = phasors(np.outer(correlation_delays(products), phase_rates(channels.shape[-1])))
-    matches = np.einsum("kmn,mn->km", products, advance)
-    turns = _quarter_turns(matches)
+    matches, channels = np.einsum("kmn,mn->km", products, advance), channels * advance
+    turns = _quarter_turns(matches, np.vecdot(channels[:, :-1], channels[:, 1:]))
     unturn = (-1j) ** turns
     gain = (matches * unturn).sum(axis=0) / np.maximum(filled @ _power(static), TINY)
     undo = np.divide(unturn, gain, out=np.zeros_like(unturn), where=gain != 0)
-    return channels * advance * undo[..., None].astype(channels.dtype), turns != 0
+    return channels * undo[..., None].astype(channels.dtype), turns != 0
+
+
+def equalised(
+    channels: np.ndarray, expected: np.ndarray, static: np.ndarray, filled: np.ndarray
+) -> np.ndarray:
+    """Aligned channels, with the phase and gain that each antenna has of its own undone too."""
+    energies = np.maximum(np.abs(static) ** 2 @ filled.T, TINY)
+    gain = 1 + ((channels - expected) * filled @ static.conj()[..., None]) / energies[..., None]
+    return channels * np.divide(1, gain, out=np.zeros_like(gain), where=gain != 0)
 
 
 def realigned(
     channels: np.ndarray, expected: np.ndarray, static: np.ndarray, filled: np.ndarray
 ) -> np.ndarray:
     """One Gauss-Newton step that brings nearly aligned channels closer to the expected ones."""
-    rates, weights = phase_rates(channels.shape[-1]), filled * _power(static)
-    total = np.maximum(weights.sum(axis=1), TINY)
-    rates = rates - (weights @ rates / total)[:, None]
-    misfit = np.einsum("kmn,kn->mn", channels - expected, static.conj()) * filled
-    gain = 1 + misfit.sum(axis=1) / total
-    advance = (misfit.imag * rates).sum(axis=1) / np.maximum((weights * rates**2).sum(axis=1), TINY)
+    rates = phase_rates(channels.shape[-1])
+    orders = np.vander(rates, 3, increasing=True)
+    total, moment, square = (filled @ (orders * _power(static)[:, None])).T + TINY
+    centre = moment / total
+    readers = (static.conj()[..., None] * orders[:, :2]).astype(channels.dtype)
+    level, slope = ((channels - expected) @ readers).sum(axis=0).T
+    gain = 1 + level / total
+    advance = (slope - centre * level).imag / np.maximum(square - centre * moment, 1e-9 * total)
     undo = np.divide(1, gain, out=np.zeros_like(gain), where=gain != 0).astype(channels.dtype)
-    return channels * (phasors(-advance[:, None] * rates) * undo[:, None])
+    return channels * (phasors(advance[:, None] * (centre[:, None] - rates)) * undo[:, None])
 
 
 def _power(static: np.ndarray) -> np.ndarray:
@@ -80,11 +92,20 @@ def correlation_delays(products: np.ndarray) -> np.ndarray:
     return delays
 
 
-def _quarter_turns(matches: np.ndarray) -> np.ndarray:
-    """(antenna, symbol): the multiples of 90° by which an Intel 5300's antennas jump apart."""
-    strongest = matches[np.abs(matches).sum(axis=1).argmax()]
-    phase = np.angle(matches * strongest.conj().astype(complex))
-    mean = np.exp(4j * phase[:, strongest != 0]).sum(axis=1, keepdims=True)
-    mean /= max(np.count_nonzero(strongest), 1)
-    turns = np.rint((phase - np.angle(mean) / 4) / (np.pi / 2)).astype(int) % 4
-    return turns * (np.abs(mean) > ON_QUARTER_TURNS) * (strongest != 0)
+def _quarter_turns(matches: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """(antenna, symbol): the multiples of 90° by which an Intel 5300's antennas jump apart.
+
+    They show in each symbol's `matches` with the static channel, which noise disturbs least, and in
+    the `steps` from the symbol before, which a strong mover disturbs least. The clearer one counts.
+    """
+    strongest = np.abs(matches).sum(axis=1).argmax()
+    phase, step = (np.angle(x * x[strongest].conj().astype(complex)) for x in (matches, steps))
+    mean = (np.exp(4j * phase) * (matches != 0)).mean(axis=1, keepdims=True)
+    step_mean = (np.cos(4 * step) * (steps != 0)).mean(axis=1, keepdims=True)
+    by_static = np.rint((phase - np.angle(mean) / 4) / QUARTER)
+    by_steps = np.pad(np.rint(step / QUARTER).cumsum(axis=1), ((0, 0), (1, 0)))
+    rest = np.exp(1j * (phase - QUARTER * by_steps)).sum(axis=1, keepdims=True)
+    by_steps += np.rint(np.angle(rest) / QUARTER)
+    turns = np.where(step_mean > np.abs(mean), by_steps, by_static).astype(int) % 4
+    is_clear = np.maximum(step_mean, np.abs(mean)) > ON_QUARTER_TURNS
+    return turns * is_clear * (np.ptp(turns, axis=1, keepdims=True) > 0)

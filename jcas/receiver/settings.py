@@ -10,6 +10,7 @@ from jcas.radio import Gate, Radio
 from jcas.rdm.grid import Grid
 
 WINDOWS = {"none": np.ones, "hann": np.hanning, "hamming": np.hamming, "blackman": np.blackman}
+WINDOW_POINTS = 1025
 
 
 class Beams(Parameters):
@@ -59,6 +60,11 @@ class Receiver(Beams):
         if used is not None and np.count_nonzero(used) < symbols.sum() * subcarriers.sum():
             return grid.weighted(np.outer(velocities, ranges) * used, removes_mean)
         return Grid(grid.range.weighted(ranges), grid.velocity.weighted(velocities, removes_mean))
+
+    def taper_at(self, offsets: np.ndarray) -> np.ndarray:
+        """The window over symbols at uneven offsets, with its zeros a period outside them."""
+        places = np.linspace(offsets[0] - 1, offsets[-1] + 1, WINDOW_POINTS)
+        return np.interp(offsets, places, WINDOWS[self.window](WINDOW_POINTS))  # type: ignore[operator]
 
     def _taper(self, used: np.ndarray) -> np.ndarray:
         """The window from the first used element to the last, with its zeros just outside."""

@@ -3,7 +3,9 @@
 import numpy as np
 from scipy import fft
 
-ZOOMS, POINTS = 4, 17
+from jcas.receiver.clocks import TINY
+
+SEARCHES = ((1, 9), (0.05, 3), (0.01, 3))  # the reach in cells, and the points tried
 
 
 def doppler_spectrum(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
@@ -26,9 +28,11 @@ def moving_tones(frequencies: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 
 def best_frequency(series: np.ndarray, offsets: np.ndarray, near: float) -> float:
     """Of the moving tone that fits a series (symbol,) best, within a cell of a first guess."""
-    reach = 2 * np.pi / (np.ptp(offsets) + 1)
-    for _ in range(ZOOMS):
-        tried = near + reach * np.linspace(-1, 1, POINTS)
-        near = tried[np.abs(moving_tones(tried, offsets).conj() @ series).argmax()]
-        reach *= 2 / (POINTS - 1)
+    for cells, points in SEARCHES:
+        tried = near + 2 * np.pi * cells / (np.ptp(offsets) + 1) * np.linspace(-1, 1, points)
+        heights = np.abs(moving_tones(tried, offsets).conj() @ series)
+        best = min(max(heights.argmax(), 1), points - 2)
+        before, middle, after = heights[best - 1 : best + 2]
+        shift = (after - before) / max(2 * (2 * middle - before - after), TINY)
+        near = tried[best] + min(max(shift, -2), 2) * (tried[1] - tried[0])
     return near

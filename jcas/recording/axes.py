@@ -75,13 +75,15 @@ def find_roles(array: LazyArray, sizes: Sizes, given: Sequence[str] | None) -> R
         )
     if not found and array.dtype.kind in "iuf" and 2 not in array.shape:
         raise InputError(
-            f"{array}: is real, with no axis of real and imaginary parts. Save complex values."
+            f"{array}: is real, with no axis of real and imaginary parts. Save complex values, or "
+            "pass --real if they are an FMCW radar's real samples."
         )
     if not found:
         raise InputError(
             f"{array}: its shape {array.shape} does not fit frames of {sizes.subcarrier} "
             f"subcarriers, {sizes.symbol} symbols and {sizes.antenna} antennas. Correct "
-            "radio.symbols, radio.antennas, or radio.subcarriers together with radio.bandwidth_hz."
+            "radio.symbols, radio.antennas, or radio.subcarriers together with radio.bandwidth_hz. "
+            "For shorter frames see --cut, and for some of the band recording.subcarrier_indices."
         )
     return found[0]
 

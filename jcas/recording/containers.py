@@ -75,9 +75,14 @@ def _arrays(path: Path, file: IO[bytes], files: ExitStack) -> list[LazyArray]:
         raise damaged(path, "nothing follows its header")
     if start.startswith(tuple(DECOMPRESSORS)):
         raise InputError(f"{path}: is compressed as a whole. Unpack it first.")
+    from jcas.recording.wifi.log import format_of
+
+    if log := format_of(file):
+        raise InputError(f"{path}: is a Wi-Fi log. Pass --format {log}.")
     raise InputError(
         f"{path}: is not a NumPy, MATLAB, HDF5 or netCDF file. Save it as one (with -v7 in MATLAB "
-        "or Octave), or if it holds raw samples, name a .sigmf-meta file that describes them."
+        "or Octave), or if it holds raw samples, name a .sigmf-meta file that describes them. "
+        "A Wi-Fi log needs --format."
     )
 
 

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
+from jcas.receiver.clocks import static_part
+
 PADDING = 16
 SIGNIFICANT = 30  # times the noise in one bin
 
@@ -21,7 +23,10 @@ def order_by_guards(used: np.ndarray) -> str | None:
 
 def strongest_spectrum(channels: np.ndarray, removes_mean: bool) -> np.ndarray:
     """(subcarrier,): the first antenna's strongest Doppler bin."""
-    doppler = fft.fft(channels[0], axis=0)[int(removes_mean) :]
+    first, filled = channels[0], channels[0] != 0
+    if removes_mean and not filled.all():  # holes in the clutter would pass for movers
+        first = (first - static_part(first[None], filled)) * filled
+    doppler = fft.fft(first, axis=0)[int(removes_mean) :]
     return doppler[np.abs(fft.ifft(doppler, 2 * doppler.shape[1])).max(axis=1).argmax()]
 
 

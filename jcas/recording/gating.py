@@ -8,6 +8,7 @@ from jcas.rdm.ambiguity import copies
 from jcas.recording.settings import Recorded
 
 MARGIN_CELLS = 1.5  # a search reaches past its gate, and must not meet an alias there
+INDOORS = Gate(range_m=(0, 30), velocity_mps=(-4, 4))  # the default for a Wi-Fi log
 
 
 def fitted_gate(settings: Recorded, radio: Radio, used: np.ndarray) -> Gate:
@@ -19,8 +20,10 @@ def fitted_gate(settings: Recorded, radio: Radio, used: np.ndarray) -> Gate:
     if min(used.any(axis=0).sum(), used.any(axis=1).sum()) < 4:
         raise InputError(f"{file}: fills under 4 subcarriers or symbols. Check --axes.")
 
+    default = INDOORS if settings.recording.format else Gate()
+
     def cut(key: str, period_cells: float, reach_a_cell: float) -> tuple[float, float]:
-        low, high = span = getattr(settings.gate, key)
+        span, (low, high) = getattr(settings.gate, key), getattr(default, key)
         limit = (min(period_cells, MAX_GATE_CELLS) - MARGIN_CELLS) * reach_a_cell
         return (max(low, -limit), min(high, limit)) if span == getattr(Gate(), key) else span
 
@@ -29,6 +32,8 @@ def fitted_gate(settings: Recorded, radio: Radio, used: np.ndarray) -> Gate:
     velocity_mps = cut("velocity_mps", velocity_cells, radio.velocity_cell_mps / 2)
     is_in_reach = in_velocity <= np.ptp(velocity_mps) / radio.velocity_cell_mps + 1
     range_cells = in_range[is_in_reach & (in_range >= 1)].min(initial=radio.subcarriers)
+    if settings.recording.real:  # the other half holds the echoes' images
+        range_cells = min(range_cells, radio.subcarriers / 2)
     gate = Gate(range_m=cut("range_m", range_cells, radio.range_cell_m), velocity_mps=velocity_mps)
 
     # An alias is found by its flank, half a cell before its peak.

@@ -54,6 +54,12 @@ class LazyArray:
             axis_names=self.axis_names[::-1],
         )
 
+    def as_complex(self) -> "LazyArray":
+        """Of real values."""
+        return replace(
+            self, dtype=np.dtype(complex), integer_kind="", slicer=lambda *at: self.slicer(*at) + 0j
+        )
+
     def checked(self) -> "LazyArray":
         if self.problem:
             raise InputError(f"{self}: {self.problem}")

@@ -8,7 +8,7 @@ from typing import Any
 from jcas.harness.registry import Method
 from jcas.harness.settings import MethodSettings
 from jcas.metrics.settings import Gospa
-from jcas.recording.settings import DEFAULTS, FILE_KEYS, Recorded
+from jcas.recording.settings import FILE_KEYS, Recorded, defaults_for
 from jcas.text.effects import Reader, Use, value_of, why_idle
 from jcas.text.keyed import KeyedFile
 
@@ -30,8 +30,8 @@ def load_radio(
 ) -> tuple[RadioFile, list[str]]:
     """The settings, with valid values by dotted key laid over the file's, and notes on them."""
     file = KeyedFile.read(path, RadioFile) if path else KeyedFile(Path("settings"))
-    values = DEFAULTS | file.with_paths(file.typed_values(RadioFile), FILE_KEYS) | dict(overrides)
-    settings = file.build(RadioFile, values)
+    values = file.with_paths(file.typed_values(RadioFile), FILE_KEYS) | dict(overrides)
+    settings = file.build(RadioFile, defaults_for(values) | values)
     for key, problem in settings.nr.problems(settings.radio.carrier_hz):
         raise file.error(key, problem)
     warn_of_idle_keys(file, settings, method, reader)
@@ -40,7 +40,9 @@ def load_radio(
             f"Not given, so taken to be {settings.radio.carrier_hz / 1e9:g} GHz: radio.carrier_hz."
         )
         return settings, [note] * ("radio.carrier_hz" not in values)
-    keys = SCALING_KEYS[:2] if settings.radio.symbol_period_s else SCALING_KEYS
+    keys: tuple[str, ...] = SCALING_KEYS[:2] if settings.radio.symbol_period_s else SCALING_KEYS
+    if log := settings.recording.format:
+        keys = SCALING_KEYS[: log == "intel5300"]  # the others name their carrier
     given = {f"radio.{name}" for name in settings.radio.model_fields_set}
     unset = [f"{key} = {getattr(settings.radio, key[6:]):g}" for key in keys if key not in given]
     return settings, [f"Not given, so as in the paper: {', '.join(unset)}."] * bool(unset)

@@ -11,15 +11,20 @@ from jcas.errors import InputError
 from jcas.nr.masks import sensing_elements
 from jcas.radio import clock_problems
 from jcas.rdm.frame import ANTENNA_RDMS, Frame
-from jcas.rdm.kernel import centred
+from jcas.rdm.grid import Grid
+from jcas.rdm.own_symbols import with_symbols
 from jcas.receiver.chain import extras_of, find_beam, gated_rdm, steer
+from jcas.receiver.clocks import phase_rates
 from jcas.receiver.settings import Receiver
 from jcas.recording import conventions
+from jcas.recording.antennas import angles_of, corrections
 from jcas.recording.capture import Capture
+from jcas.recording.carriers import places_of
 from jcas.recording.gating import fitted_gate
+from jcas.recording.schedule import are_enough, schedule_of
 from jcas.recording.settings import Recorded
 from jcas.recording.source import Source
-from jcas.recording.times import frame_times
+from jcas.recording.timekeeping import Timekeeping
 from jcas.text.truth import truth_at
 
 MAX_FRAME_VALUES = 2**25
@@ -33,13 +38,10 @@ ENOUGH_SNAPSHOTS = 50_000
 def open_recording(settings: Recorded, array: np.ndarray | None = None) -> Iterator["Recording"]:
     """The file that the settings name, or an array in its place."""
     radio, file = settings.radio, settings.recording.file
-    if (values := radio.antennas * radio.symbols * radio.subcarriers) > MAX_FRAME_VALUES:
-        raise InputError(
-            f"{file}: a frame would hold {values} values, over the limit of {MAX_FRAME_VALUES}. "
-            "Use fewer radio.symbols a frame."
-        )
-    for key, problem in clock_problems(radio):
-        raise InputError(f"{file}: {key}: {problem}")
+    if not settings.recording.format:  # a log has a radio of its own
+        _check_size(radio.antennas * radio.symbols * radio.subcarriers, file)
+        for key, problem in clock_problems(radio):
+            raise InputError(f"{file}: {key}: {problem}")
     with ExitStack() as files:
         source = Source(settings.recording, radio, files, array)
         if len(source) > MAX_FRAMES:
@@ -51,41 +53,51 @@ class Recording:
     """Settles what the settings leave open, says so in `notes`, and yields the frames."""
 
     def __init__(self, source: Source, settings: Recorded) -> None:
-        self._source, self._layout = source, settings.recording
-        self.radio, self.notes = source.radio, source.notes
-        self.time_s = frame_times(source)
+        self._source, self._layout, self.notes = source, settings.recording, source.notes
+        self._schedule = schedule_of(source)
+        radio = self.radio = self._schedule.radio
+        self.time_s = self._schedule.time_s
+        most_symbols = np.diff(self._schedule.bounds).max()
+        _check_size(radio.antennas * most_symbols * radio.subcarriers, self._layout.file)
         self.receiver = self._with_enough_snapshots(settings.receiver)
-        turns = centred(self.radio.subcarriers) / self.radio.subcarriers
-        cells = self._layout.range_offset_m / self.radio.range_cell_m
-        self._calibration = np.exp(2j * np.pi * turns * cells).astype(np.complex64)
+        cells = self._layout.range_offset_m / radio.range_cell_m
+        self._advance = np.exp(1j * phase_rates(radio.subcarriers) * cells).astype(np.complex64)
+        self._corrections = corrections(self._layout, radio.antennas)
 
-        self._is_fft_order = False
+        self._is_fft_order, self._ignored = False, np.zeros(0, int)
         self._silenced: np.ndarray | None = None
         probes = self._probes()
-        self._used = np.logical_or.reduce([self._raw(index).any(axis=0) for index in probes])
-        self._settle_order()
+        self._used = np.logical_or.reduce([self._filled_in(index) for index in probes])
+        self._settle_subcarriers()
         self._keep_what_senses(settings)
-        self.gate = fitted_gate(settings, self.radio, self._used)
-        self.grid = self.receiver.grid(self.radio, self.gate, self._used)
+        self.gate = fitted_gate(settings, radio, self._used)
+        self.grid = self.receiver.grid(radio, self.gate, self._used)
         self._weighted = self.grid.weights > 0
-        self._check_conventions(probes)
+
+        probed = ((index, self._raw(index)) for index in probes)
+        clocks = self._clocks = Timekeeping(self.receiver.sync, self._schedule, probed)
+        self.angles, notes = angles_of(self._layout, radio, clocks.has_jumps)
+        self.notes += [*clocks.notes(), *notes]
+        if not (clocks.wanders or self.receiver.sync != "none" or source.log or self._layout.real):
+            self._check_conventions(probes)
 
     def frames(self, extras: Collection[str] = ()) -> Iterator[Frame]:
         self._source.verify()
-        for index, time_s in enumerate(self.time_s):
-            channels = self._channels(index)
+        raw = map(self._raw, range(len(self.time_s)))
+        for index, channels in enumerate(self._clocks.aligned(raw, self.angles.are_known)):
+            channels, grid = self._on_its_grid(channels, self._schedule.offsets(index))
             if self._layout.range_offset_m:
-                channels *= self._calibration
-            covariance, snapshots, angle_rad = find_beam(channels, self.receiver, self.grid)
-            further = extras_of(channels, self.grid, extras)
+                channels *= self._advance
+            covariance, snapshots, angle_rad = find_beam(channels, self.receiver, grid)
+            further = extras_of(channels, grid, extras)
             if ANTENNA_RDMS in further:  # the beam is then formed from far fewer values
                 rdm = steer(further[ANTENNA_RDMS], angle_rad)
             else:
-                rdm = gated_rdm(steer(channels, angle_rad).T, self.grid)
+                rdm = gated_rdm(steer(channels, angle_rad).T, grid)
             frame = Frame(
                 self.radio,
-                self.grid,
-                float(time_s),
+                grid,
+                float(self.time_s[index]),
                 rdm[None],
                 covariance[None],
                 snapshots,
@@ -99,27 +111,50 @@ class Recording:
         It is (frame, 3), or (frame, target, 3) for a table of several targets.
         """
         state = truth_at(Path(str(self._layout.truth)), self.time_s, self.radio.symbol_interval_s)
-        return state * (1, 1, 1 if self.radio.antennas > 1 else np.nan)
+        return state * (1, 1, 1 if self.radio.antennas > 1 and self.angles.are_known else np.nan)
 
     def _raw(self, index: int) -> np.ndarray:
         """(antenna, symbol, subcarrier), ascending, with 0 wherever the file has no value."""
-        channels = self._source.channels(index, self._is_fft_order)
+        first, stop = self._schedule.bounds[index].tolist()
+        channels = self._source.channels(first, stop, self._is_fft_order)
         values = channels.ravel(order="K")
         if not np.isfinite(np.vdot(values, values)):  # the quickest way to find that all is well
             channels[~(np.abs(channels) < 9e36)] = 0  # NaN, and what netCDF leaves unwritten
+        channels[..., self._ignored] = 0
         if self._silenced is not None:
             np.copyto(channels, 0, where=self._silenced)
-        return np.conjugate(channels, out=channels) if self._layout.conjugate else channels
-
-    def _channels(self, index: int) -> np.ndarray:
-        channels = self._raw(index)
-        if self.grid.velocity.removes_mean and self._has_holes(channels):
-            # A hole in the clutter would be a strong echo at every velocity. Fill it with clutter.
-            is_empty = channels == 0
-            counts = np.maximum((~is_empty).sum(axis=1), 1).astype(np.float32)
-            clutter = channels.sum(axis=1) / counts
-            np.copyto(channels, clutter[:, None], where=is_empty & self._weighted)
+        if self._layout.conjugate and not self._layout.real:
+            np.conjugate(channels, out=channels)
+        if self._corrections is not None:
+            channels *= self._corrections
         return channels
+
+    def _filled_in(self, index: int) -> np.ndarray:
+        """(symbol, subcarrier). Uneven symbols have no pattern that frames could share."""
+        filled = np.asarray(self._raw(index).any(axis=0))
+        is_even = self._schedule.stamps_s is None
+        return filled if is_even else np.tile(filled.any(axis=0), (self.radio.symbols, 1))
+
+    def _on_its_grid(
+        self, channels: np.ndarray, offsets: np.ndarray | None
+    ) -> tuple[np.ndarray, Grid]:
+        """A frame's channels, and the grid that has its own symbols."""
+        if offsets is None and not self._has_holes(channels):
+            return channels, self.grid
+        is_present = np.asarray(channels.any(axis=(0, 2)))
+        if offsets is None and self.grid.pattern:
+            is_present &= self._weighted.any(axis=1)
+        places = np.flatnonzero(is_present) if offsets is None else offsets[is_present]
+        if not (len(places) and are_enough(len(places), np.ptp(places), self.radio.symbols)):
+            return np.zeros((len(channels), *self._weighted.shape), channels.dtype), self.grid
+        weights = np.zeros(len(is_present))
+        weights[is_present] = self.receiver.taper_at(places)
+        grid = with_symbols(self.grid, weights, offsets)
+        if grid.velocity.removes_mean and (is_hole := (channels == 0) & (grid.weights > 0)).any():
+            # A stray hole in the clutter would be an echo at every velocity. Fill it with clutter.
+            counts = np.maximum(np.count_nonzero(channels, axis=1), 1).astype(np.float32)
+            np.copyto(channels, (channels.sum(axis=1) / counts)[:, None], where=is_hole)
+        return channels, grid
 
     def _has_holes(self, channels: np.ndarray) -> bool:
         """By all of the first antenna and, for speed, by one subcarrier of the others."""
@@ -129,7 +164,7 @@ class Recording:
 
     def _probes(self) -> list[int]:
         """A few frames that are not empty, from all through the recording."""
-        frames = len(self._source)
+        frames = len(self.time_s)
         spread = np.unique(np.linspace(0, frames - 1, PROBES).astype(int)).tolist()
         if probes := [index for index in spread if self._raw(index).any()]:
             return probes
@@ -140,19 +175,29 @@ class Recording:
             f"{self._layout.file}: holds only zeros or NaN. Record or export it again."
         )
 
-    def _settle_order(self) -> None:
+    def _settle_subcarriers(self) -> None:
         order: str | None = self._layout.order
-        if order == "auto":
+        if self._source.places is not None or self._layout.real:
+            order = "ascending"
+        elif order == "auto":
             order = conventions.order_by_guards(self._used.any(axis=0))
             because = "as their guards show" if order else "by default; see --order"
             self.notes.append(f"Subcarriers are in {order or 'ascending'} order, {because}.")
         self._is_fft_order = order == "fft"
         if self._is_fft_order:
             self._used = fft.fftshift(self._used, axes=-1)
+        ignored = places_of(self._layout, "ignored_subcarriers", self.radio.subcarriers)
+        if ignored is not None:
+            self._ignored, self._used[:, ignored] = ignored, False
 
     def _keep_what_senses(self, settings: Recorded) -> None:
         """Of an NR carrier, take only its downlink, or only its PRS, whatever the rest holds."""
         if settings.nr.tdd or settings.nr.prs_comb:
+            if self._layout.cut or self._schedule.stamps_s is not None:
+                raise InputError(
+                    f"{self._layout.file}: nr.tdd and nr.prs_comb need whole frames of even "
+                    "symbols. Leave out --cut, and give times by frame."
+                )
             senses = sensing_elements(settings.nr, settings.radio.symbols, self.radio.subcarriers)
             self._silenced = ~senses[:: self._layout.every]
             self._used &= ~self._silenced
@@ -160,11 +205,12 @@ class Recording:
 
     def _check_conventions(self, probes: list[int]) -> None:
         removes_mean, file = self.grid.velocity.removes_mean, self._layout.file
-        spectra = [conventions.strongest_spectrum(self._channels(x), removes_mean) for x in probes]
+        spectra = [conventions.strongest_spectrum(self._raw(x), removes_mean) for x in probes]
         if not (spectra := [spectrum for spectrum in spectra if spectrum.any()]):
             return
         is_capture = isinstance(self._source.received, Capture)
         may_be_swapped = self._layout.order == "auto" and not is_capture
+        may_be_swapped &= self._source.places is None
         if may_be_swapped and conventions.fits_better_swapped(spectra):
             raise InputError(
                 f"{file}: its echo fits better with the band's halves swapped. Say which order the "
@@ -193,3 +239,11 @@ def _filled(values: np.ndarray) -> int:
     """How many complex values are not 0. NumPy compares their parts several times as fast."""
     is_part_filled = values.ravel(order="K").view(values.real.dtype) != 0
     return int(np.count_nonzero(is_part_filled.view(np.uint16)))
+
+
+def _check_size(values: int, file: str | None) -> None:
+    if values > MAX_FRAME_VALUES:
+        raise InputError(
+            f"{file}: a frame would hold {values} values, over the limit of {MAX_FRAME_VALUES}. "
+            "Use fewer radio.symbols a frame."
+        )

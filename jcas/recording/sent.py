@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -30,8 +29,7 @@ def sent_sequence(
             LazyArray.of(array.path, array.name, repeated), ("symbol", "subcarrier"), sizes.symbol
         )
     if is_real and not readings(array, sizes):  # BPSK, say
-        real = array
-        array = replace(real, dtype=np.dtype(complex), slicer=lambda *at: real.slicer(*at) + 0j)
+        array = array.as_complex()
 
     for roles in [] if axes else readings(array, sizes):
         named = [role for role in roles if role not in ("", "pair")]

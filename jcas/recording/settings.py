@@ -1,7 +1,8 @@
 """What a user says about a recording: the keys of a radio file."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
@@ -14,6 +15,13 @@ from jcas.receiver.settings import Receiver
 FILE_KEYS = ("recording.file", "recording.truth", "recording.sent", "recording.times")
 # Where a recording's defaults differ: every real radio sees clutter, and no real target is a point.
 DEFAULTS: dict[str, Any] = {"receiver.clutter": "mean", "body_size_m": 1.0, "antenna_error": 0.1}
+LOG_DEFAULTS: dict[str, Any] = {"receiver.sync": "static"}
+Decibels = Annotated[float, Field(ge=-100, le=100)]
+
+
+def defaults_for(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The defaults of a recording that has these values, by dotted key."""
+    return DEFAULTS | (LOG_DEFAULTS if values.get("recording.format") else {})
 
 
 class Layout(Parameters):
@@ -23,21 +31,41 @@ class Layout(Parameters):
     truth: str | None = Field(
         None, description="Its table of truth. Unset in a study: NAME.truth.csv beside it."
     )
+    format: Literal["intel5300", "atheros", "nexmon"] | None = Field(
+        None, description="Of a Wi-Fi log. Other files are told by their content."
+    )
+    stream: int = Field(0, ge=0, le=7, description="The transmit stream to take of a Wi-Fi log.")
+    chip: Literal["4339", "43455c0", "4358", "4366c0"] | None = Field(
+        None, description="The Broadcom chip of a Nexmon log. Unset: the one that it names."
+    )
     variable: str | None = Field(None, description="The array to read, if the file has several.")
     sent: str | None = Field(
         None, description="The sent symbols to divide by: a variable, a file, or FILE:VARIABLE."
     )
     times: str | None = Field(
-        None, description="Time stamps in s, by frame or by symbol, named the same way."
+        None, description="Time stamps, by frame or by symbol, named the same way."
+    )
+    time_unit: Literal["s", "ms", "us", "ns"] | None = Field(
+        None, description="Of the time stamps. Unset: the one that they name, or s."
     )
     axes: tuple[str, ...] | None = Field(
         None, description="The array's axes in order, of frame, antenna, symbol, subcarrier, pair."
     )
     order: Literal["auto", "ascending", "fft"] = Field("auto", description="Of the subcarriers.")
+    subcarrier_indices: tuple[int, ...] | None = Field(
+        None, description="Where the file's subcarriers lie in the band, with 0 at the carrier."
+    )
+    ignored_subcarriers: tuple[int, ...] | None = Field(
+        None, description="Subcarriers that hold junk, counted the same way."
+    )
+    real: bool = Field(False, description="Whether the samples are an FMCW radar's real ones.")
     conjugate: bool | None = Field(
         None, description="Whether the phase rises with delay, as in FMCW, and must be conjugated."
     )
     every: int = Field(1, ge=1, le=10_000, description="Only every n-th symbol was kept.")
+    cut: int | None = Field(
+        None, ge=4, le=16384, description="Cut each stored frame into frames of so many symbols."
+    )
     start_offset: int | None = Field(
         None, ge=0, description="In a capture, the samples before the first symbol's prefix."
     )
@@ -46,6 +74,18 @@ class Layout(Parameters):
     )
     range_offset_m: float = Field(
         0.0, description="What the radio's own delay adds to every range."
+    )
+    antenna_phases_deg: tuple[float, ...] | None = Field(
+        None, description="The phase that each antenna adds, which is taken off."
+    )
+    antenna_gains_db: tuple[Decibels, ...] | None = Field(
+        None, description="The gain that each antenna adds, which is taken off."
+    )
+    antenna_spacing_m: float | None = Field(
+        None, gt=0, le=100, description="Between neighbouring antennas. Unset: half a wavelength."
+    )
+    calibrated: bool | None = Field(
+        None, description="Whether the angle can be trusted. Unset: yes, but for a Wi-Fi card."
     )
 
     def paths(self) -> list[Path]:

@@ -9,9 +9,10 @@ import numpy as np
 
 from jcas.errors import InputError
 from jcas.radio import Radio
-from jcas.readable import check_readable
+from jcas.readable import check_readable, open_to_read
 from jcas.recording.axes import Sizes, find_roles, spelled
 from jcas.recording.capture import Capture
+from jcas.recording.carriers import placed, places_of
 from jcas.recording.containers import arrays_in
 from jcas.recording.formats.memory import arrays_in_memory
 from jcas.recording.formats.sigmf_files import is_capture
@@ -20,6 +21,7 @@ from jcas.recording.lazy_array import LazyArray
 from jcas.recording.sent import divide, sent_sequence
 from jcas.recording.settings import Layout
 from jcas.recording.variables import choose, fitting_arrays, received_and_sent
+from jcas.recording.wifi.log import Log
 
 
 class Source:
@@ -33,11 +35,26 @@ class Source:
         self.arrays: list[LazyArray] = []
         self.sent: FrameSequence | None = None
         self._sent_step = 1
+        self._held: tuple[tuple[int, bool], np.ndarray] | None = None
+        self.log = None
+        if layout.format:
+            if array is not None:
+                raise InputError("recording.format: is for a log's file. Remove it for an array.")
+            self.log = Log(self.path, files.enter_context(open_to_read(self.path)), layout)
+            radio, self.notes = self.log.radio(radio), self.log.notes
+            indices = self.log.indices.tolist()
+            layout = layout.model_copy(update={"subcarrier_indices": indices, "every": 1})
         self.radio = _thinned(radio, layout.every)
-        self._sizes = Sizes(radio.antennas, self.radio.symbols, radio.subcarriers)
+        self.places = places_of(layout, "subcarrier_indices", radio.subcarriers)
+        stored = radio.subcarriers if self.places is None else len(self.places)
+        self._sizes = Sizes(radio.antennas, self.radio.symbols, stored)
 
         self.received: FrameSequence | Capture
-        if array is None and is_capture(self.path):
+        if self.log:
+            roles, sent = ("symbol", "antenna", "subcarrier"), None
+            self.received = FrameSequence(self.log.channels, roles, self.radio.symbols)
+            self.notes.append(f"Reading {_described(self.received)}.")
+        elif array is None and is_capture(self.path):
             self.received, sent = self._open_capture(), layout.sent
         else:
             self.arrays = (
@@ -65,15 +82,34 @@ class Source:
         is_repeated = self.sent is None or len(self.sent) == 1
         return len(self.received) if is_repeated else len(self.sent or ())
 
-    def channels(self, index: int, is_fft_order: bool) -> np.ndarray:
-        """One frame, with its subcarriers ascending if the file's order is as stated."""
+    @property
+    def symbols(self) -> int:
+        """In all, with those of a run that fill no frame."""
+        left_over = self.received.left_over if isinstance(self.received, FrameSequence) else 0
+        return len(self) * self.radio.symbols + left_over * (self.sent is None)
+
+    def channels(self, first: int, stop: int, is_fft_order: bool) -> np.ndarray:
+        """Successive symbols, with their subcarriers ascending if the file's order is as stated."""
+        length = self.radio.symbols
+        if first % length == 0 and stop - first == length:
+            return self._frame(first // length, is_fft_order)
+        parts = []
+        for index in range(first // length, math.ceil(stop / length)):
+            if self._held is None or self._held[0] != (index, is_fft_order):
+                self._held = (index, is_fft_order), self._frame(index, is_fft_order)
+            parts.append(self._held[1][:, max(first - index * length, 0) : stop - index * length])
+        return np.concatenate(parts, axis=1)
+
+    def _frame(self, index: int, is_fft_order: bool) -> np.ndarray:
         channels = self.received[index]
         if is_fft_order and isinstance(self.received, FrameSequence):
             channels = np.fft.fftshift(channels, axes=-1)
         if self.sent is not None:
             sent = self.sent[index % len(self.sent)][:, :: self._sent_step]
             divide(channels, np.fft.fftshift(sent, axes=-1) if is_fft_order else sent)
-        return channels
+        if self.places is None:
+            return channels
+        return placed(channels, self.places, self.radio.subcarriers)
 
     def verify(self) -> None:
         """Check a capture's checksum. A study does that before its jobs, once for all of them."""
@@ -93,6 +129,11 @@ class Source:
                 f"{self.path}: a time-domain capture needs its sent symbols and its start. Pass "
                 "--sent FILE, and --start-offset with the samples before the first prefix."
             )
+        if self.places is not None or self.layout.real:
+            raise InputError(
+                f"{self.path}: a capture holds the whole band, in complex samples. Leave out "
+                "--real and recording.subcarrier_indices."
+            )
         names, start_offset = self.layout.variable, self.layout.start_offset
         capture = Capture(self.path, names, self.radio, start_offset, self.files)
         self.notes += capture.notes
@@ -101,6 +142,10 @@ class Source:
     def _open_array(self) -> tuple[FrameSequence, str | None]:
         name, sent = self.layout.variable, self.layout.sent
         arrays = [x for x in self.arrays if name or sent not in (x.name, "+".join(x.parts))]
+        if self.layout.real:
+            arrays = [x.as_complex() for x in arrays if x.dtype.kind in "iuf"]
+            if not arrays:
+                raise InputError(f"{self.path}: holds no real array. Leave out --real.")
         if not sent and (pair := received_and_sent(arrays, name, self._sizes)):
             name, sent = pair
         array = choose(
@@ -115,7 +160,7 @@ class Source:
         self.notes += [f"Warning: {x}: {x.problem}" for x in self.arrays if x.problem]
         if self.layout.start_offset:
             raise InputError(f"{array}: is no time-domain capture. Leave out --start-offset.")
-        if frames.left_over:
+        if frames.left_over and sent:
             self.notes.append(
                 f"The last {frames.left_over} symbols fill no frame, and are left out."
             )

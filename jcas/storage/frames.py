@@ -1,6 +1,7 @@
 """Files of gated RDMs, written and read one frame at a time."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,13 @@ from netCDF4 import Dataset
 from jcas.radio import Gate, Radio
 from jcas.rdm.frame import ANTENNA_RDMS, Frame
 from jcas.rdm.grid import Grid
+from jcas.rdm.own_symbols import with_symbols
 from jcas.storage.netcdf import add, create, opened, parameters_of
 from jcas.storage.truth import add_index
 
 PATTERN = "element_weight"  # stored only where the weights are no product of the two axes'
+# Stored only for a recording whose frames have lost symbols, or have them at uneven times.
+OWN_SPAN, OWN_WEIGHT, OWN_OFFSET = "own_symbols", "own_symbol_weight", "own_symbol_offset"
 
 
 def write_frames(
@@ -22,18 +26,26 @@ def write_frames(
     time_s: np.ndarray,
     trajectories: range,
     parameters: Mapping[str, Any],
+    grid: Grid | None = None,
 ) -> None:
-    """Store a frame for each time. The parameters include the `radio` and the `gate`."""
+    """Store a frame for each time. The parameters include the `radio` and the `gate`.
+
+    Where frames may have symbols of their own, `grid` is the one that those are laid over.
+    """
     with create(path, "rdms", parameters) as dataset:
         add_index(dataset, time_s, trajectories)
         for index, frame in enumerate(frames):
             if index == 0:
-                _declare(dataset, frame)
+                _declare(
+                    dataset, replace(frame, grid=grid).holding(frame.extras) if grid else frame
+                )
             dataset["rdm"][index] = frame.rdm[:, None]
             dataset["beam_angle_rad"][index] = frame.beam_angle_rad[:, None]
             dataset["covariance"][index] = frame.covariance
             if ANTENNA_RDMS in frame.extras:
                 dataset[ANTENNA_RDMS][index] = frame.antenna_rdms
+            if grid and frame.grid != grid:
+                _write_own_symbols(dataset, index, frame.grid)
 
 
 def read_frames(
@@ -54,8 +66,31 @@ def read_frames(
             rdm, covariance, angle_rad = (
                 dataset[name][index, items] for name in ("rdm", "covariance", "beam_angle_rad")
             )
-            frame = Frame(radio, grid, time_s, rdm[:, 0], covariance, snapshots, angle_rad[:, 0])
+            own = _with_own_symbols(dataset, index, grid)
+            frame = Frame(radio, own, time_s, rdm[:, 0], covariance, snapshots, angle_rad[:, 0])
             yield frame.holding({name: dataset[name][index, items] for name in extras})
+
+
+def _write_own_symbols(dataset: Dataset, index: int, grid: Grid) -> None:
+    """Frames differ in their number of symbols, so all share one list, and each has a span."""
+    if OWN_SPAN not in dataset.variables:
+        dataset.createDimension("own_symbol", None)
+        dataset.createDimension("end", 2)
+        add(dataset, OWN_SPAN, ("frame", "end"), np.zeros((len(dataset["time_s"]), 2), np.int64))
+        for name in (OWN_WEIGHT, OWN_OFFSET):
+            dataset.createVariable(name, float, "own_symbol", chunksizes=(4096,)).units = "1"
+    axis, first = grid.velocity, len(dataset[OWN_WEIGHT])
+    dataset[OWN_SPAN][index] = first, stop = first, first + len(axis.weights)
+    dataset[OWN_WEIGHT][first:stop] = axis.weights
+    dataset[OWN_OFFSET][first:stop] = axis.offsets if axis.uneven else np.nan
+
+
+def _with_own_symbols(dataset: Dataset, index: int, grid: Grid) -> Grid:
+    span = slice(*dataset[OWN_SPAN][index]) if OWN_SPAN in dataset.variables else slice(0, 0)
+    if span.start == span.stop:
+        return grid
+    weights, offsets = dataset[OWN_WEIGHT][span], dataset[OWN_OFFSET][span]
+    return with_symbols(grid, weights, None if np.isnan(offsets[0]) else offsets)
 
 
 def _declare(dataset: Dataset, frame: Frame) -> None:

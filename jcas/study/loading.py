@@ -16,8 +16,7 @@ from pydantic import ValidationError
 from jcas.errors import InputError, suggest
 from jcas.harness.loading import STAR_REMEDY, positional_extras
 from jcas.harness.registry import Method, find_method
-from jcas.recording.settings import DEFAULTS as RECORDING_DEFAULTS
-from jcas.recording.settings import FILE_KEYS
+from jcas.recording.settings import FILE_KEYS, defaults_for
 from jcas.scene.motion import LIMIT_KEYS, SYNTHETIC_KEYS, TABLE_KEYS, Motion
 from jcas.scene.population import draw_truth
 from jcas.scene.randomness import Stream, generators
@@ -85,14 +84,15 @@ def _sweep(file: KeyedFile) -> Sweep:
     if "trajectory.file" in lists:
         values.setdefault("trajectory.model", "file")
     if any("recording.file" in keys for keys in (values, lists)):
-        values = RECORDING_DEFAULTS | values
+        values = defaults_for(values) | values
     if values.get("nr.channel_hz") or "nr.channel_hz" in lists:
         values = CELL_DEFAULTS | values
     for name, keys in cases.items():
         for key in keys.keys() & lists.keys():
             raise file.error(f"cases.{name}.{key}", "is swept as well. Set it in one place.")
         if "recording.file" in keys:
-            keys |= {key: x for key, x in RECORDING_DEFAULTS.items() if key not in keys | values}
+            defaults = defaults_for(values | keys)
+            keys |= {key: x for key, x in defaults.items() if key not in keys | values}
         elif keys.get("nr.channel_hz"):
             keys |= {key: x for key, x in CELL_DEFAULTS.items() if key not in keys | values}
     base = file.build(Study, values)

@@ -49,6 +49,15 @@ RULES = (
     Rule("recording.truth gospa", lambda use: use.reader == "jcas.track", "in jcas.track"),
     Rule("recording.file", lambda use: use.is_tracking, "here: the recording is an argument"),
     Rule("recording", lambda use: not use["recording.file"], "without recording.file"),
+    Rule("recording.stream", lambda use: not use["recording.format"], "without recording.format"),
+    Rule("recording.chip", lambda use: use["recording.format"] != "nexmon", "but on a Nexmon log"),
+    Rule(
+        "recording.variable recording.sent recording.axes recording.order recording.every "
+        "recording.subcarrier_indices recording.start_offset radio.cyclic_prefix "
+        "radio.frame_period_s",
+        lambda use: use["recording.format"],
+        "on a Wi-Fi log",
+    ),
     Rule(
         "snr_db modulation engine seed trajectories frames batch_size keep_rdms "
         "sensing_mask beyond_prefix budget trajectory target targets scene clutter beam link",

@@ -97,6 +97,8 @@ def usual_key(key: str, text: Any) -> str:
 def unknown_key(key: str, keys: list[str]) -> str:
     if inside := [name.removeprefix(f"{key}.") for name in keys if name.startswith(f"{key}.")]:
         return f"is a section, not a value. Set its keys: {', '.join(inside)}."
+    if re.search("(antenna|element).*spacing", key):
+        return "unknown key. For a recording, give recording.antenna_spacing_m."
     if "spacing" in key or key.endswith(("scs", "scs_hz")):
         spacing = "nr.spacing_hz" if key.startswith("nr.") else "radio.subcarrier_spacing_hz"
         return f"unknown key. Did you mean '{spacing}'?"

@@ -7,7 +7,7 @@ import numpy as np
 
 from jcas.rdm.grid import SAMPLES_PER_CELL, Axis, Grid
 from jcas.rdm.interpolation import TAPS
-from jcas.rdm.kernel import centred, real_times_complex
+from jcas.rdm.kernel import real_times_complex
 from jcas.rdm.response import response
 
 PEDESTALS = {"none": 1.0, "hann": 0.5, "hamming": 0.54}  # a, in a + (1 − a)·cos(2πn/L)
@@ -37,7 +37,7 @@ def _times(matrix: np.ndarray, columns: np.ndarray) -> np.ndarray:
 
 
 def _cosine(axis: Axis, pedestal: float) -> np.ndarray:
-    return pedestal + (1 - pedestal) * np.cos(2 * np.pi * centred(axis.length) / axis.length)
+    return pedestal + (1 - pedestal) * np.cos(2 * np.pi * axis.offsets / axis.length)
 
 
 def _windowed_axis(axis: Axis, pedestal: float) -> Axis:
@@ -65,7 +65,7 @@ def _convolution(axis: Axis, pedestal: float) -> np.ndarray:
 def _extension(axis: Axis) -> np.ndarray:
     """(sample, sample): the map with a cell more at each end, by linear prediction."""
     taps, cell = min(TAPS, axis.count), SAMPLES_PER_CELL
-    turns = np.outer(np.arange(taps + cell) / cell, centred(axis.length)) / axis.length
+    turns = np.outer(np.arange(taps + cell) / cell, axis.offsets) / axis.length
     waves = np.exp(2j * np.pi * turns)
     correlation = np.real_if_close((waves * axis.weights) @ waves.conj().T, tol=1e6)
     known = correlation[:taps, :taps] + RIDGE * np.eye(taps)

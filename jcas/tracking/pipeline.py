@@ -8,6 +8,7 @@ import xarray as xr
 from jcas.harness.registry import Method
 from jcas.harness.settings import MethodSettings
 from jcas.rdm.frame import Frame
+from jcas.recording.antennas import Angles
 from jcas.recording.radio_file import RadioFile
 from jcas.recording.reader import Recording
 from jcas.storage.netcdf import header
@@ -27,6 +28,7 @@ class Tracking:
     ) -> None:
         self.method, self.frames, self.count = method, frames, count
         self._values = settings.model_dump(mode="json")
+        self.angles = Angles()
         self.census, self._plausibility = Census(), Plausibility()
         self._movers = FurtherMovers(count, settings)
 
@@ -37,6 +39,7 @@ class Tracking:
         frames = recording.frames(method.extras(settings.receiver.beams))
         tracking = cls(method, settings.model_copy(update=found), frames, len(recording.time_s))
         tracking.frames = tracking._plausibility.watch(frames)
+        tracking.angles = recording.angles
         return tracking
 
     @property
@@ -47,7 +50,7 @@ class Tracking:
     def reports(self, history: History | None = None) -> Iterator[Report]:
         """A report for each frame. They can be read once; a history keeps a picture of them."""
         frames = history.watch_frames(self._sampled()) if history else self._sampled()
-        reports = follow(frames, self.method, self._values)
+        reports = follow(frames, self.method, self._values, self.angles)
         for report in history.watch_reports(reports) if history else reports:
             self.census.count(report)
             yield report
@@ -66,6 +69,6 @@ class Tracking:
 
     def _sampled(self) -> Iterator[Frame]:
         for index, frame in enumerate(self.frames):
-            if not self.census.has_several:
+            if not self.census.has_several and self.angles.are_known:
                 self._movers.look(index, frame)
             yield frame

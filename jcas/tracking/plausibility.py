@@ -59,4 +59,6 @@ class Plausibility:
                     f"the unambiguous ±{self._unambiguous_mps:.3g} m/s and needs symbols closer "
                     "together, or one of these is wrong: the frames' times, or the radio's "
                     "carrier_hz, bandwidth_hz, symbol_period_s and frame_period_s."
+                    + " If the radios have separate clocks, pass --sync static."
+                    * int(abs(ratio) < 0.2)
                 )

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, groupby
 from typing import Any
 
@@ -18,11 +19,14 @@ from jcas.harness.running import run
 from jcas.harness.tracks import as_columns
 from jcas.rdm.frame import Frame
 from jcas.rdm.grid import Grid
+from jcas.recording.antennas import Angles
 from jcas.scene.truth import position
 from jcas.storage.rows import Report, Row
 
 
-def follow(frames: Iterable[Frame], method: Method, values: Mapping[str, Any]) -> Iterator[Report]:
+def follow(
+    frames: Iterable[Frame], method: Method, values: Mapping[str, Any], angles: Angles
+) -> Iterator[Report]:
     """Run a method from an estimated start. `values` holds the keys of `MethodSettings`.
 
     A one-target method that takes no `false_alarm_rate`, like the paper's six, assumes a target in
@@ -34,7 +38,7 @@ def follow(frames: Iterable[Frame], method: Method, values: Mapping[str, Any]) -
     frames = chain(iter([first]), frames)
     del first  # it may hold all of its channel matrices
     if decides:
-        yield from _reports(frames, method, settings)
+        yield from _reports(frames, method, settings, angles)
         return
 
     def has_target(frame: Frame) -> bool:
@@ -44,7 +48,7 @@ def follow(frames: Iterable[Frame], method: Method, values: Mapping[str, Any]) -
         if not is_detected:
             yield from (Report([Row(frame.time_s)]) for frame in stretch)
             continue
-        for report in _reports(stretch, method, settings):
+        for report in _reports(stretch, method, settings, angles):
             if report.has_several:
                 raise misbehaved(
                     method.module, "track() must yield Targets from the first frame on"
@@ -62,19 +66,23 @@ def _yields_targets(method: Method, frame: Frame, settings: Mapping[str, Any]) -
 
 
 def _reports(
-    frames: Iterable[Frame], method: Method, settings: Mapping[str, Any]
+    frames: Iterable[Frame], method: Method, settings: Mapping[str, Any], angles: Angles
 ) -> Iterator[Report]:
     seen: deque[tuple[float, Grid, bool]] = deque()  # a smoother answers long after its frames
 
     def noting() -> Iterator[Frame]:
         for frame in frames:
-            seen.append((frame.time_s, frame.grid, frame.radio.antennas > 1))
+            seen.append((frame.time_s, frame.grid, frame.radio.antennas > 1 and angles.are_known))
             yield frame
 
     for (answer,) in run(method.module, noting(), [None], settings):
         time_s, grid, has_angle = seen.popleft()
+        if angles.sine_scale != 1:
+            state, variance = angles.converted(answer.state, answer.variance)
+            answer = replace(answer, state=state, variance=variance)
         if isinstance(answer, Targets):
-            yield _of_targets(answer, time_s, has_angle)
+            report = _of_targets(answer, time_s, has_angle)
+            yield report if angles.are_known else _without_twins(report, grid)
         else:
             yield _of_estimate(answer, time_s, has_angle, grid)
 
@@ -98,6 +106,19 @@ def _of_targets(targets: Targets, time_s: float, has_angle: bool) -> Report:
     overflow = targets.overflow is not None and bool(targets.overflow[0])
     rows = [row._replace(overflow=overflow) for row in rows or [Row(time_s)]]
     return Report(rows, "detections" if targets.identity is None else "tracks")
+
+
+def _without_twins(report: Report, grid: Grid) -> Report:
+    """Uncalibrated antennas show one echo in several directions. The first of each is kept."""
+    rows: list[Row] = []
+    for row in report.rows:
+        if not any(
+            abs(row.range_m - x.range_m) < grid.range.cell
+            and abs(row.velocity_mps - x.velocity_mps) < grid.velocity.cell / 2
+            for x in rows
+        ):
+            rows.append(row)
+    return report._replace(rows=rows)
 
 
 def _row(

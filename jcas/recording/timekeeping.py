@@ -1,0 +1,60 @@
+"""What a recording's clocks need, as a few frames show it, and the alignment that follows."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from jcas.receiver.alignment import Aligner
+from jcas.receiver.hum import hum_lines, without_hum
+from jcas.receiver.wander import excerpt, symptoms
+from jcas.recording.schedule import Schedule
+
+
+class Timekeeping:
+    """From probes: frames' numbers, each with its channels (antenna, symbol, subcarrier)."""
+
+    def __init__(
+        self, sync: str, schedule: Schedule, probes: Iterable[tuple[int, np.ndarray]]
+    ) -> None:
+        self._sync, self._schedule = sync, schedule
+        parts = {index: excerpt(channels) for index, channels in probes}
+        seen = [symptoms(x, schedule.offsets(index)) for index, x in list(parts.items())[::2]]
+        self._can_lock, self.wanders, has_jumps, self._by_antenna = (
+            np.mean(seen, axis=0) > (0.5, 0.5, 0, 0.5)
+        ).tolist()
+        self.has_jumps = has_jumps and (sync != "none" or self.wanders)
+        frames = [(x, schedule.symbol_times_s(index)) for index, x in parts.items()]
+        self._hum_hz = [] if sync == "none" else hum_lines(frames)
+
+    def aligned(self, frames: Iterable[np.ndarray], is_calibrated: bool) -> Iterator[np.ndarray]:
+        """The channels of all frames, in their order."""
+        direct_cells = 0.0 if self._sync == "static" else None
+        aligner = Aligner(direct_cells, is_calibrated, by_antenna=self._by_antenna)
+        for index, channels in enumerate(frames):
+            if self._sync != "none":
+                channels = aligner.align(channels, self._schedule.offsets(index))
+            if self._hum_hz and channels.any():
+                channels = without_hum(channels, self._schedule.symbol_times_s(index), self._hum_hz)
+            yield channels
+
+    def notes(self) -> Iterator[str]:
+        if self._sync == "none":
+            if self.wanders:
+                yield (
+                    "Warning: the static channel's phase, delay or gain wanders from symbol to "
+                    "symbol, as with separate clocks or phase noise, and that will be taken for a "
+                    "target. Pass --sync static."
+                )
+            return
+        if not self._can_lock:
+            yield (
+                "Warning: there is no strong static channel to align the symbols to, so the track "
+                "may be noise. If the radio keeps time, pass --sync none."
+            )
+        if self._sync == "static":
+            yield "Symbols are aligned, and range counts from the direct path."
+        if self._by_antenna:
+            yield "Each antenna's gain wanders on its own, and is aligned on its own."
+        if self._hum_hz:
+            listed = " and ".join(f"±{line_hz}" for line_hz in self._hum_hz)
+            yield f"Mains hum at {listed} Hz is removed, with what moves at that Doppler."

@@ -1,0 +1,174 @@
+"""A Wi-Fi log as a run of symbols with their times, and the radio that it describes."""
+
+from array import array
+from contextlib import suppress
+from importlib import import_module
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from jcas.errors import InputError
+from jcas.radio import Radio
+from jcas.recording.faults import damaged, reading
+from jcas.recording.lazy_array import LazyArray
+from jcas.recording.settings import Layout
+from jcas.recording.wifi.atheros import ATHEROS
+from jcas.recording.wifi.intel import INTEL
+from jcas.recording.wifi.nexmon import NEXMON, Detail
+from jcas.recording.wifi.packets import BrokenError, Link
+
+FORMATS = {each.name: each for each in (INTEL, ATHEROS, NEXMON)}
+PCAPNG_MAGIC = b"\n\r\r\n"
+LAST_PACKET_BYTES = 2**14  # a log that breaks off within these was merely stopped while writing
+COUNTER_US, RESTART_US = 2**32, 10**6
+FRAME_S, MIN_SYMBOLS, MAX_SYMBOLS = 0.2, 16, 16384
+EMPTY_BELOW = 0.03  # of the usual magnitude: Nexmon reports noise where a packet fills nothing
+PROBED_PACKETS = 200
+
+
+def format_of(file: IO[bytes]) -> str | None:
+    """The format whose packets a file starts with, if any."""
+    for name, kind in FORMATS.items():
+        file.seek(0)
+        with suppress(BrokenError):
+            if list(islice(kind.packets(file, 0), 1)):
+                return name
+    return None
+
+
+class Log:
+    """The packets of a log's commonest link. Only their places and times are held in memory."""
+
+    def __init__(self, path: Path, file: IO[bytes], layout: Layout) -> None:
+        self.path, self._file, self._format = path, file, FORMATS[str(layout.format)]
+        self.notes: list[str] = []
+        with reading(path):
+            self.link, self._starts, self._sizes, self.time_s = self._indexed(layout.stream)
+        if layout.stream >= self.link.streams:
+            raise InputError(
+                f"{path}: has {self.link.streams} transmit streams, which count from 0. Lower "
+                "recording.stream."
+            )
+        if self.link.streams > 1:
+            self.notes.append(
+                f"Using transmit stream {layout.stream} of {self.link.streams}; see --stream."
+            )
+        self._decode = self._format.decoder(_csiread(path), self._with_chip(layout), layout.stream)
+        self.indices = self._format.indices(self.link)
+        self._is_filled = np.ones(len(self.indices), bool)
+        if self._format is NEXMON:
+            step = max(1, len(self.time_s) // PROBED_PACKETS)
+            usual = np.median(np.abs(self._read(0, slice(None, None, step))), axis=0).max(axis=0)
+            self._is_filled = usual > EMPTY_BELOW * np.quantile(usual, 0.85)
+
+    @property
+    def channels(self) -> LazyArray:
+        shape = len(self.time_s), len(self.link.antennas), len(self.indices)
+        return LazyArray(self.path, "", shape, np.dtype(np.complex64), self._read)
+
+    def radio(self, given: Radio) -> Radio:
+        """The log's radio. Its carrier, period and frame yield to values that were given."""
+        unset, steps_s = Radio(), np.diff(self.time_s)
+        period_s = given.symbol_period_s or float(np.median(steps_s[steps_s > 0]))
+        found: dict[str, Any] = {
+            "bandwidth_hz": self.link.bandwidth_mhz * 1e6,
+            "subcarriers": self.link.subcarriers,
+            "antennas": len(self.link.antennas),
+            "symbol_period_s": period_s,
+            "frame_period_s": None,
+        }
+        if given.symbols == unset.symbols:
+            found["symbols"] = int(np.clip(round(FRAME_S / period_s), MIN_SYMBOLS, MAX_SYMBOLS))
+        if given.carrier_hz == unset.carrier_hz and self.link.carrier_hz:
+            found["carrier_hz"] = self.link.carrier_hz
+        radio = given.model_copy(update=found)
+        if len(self.time_s) < radio.symbols:
+            raise InputError(
+                f"{self.path}: has {len(self.time_s)} packets, and a frame takes {radio.symbols}. "
+                "Record for longer, or lower radio.symbols."
+            )
+        if given.bandwidth_hz not in (unset.bandwidth_hz, radio.bandwidth_hz):
+            self.notes.append("Warning: the log's bandwidth is used, and not radio.bandwidth_hz.")
+        self.notes.append(
+            f"The log has {self.link.bandwidth_mhz} MHz at {radio.carrier_hz / 1e9:.4g} GHz, and a "
+            f"packet every {period_s * 1e3:.3g} ms. A frame lasts {radio.frame_duration_s:.3g} s."
+        )
+        return radio
+
+    def _read(self, _axis: int, cut: slice) -> np.ndarray:
+        starts, sizes = self._starts[cut].tolist(), self._sizes[cut].tolist()
+        channels = np.empty((len(starts), *self.channels.shape[1:]), np.complex64)
+        for channel, start, size in zip(channels, starts, sizes, strict=True):
+            self._file.seek(start)
+            if len(packet := self._file.read(size)) < size:
+                raise damaged(self.path, "it shrank while it was read")
+            channel[:] = self._decode(packet)
+        return channels * self._is_filled
+
+    def _indexed(self, stream: int) -> tuple[Link, np.ndarray, np.ndarray, np.ndarray]:
+        links: dict[Link, int] = {}
+        table, broken = array("q"), None
+        try:
+            for start, size, time_us, link in self._format.packets(self._file, stream):
+                table.extend((start, size, time_us % 2**62, links.setdefault(link, len(links))))
+        except BrokenError as error:
+            broken = error.position
+        if not links:
+            raise self._no_log()
+        if broken is not None:
+            if self._file.seek(0, 2) - broken > LAST_PACKET_BYTES:
+                raise damaged(self.path, f"no packet starts at byte {broken}")
+            self.notes.append(
+                f"Warning: {self.path} is truncated at byte {broken}. The whole packets before "
+                "it are used."
+            )
+        starts, sizes, times_us, kinds = np.frombuffer(table, np.int64).reshape(-1, 4).T
+        kept = np.flatnonzero(kinds == (commonest := np.bincount(kinds).argmax()))
+        if len(kept) < len(kinds):
+            self.notes.append(
+                f"{len(kinds) - len(kept)} of {len(kinds)} packets differ from the rest in their "
+                "sender, bandwidth, antennas or streams, and are left out."
+            )
+        time_s = self._elapsed_s(times_us[kept])
+        kept = kept[order := np.argsort(time_s, kind="stable")]
+        return list(links)[commonest], starts[kept], sizes[kept], time_s[order] - time_s.min()
+
+    def _elapsed_s(self, times_us: np.ndarray) -> np.ndarray:
+        steps_us = (np.diff(times_us) + COUNTER_US // 2) % COUNTER_US - COUNTER_US // 2
+        if not (steps_us > 0).any():
+            raise InputError(f"{self.path}: its packets span no time. Record for longer.")
+        if (restarts := steps_us < -RESTART_US).any():
+            self.notes.append(
+                f"Warning: the log's clock restarts {restarts.sum()} times. Each is taken for a "
+                "pause of 1 s."
+            )
+        return np.cumsum(np.append(0, np.where(restarts, RESTART_US, steps_us))) / 1e6
+
+    def _with_chip(self, layout: Layout) -> Link:
+        if not isinstance(detail := self.link.detail, Detail):
+            return self.link
+        if not (chip := layout.chip or detail.chip):
+            raise InputError(
+                f"{self.path}: names no known chip. Give --chip 4339, 43455c0, 4358 or 4366c0."
+            )
+        return self.link._replace(detail=detail._replace(chip=chip))
+
+    def _no_log(self) -> InputError:
+        remedy = "Check --format and the file, or leave the flag out for an array."
+        if other := format_of(self._file):
+            remedy = f"Pass --format {other}."
+        elif self._file.seek(0) == 0 and self._file.read(4) == PCAPNG_MAGIC:
+            remedy = "It is a pcapng file: convert it with editcap -F pcap."
+        return InputError(f"{self.path}: holds no whole {self._format.name} packet. {remedy}")
+
+
+def _csiread(path: Path) -> Any:
+    try:
+        return import_module("csiread")
+    except ImportError:
+        raise InputError(
+            f"{path}: Wi-Fi logs are read with csiread, which is not installed. Install jcas "
+            "with its extra 'wifi', or run pip install csiread."
+        ) from None

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeGuard
+from typing import Annotated, Any, TypeGuard
 
 from pydantic import Field, model_validator
 
-from jcas.parameters import ConflictError, Parameters, Span
+from jcas.parameters import ConflictError, Parameters, Span, given_keys
 
 SPEED_OF_LIGHT_MPS = 299_792_458.0
 MAX_GATE_CELLS = 1024
 
 Problem = tuple[str, str]  # a key, and what is wrong with it and how to mend it
+Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
+Transmitter = tuple[float, float] | None  # x and y in m, or None if it is at the receiving array
 
 
 class Radio(Parameters):
@@ -34,6 +36,9 @@ class Radio(Parameters):
     )
     cyclic_prefix_s: float | None = Field(
         None, ge=0, le=1, description="The prefix as a time, which is rounded to whole samples."
+    )
+    transmitter_m: tuple[Coordinate, Coordinate] | None = Field(
+        None, description="x and y of a transmitter apart from the array. Unset: monostatic."
     )
 
     @model_validator(mode="before")
@@ -95,9 +100,17 @@ class Radio(Parameters):
         return self.wavelength_m / (4 * self.symbol_interval_s)
 
     @property
+    def direct_range_m(self) -> float:
+        return direct_range(self.transmitter_m)
+
+    @property
     def prefix_range_m(self) -> float:
         """The farthest target whose echo stays within the cyclic prefix."""
-        return self.cyclic_prefix * self.range_cell_m
+        return self.direct_range_m + self.cyclic_prefix * self.range_cell_m
+
+    def delay_samples(self, range_m: Any) -> Any:
+        """Of echoes behind the direct path, by which a receiver times its symbols."""
+        return (range_m - self.direct_range_m) / self.range_cell_m
 
 
 class Gate(Parameters):
@@ -107,6 +120,28 @@ class Gate(Parameters):
     velocity_mps: Span = Field(
         (-35.0, 35.0), description="Velocities searched; positive is towards the receiver."
     )
+
+
+def direct_range(transmitter_m: Transmitter) -> float:
+    """The range of the direct path, in m: half the baseline. No echo has less."""
+    return math.hypot(*transmitter_m) / 2 if transmitter_m else 0.0
+
+
+def from_direct_path(span_m: Span, transmitter_m: Transmitter) -> Span:
+    """A default span of range, moved out so that it counts from the direct path."""
+    return span_m[0] + direct_range(transmitter_m), span_m[1] + direct_range(transmitter_m)
+
+
+def with_usual_gate(values: Any) -> Any:
+    """A model's raw values. An unset `gate.range_m` starts at the direct path."""
+    try:
+        radio, gate = Radio(**given_keys(values["radio"])), given_keys(values.get("gate", {}))
+    except (KeyError, TypeError, ValueError):
+        return values  # there is no `radio`, or a fault that its own field will report
+    if not radio.transmitter_m:
+        return values
+    usual = {"range_m": from_direct_path(Gate().range_m, radio.transmitter_m)}
+    return values | {"gate": usual | gate}
 
 
 def refuse_others(given: Mapping[str, Any], follows: Mapping[str, float], source: str) -> None:
@@ -150,6 +185,12 @@ def gate_problems(
     range_cells, velocity_cells = period_cells or (radio.subcarriers, radio.symbols)
     if gate.range_m[0] < 0:
         yield "gate.range_m", "a range cannot be negative. Start at 0 or beyond."
+    if radio.transmitter_m and gate.range_m[1] <= radio.direct_range_m:
+        yield (
+            "gate.range_m",
+            f"ends at {gate.range_m[1]:g} m, but range is half the path from radio.transmitter_m, "
+            f"so no echo has less than {radio.direct_range_m:.4g} m. Move the gate beyond that.",
+        )
     farthest_m = range_cells * radio.range_cell_m
     unambiguous_mps = velocity_cells / 2 * radio.velocity_cell_mps
     if gate.range_m[1] > farthest_m:

@@ -10,7 +10,9 @@ import numpy as np
 from jcas.association.assignment import Pairs, nearest
 from jcas.echoes.measurement import Measurement
 from jcas.echoes.residual import TARGET_EXTENT
+from jcas.radio import Transmitter
 from jcas.receiver.array import wrapped
+from jcas.scene import truth
 
 LIMB_SPEED_MPS = TARGET_EXTENT[1]
 ANGLE_SIGMAS = 2
@@ -24,6 +26,13 @@ class Detections(NamedTuple):
     owner: np.ndarray  # (detection,): the trajectory
 
 
+class Body(NamedTuple):
+    """How far apart in the plane a target's echoes may be, and what places them there."""
+
+    size_m: float
+    transmitter_m: Transmitter = None
+
+
 def difference(position: np.ndarray, other: np.ndarray) -> np.ndarray:
     offset = position - other
     offset[..., 2] = wrapped(offset[..., 2])
@@ -31,20 +40,42 @@ def difference(position: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def body_distance(
-    centre: np.ndarray, position: np.ndarray, variance: np.ndarray, limbs: int = 1
+    centre: np.ndarray, position: np.ndarray, variance: np.ndarray, body: Body, limbs: int = 1
 ) -> np.ndarray:
     """In the plane, less what the angle's noise explains. Infinite if no limb is so fast.
 
     If the centre may be a limb too, 2 `limbs` swing against each other.
     """
     offset = np.abs(difference(position, centre))
-    cosine = np.sqrt(np.maximum(1 - wrapped(centre[:, 2]) ** 2, 0.05))
-    angle_rad = np.maximum(offset[:, 2] - ANGLE_SIGMAS * np.sqrt(variance[:, 2]), 0) / cosine
-    distance_m = np.hypot(offset[:, 0], centre[:, 0] * angle_rad)
+    slack = ANGLE_SIGMAS * np.sqrt(variance[:, 2])
+    if body.transmitter_m:
+        # Two places are never closer than their ranges, even where one has no position.
+        distance_m = np.fmax(_bistatic_distance(centre, position, slack, body), offset[:, 0])
+    else:
+        cosine = np.sqrt(np.maximum(1 - wrapped(centre[:, 2]) ** 2, 0.05))
+        angle_rad = np.maximum(offset[:, 2] - slack, 0) / cosine
+        distance_m = np.hypot(offset[:, 0], centre[:, 0] * angle_rad)
     return np.where(offset[:, 1] < limbs * LIMB_SPEED_MPS, distance_m, np.inf)
 
 
-def new_bodies(detections: Detections, free: np.ndarray, size_m: float) -> tuple[np.ndarray, Pairs]:
+def _bistatic_distance(
+    centre: np.ndarray, position: np.ndarray, slack: np.ndarray, body: Body
+) -> np.ndarray:
+    """To the chord of a detection's ellipse that spans ± `slack` of its sin φ."""
+
+    def place(range_m: np.ndarray, sine: np.ndarray) -> np.ndarray:
+        state = np.column_stack([range_m, 0 * range_m, np.arcsin(sine.clip(-1, 1))])
+        return truth.position(state, body.transmitter_m)
+
+    origin = place(centre[:, 0], own := wrapped(centre[:, 2]))
+    sine = own + difference(position, centre)[:, 2]
+    start, end = (place(position[:, 0], sine + x) - origin for x in (-slack, slack))
+    chord = end - start
+    along = -np.sum(start * chord, axis=1) / np.maximum(np.sum(chord**2, axis=1), 1e-30)
+    return np.linalg.norm(start + along.clip(0, 1)[:, None] * chord, axis=1)
+
+
+def new_bodies(detections: Detections, free: np.ndarray, body: Body) -> tuple[np.ndarray, Pairs]:
     """Group the free detections around the most precise of them.
 
     Returns the detection that leads each body, and the pairs of a body and a detection.
@@ -52,8 +83,8 @@ def new_bodies(detections: Detections, free: np.ndarray, size_m: float) -> tuple
     position, variance, owner = (part[free] for part in detections)
     pairs = Pairs.within(owner, owner)
     seen = position[pairs.detection], variance[pairs.detection]
-    distance_m = body_distance(position[pairs.track], *seen, limbs=2)
-    is_part = (distance_m < size_m) | (pairs.track == pairs.detection)
+    distance_m = body_distance(position[pairs.track], *seen, body, limbs=2)
+    is_part = (distance_m < body.size_m) | (pairs.track == pairs.detection)
     pairs, distance_m = pairs.take(is_part), distance_m[is_part]
 
     leads, rank = np.ones(len(free), bool), np.argsort(np.argsort(variance[:, 0], kind="stable"))

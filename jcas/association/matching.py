@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jcas.association.assignment import Pairs, assigned, nearest
-from jcas.association.bodies import Detections, body_distance, centroids, difference
+from jcas.association.bodies import Body, Detections, body_distance, centroids, difference
 from jcas.echoes.measurement import Measurement
 
 # Two echoes merge within so many cells × √(one's deviation in cells): what tells them from one is
@@ -38,7 +38,7 @@ def match(
     scores: np.ndarray,
     cells: np.ndarray,
     resolution_cells: float,
-    body_size_m: float,
+    body: Body,
 ) -> Match:
     """First each track's best detection, then merged echoes, stray ones, and parts of bodies."""
     members = assigned(pairs, scores, tracks.owner)
@@ -67,9 +67,9 @@ def match(
         is_doubtful[stray.track] = True
 
         pairs = pairs.take(is_free[pairs.detection] & (has_echo | tracks.is_active)[pairs.track])
-        seen = (part[pairs.detection] for part in detections[:2])
-        distance_m = body_distance(tracks.position[pairs.track], *seen)
-        is_part = distance_m < body_size_m
+        seen = detections.position[pairs.detection], detections.variance[pairs.detection]
+        distance_m = body_distance(tracks.position[pairs.track], *seen, body)
+        is_part = distance_m < body.size_m
         parts = nearest(pairs.take(is_part), distance_m[is_part])
         members, is_free[parts.detection] = _joined(members, parts), False
 

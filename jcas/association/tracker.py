@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jcas.association.assignment import Pairs
-from jcas.association.bodies import Detections, centroids, new_bodies
+from jcas.association.bodies import Body, Detections, centroids, new_bodies
 from jcas.association.matching import CLUSTER_CELLS, Prediction, cells_apart, match
 from jcas.echoes.bearing import SINE, in_angles
 from jcas.echoes.measurement import blind_variance
@@ -71,11 +71,7 @@ class Tracker:
     def __init__(
         self, start: np.ndarray | None = None, body_size_m: float = 0, resolution_cells: float = 0
     ) -> None:
-        self._start, self._body_size_m, self._resolution_cells = (
-            start,
-            body_size_m,
-            resolution_cells,
-        )
+        self._start, self._body, self._resolution_cells = start, Body(body_size_m), resolution_cells
         self._tracks: _Tracks | None = None
         self._time_s, self._started = 0.0, 0
         # By trajectory: its identities so far, its tracks' hits, and those that followed a miss.
@@ -86,6 +82,7 @@ class Tracker:
         cells = np.array([*(axis.cell for axis in frame.grid.axes), 2 / frame.radio.antennas])
         found, step_s = _flat(detections, cells), 0.0
         if self._tracks is None:
+            self._body = self._body._replace(transmitter_m=frame.radio.transmitter_m)
             self._confirmed, self._hits, self._returns = np.zeros((3, len(detections.state)), int)
             if self._start is not None:
                 found = _flat(Targets(self._start[:, None], 0 * self._start[:, None]), cells)
@@ -124,7 +121,7 @@ class Tracker:
         is_active = is_confirmed & (tracks.misses <= ACTIVE_MISSES)
         measurement, is_doubtful, rival, free = match(
             Prediction(expected, tracks.owner, is_active),
-            *(found, pairs, scores, cells, self._resolution_cells, self._body_size_m),
+            *(found, pairs, scores, cells, self._resolution_cells, self._body),
         )
         is_missed, off_course = ~measurement.detected, (tracks.off_course + 1) * is_doubtful
         np.add.at(self._hits, tracks.owner, is_confirmed & ~is_missed)
@@ -149,7 +146,7 @@ class Tracker:
         return mapped(lambda values: values[..., ~ends], tracks) if ends.any() else tracks, free
 
     def _born(self, found: Detections, free: np.ndarray, cells: np.ndarray) -> _Tracks:
-        leaders, members = new_bodies(found, free, self._body_size_m)
+        leaders, members = new_bodies(found, free, self._body)
         first, owner = centroids(members, found, found.position[leaders]), found.owner[leaders]
         is_sure = (first.variance + first.scatter)[:, 0] < (SURE_CELLS * cells[0]) ** 2
         hits_wanted = np.where(is_sure, 0, 1)

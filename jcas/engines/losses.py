@@ -22,7 +22,7 @@ def echo_leakage(state: np.ndarray, setup: Setup) -> Leakage:
         late = np.ceil(np.nan_to_num(samples)) - radio.cyclic_prefix
         return np.clip(late, 0, radio.subcarriers - 1).astype(int)
 
-    delay = state[..., RANGE] / radio.range_cell_m
+    delay = radio.delay_samples(state[..., RANGE])
     own = doppler_leakage(state[..., VELOCITY], radio, division, grid, in_window(delay))
     follows_a_symbol = setup.pattern.sends[:-1] @ grid.velocity.weights[1:] ** 2
     tail = in_window(delay - radio.gap_samples) / radio.subcarriers

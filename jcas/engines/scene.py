@@ -18,7 +18,7 @@ class Scene(NamedTuple):
 
 
 def draw_scene(truth: Truth, setup: Setup, generators: Sequence[Generator]) -> Scene:
-    state, gate = truth.by_target, setup.gate
+    state, gate, static = truth.by_target, setup.gate, setup.static_paths
     is_present = np.isfinite(state[..., RANGE])
     state = np.where(is_present[..., None], state, (gate.range_m[1], gate.velocity_mps[1], 0))
 
@@ -27,7 +27,7 @@ def draw_scene(truth: Truth, setup: Setup, generators: Sequence[Generator]) -> S
     for generator in generators:
         # In this order, so that further targets change neither the first nor the clutter.
         first = setup.target.reflections(frames, generator)
-        clutters.append(setup.clutter.draw(setup.radio, gate.range_m[1], generator.spawn(1)[0]))
+        clutters.append(static.draw(setup.radio, gate.range_m[1], generator.spawn(1)[0]))
         further = [setup.target.reflections(frames, generator) for _ in range(1, targets)]
         reflections.append([first, *further])
     amplitudes = np.sqrt(setup.echo_powers(state)) * np.transpose(reflections, (2, 0, 1))

@@ -1,5 +1,7 @@
 """Everything but the trajectories that decides what the receiver sees."""
 
+from typing import Any
+
 import numpy as np
 from pydantic import Field, model_validator
 
@@ -7,16 +9,17 @@ from jcas.engines.pattern import Pattern, grid_of, pattern_of
 from jcas.nr.defaults import filled_in_by_nr
 from jcas.nr.settings import Nr
 from jcas.parameters import Parameters
-from jcas.radio import Gate, Radio
+from jcas.radio import Gate, Radio, with_usual_gate
 from jcas.rdm.grid import Grid
 from jcas.receiver.settings import Receiver
 from jcas.scene.beam import Beam
-from jcas.scene.budget import REFERENCE_RANGE_M, Budget
+from jcas.scene.budget import REFERENCE_RANGE_M, Budget, direct_over_echo_db
 from jcas.scene.clutter import Clutter
 from jcas.scene.ensemble import MAX_TARGETS, Ensemble
+from jcas.scene.impairments import Impairments
 from jcas.scene.modulation import Modulation
 from jcas.scene.target import Target
-from jcas.scene.truth import ANGLE, RANGE
+from jcas.scene.truth import ANGLE, RANGE, distance_from_array
 
 
 class Setup(Parameters):
@@ -41,9 +44,13 @@ class Setup(Parameters):
     target: Target = Target()
     scene: Ensemble = Ensemble()
     clutter: Clutter = Clutter()
+    impairments: Impairments = Impairments()
     receiver: Receiver = Receiver()
 
-    _fill_in = model_validator(mode="before")(filled_in_by_nr)
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in(cls, values: Any) -> Any:
+        return with_usual_gate(filled_in_by_nr(values))
 
     @property
     def pattern(self) -> Pattern:
@@ -75,6 +82,15 @@ class Setup(Parameters):
             snr_db = self.budget.snr_db(self.radio, self.target.rcs_dbsm or 0, range_m, range_m)
         return 10 ** (-snr_db / 10)
 
+    @property
+    def static_paths(self) -> Clutter:
+        """`clutter`, with the direct path that this radio has."""
+        level_db = self.clutter.direct_path_db if self.radio.transmitter_m else None
+        if level_db is None and self.radio.transmitter_m and self.has_budget:
+            range_m = self.target.reference_range_m or REFERENCE_RANGE_M
+            level_db = direct_over_echo_db(self.radio, self.target.rcs_dbsm or 0, range_m)
+        return self.clutter.model_copy(update={"direct_path_db": level_db})
+
     def echo_power(self, state: np.ndarray) -> np.ndarray:
         """The mean power of a lone target's echo, from states (..., 3).
 
@@ -88,6 +104,9 @@ class Setup(Parameters):
         The reference echo has 1. The transmit beam follows the first target.
         """
         range_m, reference_m = state[..., RANGE], self.reference_range_m
+        if reference_m and self.radio.transmitter_m:  # R⁴ becomes R_t²·R_r²
+            back_m = distance_from_array(state, self.radio.transmitter_m)
+            range_m = np.sqrt(back_m * (2 * range_m - back_m))
         power = (reference_m / range_m) ** 4 if reference_m else np.ones(range_m.shape)
         power = power * self.scene.relative_powers(state.shape[-2])
         if self.beam.normalise_echo:
@@ -98,4 +117,6 @@ class Setup(Parameters):
 
     def beyond_fast_engine(self) -> list[str]:
         """The keys whose values only the waveform engine can simulate."""
-        return ["target.moves_in_frame"] * self.target.moves_in_frame
+        keys = ["target.moves_in_frame"] * self.target.moves_in_frame
+        keys += [f"impairments.{key}" for key in self.impairments.in_effect]
+        return keys + ["receiver.sync"] * (self.receiver.sync != "none")

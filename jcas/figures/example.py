@@ -1,5 +1,7 @@
 """Figures of one trajectory: the scenario, and an RDM beside its CZT zoom."""
 
+import json
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -8,7 +10,14 @@ from matplotlib.figure import Figure
 
 from jcas.figures.catalogue import Drawing
 from jcas.figures.results import StudyResults
-from jcas.figures.style import PAGE_WIDTH_IN, method_styles, new_figure, shared_legend
+from jcas.figures.style import (
+    PAGE_WIDTH_IN,
+    draw_transmitter,
+    method_styles,
+    new_figure,
+    shared_legend,
+)
+from jcas.radio import Transmitter
 from jcas.rdm.interpolation import interpolation_matrix
 from jcas.scene.truth import position
 from jcas.storage.truth import STATE_NAMES
@@ -27,8 +36,10 @@ def scenario(results: StudyResults, drawing: Drawing) -> Figure:
 
     figure = new_figure(PAGE_WIDTH_IN, 3.6)
     whole, close_up = figure.subplots(1, 2)
-    has_angle = is_planar(example)
-    if has_angle:
+    has_angle, transmitter_m = is_planar(example), transmitter_of(example)
+    if has_angle and transmitter_m:
+        draw_transmitter(whole, transmitter_m)
+    elif has_angle:
         whole.plot(0, 0, "k^", markersize=7, label="Base station")
     for panel, frames in ((whole, slice(None)), (close_up, close)):
         ticks = "" if panel is whole else "+"
@@ -85,10 +96,19 @@ def is_planar(example: xr.Dataset) -> bool:
     return example["true_angle_rad"].count().item() == example["true_range_m"].count().item()
 
 
+def transmitter_of(example: xr.Dataset) -> Transmitter:
+    place_m = json.loads(example.attrs["parameters"])["radio"].get("transmitter_m")
+    return tuple(place_m) if place_m else None
+
+
 def positions(example: xr.Dataset, prefix: str = "") -> np.ndarray:
     """(frame[, slot], 2): x and y, or without angles the time and the range."""
     state = np.stack([example[prefix + name] for name in STATE_NAMES], axis=-1)
-    return position(state) if is_planar(example) else range_in_time(example, prefix)
+    return (
+        position(state, transmitter_of(example))
+        if is_planar(example)
+        else range_in_time(example, prefix)
+    )
 
 
 def range_in_time(example: xr.Dataset, prefix: str = "") -> np.ndarray:

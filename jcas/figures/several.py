@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from jcas.figures.catalogue import Drawing
 from jcas.figures.curves import draw_series
-from jcas.figures.example import positions, range_in_time
+from jcas.figures.example import positions, range_in_time, transmitter_of
 from jcas.figures.labels import setting_label
 from jcas.figures.panels import Facet, facets, panel_grid
 from jcas.figures.quantities import LONE_CRB, QUANTITIES
@@ -22,6 +22,7 @@ from jcas.figures.style import (
     MARKERS,
     PAGE_WIDTH_IN,
     PALETTE,
+    draw_transmitter,
     log_scale,
     method_styles,
     new_figure,
@@ -48,7 +49,9 @@ def tracks(results: StudyResults, drawing: Drawing, in_plane: bool) -> Figure:
     example = results.example.sel(start=drawing.start)
     place = positions if in_plane else range_in_time
     truth = place(example, "true_")
-    view = _view(truth.reshape(-1, 2), is_square=in_plane)
+    transmitter_m = transmitter_of(example) if in_plane else None
+    radios_m = [(0, 0), transmitter_m] if transmitter_m else []
+    view = _view(np.vstack([truth.reshape(-1, 2), *radios_m]), is_square=in_plane)
 
     count = len(results.labels)
     rows = math.ceil(count / 3)
@@ -60,6 +63,7 @@ def tracks(results: StudyResults, drawing: Drawing, in_plane: bool) -> Figure:
         zip(panels, results.labels.items(), strict=True)
     ):
         panel.plot(truth[..., 0], truth[..., 1], "k", lw=0.6, zorder=3)
+        draw_transmitter(panel, transmitter_m)
         method = example.sel({"method": name})
         points, identity = place(method), method["identity"].values
         is_outside = ((points < view[0]) | (points > view[1])).any(axis=-1)

@@ -15,6 +15,7 @@ from matplotlib.font_manager import findfont, get_font
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from jcas.figures.escaping import code_point, one_line
+from jcas.radio import Transmitter
 from jcas.storage.atomic import atomic
 
 PAGE_WIDTH_IN = 7.16
@@ -172,3 +173,11 @@ def _plain(value: float, _: int) -> str:
     if 0 < value < 1e-7:
         return f"{value:.3g}"
     return f"{value:.10f}".rstrip("0").rstrip(".")
+
+
+def draw_transmitter(panel: Axes, transmitter_m: Transmitter) -> None:
+    """One that stands apart, the array, and the baseline between them."""
+    if transmitter_m:
+        panel.plot(*zip((0, 0), transmitter_m, strict=True), ":", color="0.4", lw=0.8)
+        panel.plot(0, 0, "k^", markersize=7, label="Receiver")
+        panel.plot(*transmitter_m, "kv", mfc="white", mew=1, markersize=7, label="Transmitter")

@@ -10,7 +10,15 @@ from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 
 from jcas.errors import InputError
-from jcas.figures.style import PAGE_WIDTH_IN, new_figure, printable, shared_legend, use_theme
+from jcas.figures.style import (
+    PAGE_WIDTH_IN,
+    draw_transmitter,
+    new_figure,
+    printable,
+    shared_legend,
+    use_theme,
+)
+from jcas.scene.truth import position
 
 DEPTH_DB = 40
 MARGIN_SAMPLES = 30
@@ -38,7 +46,7 @@ def plot_track(track: xr.Dataset, truth: xr.Dataset | None = None) -> Figure:
         _draw_in_time(figure, panels, track, truth)
         if has_plane:
             _draw_plane(named["plane"], track, truth)
-        shared_legend(figure, panels)
+        shared_legend(figure, list(named.values()))
     return figure
 
 
@@ -54,6 +62,8 @@ def _one_trajectory(tracks: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
     track = track.isel(frame=track["time_s"].notnull().values)
     names = {name: str(name)[5:] for name in track.data_vars if str(name).startswith("true_")}
     title = f"{track['label'].item()}, trajectory {track['trajectory'].item()}"
+    if "transmitter_x_m" in track.coords and track["transmitter_x_m"].notnull():
+        track.attrs["transmitter_m"] = [track[f"transmitter_{axis}_m"].item() for axis in "xy"]
     return track.assign_attrs(label=title), track[list(names)].rename(names)
 
 
@@ -91,10 +101,15 @@ def _draw_map(panel: Axes, time_s: np.ndarray, track: xr.Dataset, axis: str) -> 
 
 
 def _draw_plane(panel: Axes, track: xr.Dataset, truth: xr.Dataset | None) -> None:
-    def x_and_y(data: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
-        range_m, angle_rad = data["range_m"], data["angle_deg"] * (np.pi / 180)
-        return range_m * np.sin(angle_rad), range_m * np.cos(angle_rad)
+    transmitter_m = tuple(track.attrs.get("transmitter_m", ())) or None
 
+    def x_and_y(data: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
+        range_m = data["range_m"]
+        state = np.stack([range_m, 0 * range_m, np.radians(data["angle_deg"])], axis=-1)
+        x, y = np.moveaxis(position(state, transmitter_m), -1, 0)
+        return range_m.copy(data=x), range_m.copy(data=y)
+
+    draw_transmitter(panel, transmitter_m)
     if truth is not None and "angle_deg" in truth:
         _draw_truth(panel, *(each.values for each in x_and_y(truth)))
     _draw_reports(panel, *x_and_y(track), track)

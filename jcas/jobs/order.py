@@ -14,6 +14,7 @@ from typing import Any
 from jcas.errors import InputError
 from jcas.jobs.edits import check_nothing_was_edited
 from jcas.jobs.logs import error_in, warnings_in
+from jcas.jobs.simulate import whole_grid
 from jcas.jobs.track import made_anew, track_all
 from jcas.rdm.frame import Frame
 from jcas.storage.atomic import PARTIAL
@@ -74,7 +75,9 @@ def _simulate(step: Step) -> None:
             yield from made_anew(parameters, truth, trajectories)
         check_nothing_was_edited()  # before the file gets its name
 
-    write_frames(Path(output), frames(), truth.time_s, trajectories, parameters)
+    write_frames(
+        Path(output), frames(), truth.time_s, trajectories, parameters, whole_grid(parameters)
+    )
 
 
 def _track_apart(step: Step, results: Results) -> str:

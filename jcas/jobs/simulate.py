@@ -8,6 +8,7 @@ from typing import Any
 
 from jcas.engines.setup import Setup
 from jcas.rdm.frame import Frame
+from jcas.rdm.grid import Grid
 from jcas.scene.randomness import Stream, generators
 from jcas.scene.truth import Truth
 from jcas.storage.frames import read_frames, write_frames
@@ -24,11 +25,19 @@ def main(task: str, batch: str, truth_path: str, output: str, antennas_path: str
         if antennas_path
         else frames(parameters, truth, trajectories)
     )
-    write_frames(Path(output), made, truth.time_s, trajectories, parameters)
+    write_frames(Path(output), made, truth.time_s, trajectories, parameters, whole_grid(parameters))
 
 
 def frames(parameters: Mapping[str, Any], truth: Truth, trajectories: range) -> Iterator[Frame]:
-    setup = Setup(**{key: parameters[key] for key in Setup.model_fields if key in parameters})
     engine = import_module(f"jcas.engines.{parameters['engine']}")
     streams = generators(parameters["seed"], Stream.SIGNAL, trajectories)
-    return engine.simulate(truth, setup, streams, parameters.get("extras", ()))
+    return engine.simulate(truth, _setup(parameters), streams, parameters.get("extras", ()))
+
+
+def whole_grid(parameters: Mapping[str, Any]) -> Grid | None:
+    """Where frames lose symbols, the grid that has them all."""
+    return _setup(parameters).grid if parameters.get("impairments", {}).get("lost_share") else None
+
+
+def _setup(parameters: Mapping[str, Any]) -> Setup:
+    return Setup(**{key: parameters[key] for key in Setup.model_fields if key in parameters})

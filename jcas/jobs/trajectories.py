@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from jcas.scene.ensemble import Ensemble
-from jcas.scene.motion import Motion
+from jcas.scene.motion import motion_from
 from jcas.scene.population import draw_truth
 from jcas.scene.randomness import Stream, generators
 from jcas.storage.layout import batch_range
@@ -17,7 +17,10 @@ from jcas.text.paths import read_paths
 def main(task: str, batch: str, output: str, table_path: str = "") -> None:
     parameters, trajectories = json.loads(task), batch_range(batch)
     table = read_paths(Path(table_path)) if table_path else []
-    motion, ensemble = Motion(**parameters["trajectory"]), Ensemble(**parameters.get("scene", {}))
+    motion, ensemble = (
+        motion_from(parameters["trajectory"]),
+        Ensemble(**parameters.get("scene", {})),
+    )
     time_s = np.arange(parameters["frames"]) * parameters["frame_interval_s"]
     streams = generators(parameters["seed"], Stream.MOTION, trajectories)
     truth = draw_truth(

@@ -9,6 +9,7 @@ import numpy as np
 
 from jcas.metrics.assignment import assign, taken
 from jcas.metrics.settings import Gospa
+from jcas.radio import Transmitter
 from jcas.scene.truth import ANGLE, RANGE, position
 
 
@@ -40,13 +41,20 @@ def gospa_parts(
     return Parts(localisation, limit / 2 * (targets - pairs), limit / 2 * (reports - pairs))
 
 
-def gospa_of_states(state: np.ndarray, truth: np.ndarray, has_angle: bool, gospa: Gospa) -> Parts:
+def gospa_of_states(
+    state: np.ndarray,
+    truth: np.ndarray,
+    has_angle: bool,
+    gospa: Gospa,
+    transmitter_m: Transmitter = None,
+) -> Parts:
     """Each (...), from reports (..., slot, 3) and targets (..., target, 3), padded with NaN.
 
     The distance is that in the plane. Without angles it is the difference in range.
     """
     if has_angle:
-        offset_m = position(truth)[..., None, :] - position(state)[..., None, :, :]
+        true_m, found_m = (position(x, transmitter_m, or_array=True) for x in (truth, state))
+        offset_m = true_m[..., None, :] - found_m[..., None, :, :]
         distance_m = np.hypot(offset_m[..., 0], offset_m[..., 1])
     else:
         distance_m = np.abs(truth[..., None, RANGE] - state[..., None, :, RANGE])

@@ -10,7 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from jcas.metrics.matching import is_present
-from jcas.scene.truth import VELOCITY, position
+from jcas.metrics.scores import position_error
+from jcas.radio import Transmitter
+from jcas.scene.truth import ANGLE, RANGE, VELOCITY
 
 PERCENTS = (90, 95)
 BINS_A_DECADE = 200  # so a percentile is within 0.6 % of the sample's
@@ -51,10 +53,12 @@ class ErrorDistributions:
 
     _histograms: dict[tuple[str, str], Histogram] = field(default_factory=dict)
 
-    def add(self, found: np.ndarray, truth: np.ndarray, settling: int) -> None:
+    def add(
+        self, found: np.ndarray, truth: np.ndarray, settling: int, transmitter_m: Transmitter = None
+    ) -> None:
         """Take in each target's match (start, frame, trajectory, target, 3), NaN if it has none."""
         age = is_present(truth).cumsum(axis=0) - 1
-        for name, errors, is_known in _errors(found, truth):
+        for name, errors, is_known in _errors(found, truth, transmitter_m):
             for prefix, counts in (("", is_known), ("settled_", is_known & (age >= settling))):
                 self._histograms.setdefault((prefix, name), Histogram()).add(errors, counts)
 
@@ -68,8 +72,10 @@ class ErrorDistributions:
         return metrics
 
 
-def _errors(found: np.ndarray, truth: np.ndarray) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+def _errors(
+    found: np.ndarray, truth: np.ndarray, transmitter_m: Transmitter
+) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     """The size of each error, and where the truth has the quantity."""
-    true_m, true_mps = position(truth), truth[..., VELOCITY]
-    yield "position", np.linalg.norm(position(found) - true_m, axis=-1), ~np.isnan(true_m[..., 0])
+    is_placed, true_mps = ~np.isnan(truth[..., RANGE] + truth[..., ANGLE]), truth[..., VELOCITY]
+    yield "position", position_error(found, truth, transmitter_m), is_placed
     yield "velocity", np.abs(found[..., VELOCITY] - true_mps), ~np.isnan(true_mps)

@@ -39,13 +39,15 @@ class Scoreboard:
         if truth.ndim == 3 and not tracks.has_slots:
             for name, scores in score(tracks, truth, radio, settling, self._gospa):
                 self._means[name].add(scores)
-            self._errors.add(tracks.state[..., None, :], truth[..., None, :], settling)
+            self._errors.add(
+                tracks.state[..., None, :], truth[..., None, :], settling, radio.transmitter_m
+            )
             return
         truth = truth.reshape(*truth.shape[:2], -1, 3)
         slots = match(in_slots := tracks.in_slots(), truth, radio)
         for name, sums in score_sets(tracks, truth, slots, radio, settling, self._gospa):
             self._ratios[name].add(*sums)
-        self._errors.add(taken(in_slots.state, slots, np.nan), truth, settling)
+        self._errors.add(taken(in_slots.state, slots, np.nan), truth, settling, radio.transmitter_m)
 
     def metrics(self) -> dict[str, np.ndarray]:
         """Each mean, followed by its interval's limits as *_low and *_high; then percentiles."""

@@ -7,7 +7,7 @@ import numpy as np
 from jcas.harness.tracks import Tracks
 from jcas.metrics.gospa import gospa_parts, has_angles, named_powers
 from jcas.metrics.settings import Gospa
-from jcas.radio import Radio
+from jcas.radio import Radio, Transmitter
 from jcas.scene.truth import ANGLE, RANGE, VELOCITY, position
 
 ERRORS = ("range_rmse_m", "velocity_rmse_mps", "angle_rmse_deg", "position_error_m")
@@ -20,10 +20,15 @@ def has_target(truth: np.ndarray) -> bool:
     return not np.isnan(truth).all()
 
 
-def squared_errors(state: np.ndarray, truth: np.ndarray) -> dict[str, np.ndarray]:
+def position_error(state: np.ndarray, truth: np.ndarray, transmitter_m: Transmitter) -> np.ndarray:
+    found_m, true_m = (position(x, transmitter_m, or_array=True) for x in (state, truth))
+    return np.linalg.norm(found_m - true_m, axis=-1)
+
+
+def squared_errors(state: np.ndarray, truth: np.ndarray, radio: Radio) -> dict[str, np.ndarray]:
     """What each of ERRORS averages: three squared errors, and the distance."""
     error = state - truth
-    distance_m = np.linalg.norm(position(state) - position(truth), axis=-1)
+    distance_m = position_error(state, truth, radio.transmitter_m)
     squares = error[..., RANGE] ** 2, error[..., VELOCITY] ** 2, np.degrees(error[..., ANGLE]) ** 2
     return dict(zip(ERRORS, (*squares, distance_m), strict=True))
 
@@ -35,7 +40,7 @@ def score(
 
     A score is NaN if it needs what the method does not report, or a truth where that is NaN.
     """
-    errors = squared_errors(tracks.state, truth)
+    errors = squared_errors(tracks.state, truth, radio)
     for name, values in errors.items():
         yield name, frame_mean(values)
         yield f"settled_{name}", frame_mean(values[:, settling:])

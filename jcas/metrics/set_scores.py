@@ -42,7 +42,7 @@ def score_sets(
     is_detected = taken(tracks.detected, slots, False)
 
     yield from _gospa(tracks, truth, radio, gospa)
-    yield from _errors(found, truth, is_matched, settling)
+    yield from _errors(found, truth, is_matched, radio, settling)
     yield from _failures(is_matched, is_present(truth), settling)
     yield from _detections(tracks, is_detected, is_present(truth))
     yield from _consistency(np.abs(found - truth), taken(tracks.std, slots, np.nan))
@@ -70,7 +70,7 @@ def _in_order(values: np.ndarray, axis: int) -> np.ndarray:
 def _gospa(tracks: Tracks, truth: np.ndarray, radio: Radio, gospa: Gospa) -> Scores:
     has_angle = has_angles(truth, radio.antennas)
     by_frame = [
-        gospa_of_states(tracks.state[:, frame], targets, has_angle, gospa)
+        gospa_of_states(tracks.state[:, frame], targets, has_angle, gospa, radio.transmitter_m)
         for frame, targets in enumerate(truth)
     ]
     powers = named_powers(Parts(*np.stack(by_frame, axis=2)))
@@ -79,9 +79,11 @@ def _gospa(tracks: Tracks, truth: np.ndarray, radio: Radio, gospa: Gospa) -> Sco
     yield "frame_gospa_m", _by_frame(powers["gospa_m"][..., None], True)
 
 
-def _errors(found: np.ndarray, truth: np.ndarray, is_matched: np.ndarray, settling: int) -> Scores:
+def _errors(
+    found: np.ndarray, truth: np.ndarray, is_matched: np.ndarray, radio: Radio, settling: int
+) -> Scores:
     """Each target settles anew, from the frame in which it appears."""
-    errors, age = squared_errors(found, truth), is_present(truth).cumsum(axis=0) - 1
+    errors, age = squared_errors(found, truth, radio), is_present(truth).cumsum(axis=0) - 1
     for name, values in errors.items():
         yield name, summed(values, is_matched)
         yield f"settled_{name}", summed(values, is_matched & (age >= settling))
@@ -129,6 +131,6 @@ def _identities(identity: np.ndarray) -> Scores:
 def _pair(detections: np.ndarray, pair: np.ndarray, radio: Radio) -> Scores:
     resolved = is_resolved(detections, pair, radio)[..., None]
     yield "resolved_share", summed(resolved, is_present(pair).all(axis=-1, keepdims=True))
-    errors = squared_errors(detections, pair)
+    errors = squared_errors(detections, pair, radio)
     for name in ERRORS[:3]:
         yield f"resolved_{name}", summed(errors[name], resolved)

@@ -133,7 +133,19 @@ def _dataset(cache: _Cache, cells: xr.DataArray) -> xr.Dataset:
     labels = np.array(cache.plan["labels"])[cells.values % len(cache.plan["names"])]
     label = cells.copy(data=labels).isel(dict.fromkeys(points.dims, 0), drop=True).variable
     named = {"start": list(STARTS), "time_s": _time_axis(times_s, points), "label": label}
+    named |= _transmitters(cache, points)
     return xr.Dataset(variables, cells.coords).assign_coords({**counted, **named})
+
+
+def _transmitters(cache: _Cache, points: xr.DataArray) -> dict[str, xr.Variable]:
+    """Its x and y at each point, if any has one apart. NaN where the radio is monostatic."""
+    places = [cache.point(x)["study"]["radio"].get("transmitter_m") for x in points.values.flat]
+    values = np.transpose([place or (np.nan, np.nan) for place in places])
+    return {
+        f"transmitter_{axis}_m": xr.Variable(points.dims, x.reshape(points.shape), {"units": "m"})
+        for axis, x in zip("xy", values, strict=True)
+        if any(places)
+    }
 
 
 def _time_axis(times_s: list[np.ndarray], points: xr.DataArray) -> xr.Variable:
@@ -172,8 +184,9 @@ def _gospa(cache: _Cache, cell: int, batch: str) -> np.ndarray:
         cache.tracks(cell, batch).in_slots().state,
         has_angles(truth, study.radio.antennas),
     )
+    scoring = has_angle, study.gospa, study.radio.transmitter_m
     powers = [
-        np.sum(gospa_of_states(state[:, frame], targets, has_angle, study.gospa), axis=0)
+        np.sum(gospa_of_states(state[:, frame], targets, *scoring), axis=0)
         for frame, targets in enumerate(truth)
     ]
     return np.transpose(powers) ** (1 / study.gospa.order)

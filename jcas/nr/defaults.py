@@ -39,6 +39,6 @@ def _usual_gate(nr: Nr, radio: Radio) -> dict[str, tuple[float, float]]:
     span_mps = min(radio.wavelength_m / (2 * repeats_s), MAX_GATE_CELLS * radio.velocity_cell_mps)
     fastest_mps = min(Gate().velocity_mps[1], math.floor(10 * ALIAS_MARGIN * span_mps / 2) / 10)
     return {
-        "range_m": (0, math.floor(radio.prefix_range_m)),
+        "range_m": (radio.direct_range_m, math.floor(radio.prefix_range_m)),
         "velocity_mps": (-fastest_mps, fastest_mps),
     }

@@ -40,13 +40,18 @@ def receive(
     """
     if divides_first(grid):
         channels = channels_of(samples, sent, radio, grid) if channels is None else channels
-        covariance, snapshots, angle_rad = find_beam(channels, receiver, grid)
-        return Reception(steer(channels, angle_rad).T, covariance, snapshots, angle_rad)
+        return receive_channels(channels, receiver, grid)
     window = samples.reshape(radio.antennas, -1)[:, -receiver.snapshots(radio) :]
     covariance = _scatter(list(window.astype(np.complex128))) / window.shape[1]
     angle_rad = _angle(covariance, receiver)
     channel = demodulate(steer(samples, angle_rad), radio) / sent
     return Reception(channel.T, covariance, window.shape[1], angle_rad)
+
+
+def receive_channels(channels: np.ndarray, receiver: Receiver, grid: Grid) -> Reception:
+    """As `receive`, from each antenna's channel (antenna, symbol, subcarrier)."""
+    covariance, snapshots, angle_rad = find_beam(channels, receiver, grid)
+    return Reception(steer(channels, angle_rad).T, covariance, snapshots, angle_rad)
 
 
 def divides_first(grid: Grid) -> bool:

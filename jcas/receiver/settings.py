@@ -37,8 +37,13 @@ class Receiver(Beams):
     sync: Literal["none", "static", "phase"] = Field(
         "none",
         description="`static` aligns each symbol's phase, delay and gain to the static channel, "
-        "and refers range to the direct path. `phase` does too, but leaves range as measured.",
+        "and puts the direct path at half the baseline, or at 0. "
+        "`phase` does too, but leaves range as measured.",
     )
+
+    def direct_cells(self, radio: Radio) -> float | None:
+        """The range at which aligning puts the direct path, or None if it leaves range alone."""
+        return radio.direct_range_m / radio.range_cell_m if self.sync == "static" else None
 
     def snapshots(self, radio: Radio) -> int:
         """The number of samples in the angle window, N_win."""

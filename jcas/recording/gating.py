@@ -3,7 +3,7 @@
 import numpy as np
 
 from jcas.errors import InputError
-from jcas.radio import MAX_GATE_CELLS, Gate, Radio, gate_problems
+from jcas.radio import MAX_GATE_CELLS, Gate, Radio, from_direct_path, gate_problems
 from jcas.rdm.ambiguity import copies
 from jcas.recording.settings import Recorded
 
@@ -23,9 +23,13 @@ def fitted_gate(settings: Recorded, radio: Radio, used: np.ndarray) -> Gate:
     default = INDOORS if settings.recording.format else Gate()
 
     def cut(key: str, period_cells: float, reach_a_cell: float) -> tuple[float, float]:
-        span, (low, high) = getattr(settings.gate, key), getattr(default, key)
+        moved_by = radio.transmitter_m if key == "range_m" else None
+        span, usual = getattr(settings.gate, key), getattr(Gate(), key)
+        low, high = from_direct_path(getattr(default, key), moved_by)
         limit = (min(period_cells, MAX_GATE_CELLS) - MARGIN_CELLS) * reach_a_cell
-        return (max(low, -limit), min(high, limit)) if span == getattr(Gate(), key) else span
+        if span not in (usual, from_direct_path(usual, moved_by)):
+            return span
+        return max(low, -limit), min(high, limit) if limit > low else high
 
     in_range, in_velocity = copies(used).offsets.T
     velocity_cells = in_velocity[in_range < 1].min(initial=radio.symbols)

@@ -75,7 +75,7 @@ class Recording:
         self._weighted = self.grid.weights > 0
 
         probed = ((index, self._raw(index)) for index in probes)
-        clocks = self._clocks = Timekeeping(self.receiver.sync, self._schedule, probed)
+        clocks = self._clocks = Timekeeping(self.receiver, self._schedule, probed)
         self.angles, notes = angles_of(self._layout, radio, clocks.has_jumps)
         self.notes += [*clocks.notes(), *notes]
         if not (clocks.wanders or self.receiver.sync != "none" or source.log or self._layout.real):
@@ -110,7 +110,8 @@ class Recording:
 
         It is (frame, 3), or (frame, target, 3) for a table of several targets.
         """
-        state = truth_at(Path(str(self._layout.truth)), self.time_s, self.radio.symbol_interval_s)
+        path, radio = Path(str(self._layout.truth)), self.radio
+        state = truth_at(path, self.time_s, radio.symbol_interval_s, radio.transmitter_m)
         return state * (1, 1, 1 if self.radio.antennas > 1 and self.angles.are_known else np.nan)
 
     def _raw(self, index: int) -> np.ndarray:

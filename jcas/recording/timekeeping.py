@@ -6,6 +6,7 @@ import numpy as np
 
 from jcas.receiver.alignment import Aligner
 from jcas.receiver.hum import hum_lines, without_hum
+from jcas.receiver.settings import Receiver
 from jcas.receiver.wander import excerpt, symptoms
 from jcas.recording.schedule import Schedule
 
@@ -14,22 +15,22 @@ class Timekeeping:
     """From probes: frames' numbers, each with its channels (antenna, symbol, subcarrier)."""
 
     def __init__(
-        self, sync: str, schedule: Schedule, probes: Iterable[tuple[int, np.ndarray]]
+        self, receiver: Receiver, schedule: Schedule, probes: Iterable[tuple[int, np.ndarray]]
     ) -> None:
-        self._sync, self._schedule = sync, schedule
+        self._sync, self._schedule = receiver.sync, schedule
+        self._direct_cells = receiver.direct_cells(schedule.radio)
         parts = {index: excerpt(channels) for index, channels in probes}
         seen = [symptoms(x, schedule.offsets(index)) for index, x in list(parts.items())[::2]]
         self._can_lock, self.wanders, has_jumps, self._by_antenna = (
             np.mean(seen, axis=0) > (0.5, 0.5, 0, 0.5)
         ).tolist()
-        self.has_jumps = has_jumps and (sync != "none" or self.wanders)
+        self.has_jumps = has_jumps and (self._sync != "none" or self.wanders)
         frames = [(x, schedule.symbol_times_s(index)) for index, x in parts.items()]
-        self._hum_hz = [] if sync == "none" else hum_lines(frames)
+        self._hum_hz = [] if self._sync == "none" else hum_lines(frames)
 
     def aligned(self, frames: Iterable[np.ndarray], is_calibrated: bool) -> Iterator[np.ndarray]:
         """The channels of all frames, in their order."""
-        direct_cells = 0.0 if self._sync == "static" else None
-        aligner = Aligner(direct_cells, is_calibrated, by_antenna=self._by_antenna)
+        aligner = Aligner(self._direct_cells, is_calibrated, by_antenna=self._by_antenna)
         for index, channels in enumerate(frames):
             if self._sync != "none":
                 channels = aligner.align(channels, self._schedule.offsets(index))
@@ -51,7 +52,10 @@ class Timekeeping:
                 "Warning: there is no strong static channel to align the symbols to, so the track "
                 "may be noise. If the radio keeps time, pass --sync none."
             )
-        if self._sync == "static":
+        if self._direct_cells:
+            direct_m = self._schedule.radio.direct_range_m
+            yield f"Symbols are aligned, and the direct path is put at {direct_m:.4g} m."
+        elif self._sync == "static":
             yield "Symbols are aligned, and range counts from the direct path."
         if self._by_antenna:
             yield "Each antenna's gain wanders on its own, and is aligned on its own."

@@ -1,4 +1,4 @@
-"""What else reaches the receiver: static scatterers, and the transmitter's own leakage."""
+"""What else reaches the receiver: static scatterers, and leakage or a direct path."""
 
 from typing import NamedTuple
 
@@ -41,13 +41,24 @@ class Clutter(Parameters):
     leakage_db: float | None = Field(
         None, ge=-100, le=80, description="Transmitter leakage over the echo's power. Unset: none."
     )
+    direct_path_db: float | None = Field(
+        None,
+        ge=-100,
+        le=100,
+        description="The direct path from `radio.transmitter_m` over the echo's power. Unset: "
+        "that of free space with a `budget`, or else none.",
+    )
+
+    @property
+    def is_empty(self) -> bool:
+        return self.power_db is self.leakage_db is self.direct_path_db is None
 
     def draw(self, radio: Radio, farthest_m: float, generator: Generator) -> StaticEchoes | None:
         """Those of one trajectory, if there are any."""
-        if self.power_db is None and self.leakage_db is None:
+        if self.is_empty:
             return None
         range_m, angle_deg, turns = generator.uniform(
-            (0, -60, 0), (farthest_m, 60, 1), (self.scatterers, 3)
+            (radio.direct_range_m, -60, 0), (farthest_m, 60, 1), (self.scatterers, 3)
         ).T
         parts = []
         if self.power_db is not None:
@@ -61,4 +72,8 @@ class Clutter(Parameters):
             # From the near field: no delay, and no phase front.
             phases = np.exp(2j * np.pi * generator.random((1, radio.antennas)))
             parts.append((np.zeros(1), 10 ** (self.leakage_db / 20) * phases))
+        if self.direct_path_db is not None and radio.transmitter_m:
+            amplitude = 10 ** (self.direct_path_db / 20) * np.exp(2j * np.pi * generator.random())
+            arrivals = amplitude * steering(np.arctan2(*radio.transmitter_m), radio.antennas)
+            parts.append((np.array([radio.direct_range_m]), arrivals[None]))
         return StaticEchoes(*map(np.concatenate, zip(*parts, strict=True)))

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from jcas.errors import InputError
 from jcas.scene.motion import Motion
-from jcas.scene.truth import direction, polar_state
+from jcas.scene.truth import direction
 
 GAP_STEPS = 10  # a pause this many times the usual step ends a path
 MIN_ROWS = 5
@@ -31,7 +31,7 @@ class PathLibrary:
         self.spare_s = np.array([piece[-1, 0] - duration_s for piece in pieces]).clip(1e-9)
 
     def draw(self, generators: Sequence[Generator]) -> "MeasuredPaths":
-        return MeasuredPaths([self._stretch(generator) for generator in generators])
+        return MeasuredPaths([self._stretch(generator) for generator in generators], self.motion)
 
     def _stretch(self, generator: Generator) -> tuple[Any, float, np.ndarray, np.ndarray]:
         """A spline, a time on it, and the rotation and shift into the base station's frame."""
@@ -43,19 +43,21 @@ class PathLibrary:
             return spline, start_s, rotation, -np.array(motion.base_station_m) @ rotation
         rotation = rotation_to(generator.uniform(0, 2 * np.pi))
         range_m = generator.uniform(*(motion.start_range_m or motion["range_m"]))
-        place = range_m * direction(np.radians(generator.uniform(*motion["start_angle_deg"])))
+        place = motion.place_at(range_m, generator.uniform(*motion["start_angle_deg"]))
         return spline, start_s, rotation, place - spline(start_s) @ rotation
 
 
 class MeasuredPaths:
-    def __init__(self, stretches: list[tuple[Any, float, np.ndarray, np.ndarray]]) -> None:
-        self.stretches = stretches
+    def __init__(
+        self, stretches: list[tuple[Any, float, np.ndarray, np.ndarray]], motion: Motion
+    ) -> None:
+        self.stretches, self.motion = stretches, motion
 
     @property
     def starts(self) -> dict[str, np.ndarray]:
         """How each stretch begins, by the keys that would draw it in a synthetic model."""
         (position,), (velocity,) = self.at(np.zeros(1))
-        range_m, _, angle_rad = polar_state(position, velocity).T
+        range_m, _, angle_rad = self.motion.state_of(position, velocity).T
         return {
             "start_range_m": range_m,
             "start_angle_deg": np.degrees(angle_rad),

@@ -7,11 +7,13 @@ from pydantic import Field
 
 from jcas.errors import InputError
 from jcas.parameters import Parameters, Span
-from jcas.radio import Gate
+from jcas.radio import Gate, Transmitter, from_direct_path
+from jcas.scene.truth import polar_state, position
 
 SYNTHETIC_KEYS = ("speed_mps", "heading_deg", "acceleration_mps2", "correlation_time_s")
 TABLE_KEYS = ("file", "base_station_m", "facing_deg", "smoothing_s")
 LIMIT_KEYS = ("range_m", "velocity_mps", "angle_deg")
+RANGE_KEYS = ("range_m", "start_range_m")
 _SHARED = {
     "start_angle_deg": (-45.0, 45.0),
     "heading_deg": (-90.0, 90.0),
@@ -77,14 +79,39 @@ class Motion(Parameters):
         0.0, ge=0, le=10, description="Time over which the table's noise is smoothed."
     )
 
+    @property
+    def transmitter(self) -> Transmitter:
+        return None
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The model's. Its ranges count from the direct path, which keeps paths off both radios."""
+        own = DEFAULTS[self.model]
+        return own | {x: from_direct_path(own[x], self.transmitter) for x in RANGE_KEYS if x in own}
+
+    def lit_from(self, transmitter_m: Transmitter) -> "Motion":
+        """This motion, with its ranges and velocities those of a radio with that transmitter."""
+        if not transmitter_m:
+            return self
+        own = {} if self.departs_in("start_range_m") else {"start_range_m": None}
+        return BistaticMotion(**self.model_dump() | own, transmitter_m=transmitter_m)
+
+    def state_of(self, position_m: np.ndarray, velocity_mps: np.ndarray) -> np.ndarray:
+        return polar_state(position_m, velocity_mps, self.transmitter)
+
+    def place_at(self, range_m: np.ndarray | float, angle_deg: np.ndarray | float) -> np.ndarray:
+        """(..., 2): x and y, or NaN where there is no such place."""
+        state = np.stack(np.broadcast_arrays(range_m, 0, np.radians(angle_deg)), axis=-1)
+        return position(state, self.transmitter)
+
     def resolved(self) -> "Motion":
         """With the model's defaults in the keys that are unset."""
-        unset = {key: value for key, value in DEFAULTS[self.model].items() if self[key] is None}
+        unset = {key: value for key, value in self.defaults.items() if self[key] is None}
         return self.model_copy(update=unset)
 
     def departs_in(self, key: str) -> bool:
         """Whether a key is set to something other than the model's own value."""
-        return self[key] not in (None, DEFAULTS[self.model].get(key))
+        return self[key] not in (None, self.defaults.get(key))
 
     def within(self, gate: Gate) -> "Motion":
         """Resolved, and with its limits narrowed to a gate."""
@@ -109,3 +136,18 @@ class Motion(Parameters):
     def __getitem__(self, key: str) -> Any:
         """A key's value, for code that knows that the motion is resolved."""
         return getattr(self, key)
+
+
+class BistaticMotion(Motion):
+    """It carries `radio.transmitter_m` to wherever paths are drawn."""
+
+    transmitter_m: tuple[float, float]
+
+    @property
+    def transmitter(self) -> Transmitter:
+        return self.transmitter_m
+
+
+def motion_from(keys: dict[str, Any]) -> Motion:
+    """The inverse of `model_dump`."""
+    return (BistaticMotion if "transmitter_m" in keys else Motion)(**keys)

@@ -11,12 +11,23 @@ class Stream(IntEnum):
     MOTION = 0
     SIGNAL = 1
     LINK = 2
+    IMPAIRMENTS = 3
+    LOST_SYMBOLS = 4
+    ALIGNMENT = 5
 
 
 def generators(seed: int, stream: Stream, trajectories: Iterable[int]) -> list[Generator]:
     """One generator for each trajectory index."""
     seeds = (np.random.SeedSequence(seed, spawn_key=(stream, index)) for index in trajectories)
     return [Generator(SFC64(sequence)) for sequence in seeds]
+
+
+def sibling(generator: Generator, stream: Stream, *, is_shared: bool = False) -> Generator:
+    """The same seed's and trajectory's generator in another stream, or one for all trajectories."""
+    seed = generator.bit_generator.seed_seq
+    assert isinstance(seed, np.random.SeedSequence)
+    trajectory = () if is_shared else seed.spawn_key[1:]
+    return Generator(SFC64(np.random.SeedSequence(seed.entropy, spawn_key=(stream, *trajectory))))
 
 
 def complex_normal(generator: Generator, shape: tuple[int, ...]) -> np.ndarray:

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from jcas.errors import InputError
 from jcas.scene.measured import MIN_ROWS, fitted_spline, rotation_to, unbroken_paths
 from jcas.scene.motion import Motion
-from jcas.scene.truth import RANGE, VELOCITY, polar_state
+from jcas.scene.truth import RANGE, VELOCITY
 
 KEPT_SPLINES = 1000
 
@@ -64,7 +64,7 @@ class Replay:
         visits = []
         for path in self._paths:
             time_s, position = path[:, 0], path[:, 1:] @ self._rotation
-            state = polar_state(position, np.gradient(position, time_s, axis=0))
+            state = self.motion.state_of(position, np.gradient(position, time_s, axis=0))
             if (is_seen := self.motion.admits(state)).any():
                 speed_mps = np.median(np.abs(state[is_seen, VELOCITY]))
                 visits.append((*time_s[is_seen][[0, -1]], speed_mps))
@@ -74,7 +74,9 @@ class Replay:
         """(frame, 3) for each path that is within the limits at any of these times."""
         for index in np.flatnonzero((self._first_s <= time_s[-1]) & (time_s[0] <= self._last_s)):
             spline = self._spline(index)
-            state = polar_state(spline(time_s) @ self._rotation, spline(time_s, 1) @ self._rotation)
+            state = self.motion.state_of(
+                spline(time_s) @ self._rotation, spline(time_s, 1) @ self._rotation
+            )
             is_there = (self._first_s[index] <= time_s) & (time_s <= self._last_s[index])
             if (is_seen := is_there & self.motion.admits(state)).any():
                 yield np.where(is_seen[:, None], state, np.nan)

@@ -51,7 +51,7 @@ class SyntheticPaths:
         gained = _integrate(self.acceleration)
         self.velocity = speed_mps[:, None] * course + gained - gained[anchor]
         travelled = _integrate(self.velocity + self.acceleration * STEP_S / 2)
-        start = range_m[:, None] * direction(np.radians(angle_deg))
+        start = motion.place_at(range_m, angle_deg)
         self.position = start + travelled - travelled[anchor]
 
     def at(self, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -33,7 +33,8 @@ class Target(Parameters):
     reference_range_m: float | None = Field(
         None,
         gt=0,
-        description="Range at which `snr_db` holds; the power falls as range⁴. Unset: constant. "
+        description="Range at which `snr_db` holds; the power falls as range⁴, or R_t²·R_r². "
+        "Unset: constant. "
         "With a `budget`: range of the echo that clutter is measured against. Unset: 100 m.",
     )
     blocked_share: float = Field(0.0, ge=0, le=0.9, description="Share of frames without an echo.")

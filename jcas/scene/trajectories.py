@@ -11,7 +11,7 @@ from jcas.errors import InputError
 from jcas.scene.measured import MeasuredPaths, PathLibrary
 from jcas.scene.motion import Motion
 from jcas.scene.synthetic import SyntheticPaths, steps_in
-from jcas.scene.truth import VELOCITY, Truth, polar_state
+from jcas.scene.truth import VELOCITY, Truth
 
 PILOT_DRAWS = 1000
 MAX_DRAWS = 20 * PILOT_DRAWS
@@ -50,7 +50,7 @@ class PathSource:
         for _ in range(MAX_DRAWS):
             paths = self.candidates([generators[index] for index in pending.tolist()])
             fits = self._fit(self._states(paths))
-            state[:, pending[fits]] = polar_state(*paths.at(time_s))[:, fits]
+            state[:, pending[fits]] = self.motion.state_of(*paths.at(time_s))[:, fits]
             pending = pending[~fits]
             if not len(pending):
                 return Truth(time_s, state)
@@ -80,7 +80,7 @@ class PathSource:
 
     def _states(self, paths: Paths) -> np.ndarray:
         """(step, path, 3), on the paths' own clock."""
-        return polar_state(*paths.at(self.clock_s))
+        return self.motion.state_of(*paths.at(self.clock_s))
 
     def _fit(self, state: np.ndarray) -> np.ndarray:
         return np.asarray(self.motion.admits(state).all(axis=0))

@@ -38,6 +38,8 @@ def write_recording(
             file.write(channels_of(samples, sent, radio, setup.grid).astype("<c8").tobytes())
 
     keys = setup.model_dump(mode="json", include={"radio", "gate"}, exclude_none=True)
+    if setup.receiver.sync != "none":
+        keys["receiver"] = {"sync": setup.receiver.sync}
     keys["recording"] = {"axes": ["frame", "antenna", "symbol", "subcarrier"], "order": "ascending"}
     write_text(paths[1], "".join(_section(name, values) for name, values in keys.items()))
     write_text(paths[2], _truth_table(truth))

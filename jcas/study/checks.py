@@ -8,6 +8,7 @@ from jcas.harness.registry import find_method
 from jcas.radio import Problem, clock_problems, gate_problems
 from jcas.rdm.frame import CHANNELS
 from jcas.scene.motion import Motion
+from jcas.study.link_checks import link_problems
 from jcas.study.pattern_checks import pattern_problems
 from jcas.study.schema import Study
 
@@ -55,7 +56,7 @@ def _simulation_problems(study: Study) -> Iterator[Problem]:
     if radio.cyclic_prefix > radio.subcarriers:
         yield "radio.cyclic_prefix", f"is longer than a symbol. Use {radio.subcarriers} at most."
     if gate.range_m[1] > radio.prefix_range_m and not study.beyond_prefix:
-        samples = math.ceil(gate.range_m[1] / radio.range_cell_m)
+        samples = math.ceil(radio.delay_samples(gate.range_m[1]))
         longer = (
             "lower nr.spacing_hz"
             if study.nr.channel_hz
@@ -69,6 +70,7 @@ def _simulation_problems(study: Study) -> Iterator[Problem]:
         )
     yield from gate_problems(radio, gate)
     yield from pattern_problems(study)
+    yield from link_problems(study)
     yield from clock_problems(radio)
     if radio.symbol_interval_s < (symbol_s := radio.symbol_samples / radio.bandwidth_hz) * 0.999999:
         yield "radio.symbol_period_s", f"a symbol lasts {symbol_s:.6g} s. Use no less."

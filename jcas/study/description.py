@@ -64,11 +64,12 @@ def _resources(studies: Sequence[Study]) -> dict[str, str]:
 
 
 def _snr(points: Sequence[tuple[Study, Course]]) -> str:
-    """Of the first target, at the gate's ends. For a gate from 0, as near as a path may come."""
+    """Of the first target, at the gate's ends. For one from the direct path, a path's nearest."""
     ends_m, snrs_db = [], []
     for study, course in points:
         near_m, far_m = study.gate.range_m
-        state = np.array([(near_m or course.motion["range_m"][0], 0, 0), (far_m, 0, 0)])
+        near_m = near_m if near_m > study.radio.direct_range_m else course.motion["range_m"][0]
+        state = np.array([(near_m, 0, 0), (far_m, 0, 0)])
         snr = integrated_snr(study, state, study.echo_power(state))
         ends_m.append(state[:, 0])
         snrs_db.append(np.round(10 * np.log10(np.maximum(snr, 1e-30)), 1))

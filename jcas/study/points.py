@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from jcas.parameters import Parameters
-from jcas.radio import Gate
+from jcas.radio import Gate, Transmitter
 from jcas.recording.settings import Recorded
 from jcas.scene.ensemble import Ensemble
 from jcas.scene.limits import Course, TableCourse, fitted_course, with_room_for
@@ -75,12 +75,14 @@ class Sweep(Parameters):
         """By the index of each simulated point, what its paths are drawn from.
 
         Paths suit the narrowest gate, the longest run and the widest pair, so that all points
-        share them. A case is a scene of its own, and only its own points count.
+        share them. A case is a scene of its own, and only its own points count. So is each place
+        of the transmitter.
         """
-        by_case: dict[str | None, dict[int, Point]] = {}
+        by_case: dict[tuple[str | None, Transmitter], dict[int, Point]] = {}
         for index, point in enumerate(self.points):
             if not point.recorded:
-                by_case.setdefault(point.case, {})[index] = point
+                scene = point.case, point.study.radio.transmitter_m
+                by_case.setdefault(scene, {})[index] = point
 
         @cache
         def table(model: str, file: str | None) -> list[np.ndarray]:
@@ -117,6 +119,7 @@ class Sweep(Parameters):
         """As JSON values, for the results. A limit that follows the study is shown as unset."""
         values = self.model_dump(mode="json", exclude={"given", "unset_limits", "folder"})
         widened = {key for course in self.courses.values() for key in course.widened}
+        widened |= {"range_m" for course in self.courses.values() if course.motion.transmitter}
         values["base"]["trajectory"] |= dict.fromkeys(widened & set(self.unset_limits))
         return values
 
@@ -124,7 +127,8 @@ class Sweep(Parameters):
         """A point's motion, without the limits that no key has set."""
         changed = {*point.swept, *self.cases.get(point.case or "", ())}
         unset = [key for key in self.unset_limits if f"trajectory.{key}" not in changed]
-        return point.study.trajectory.model_copy(update=dict.fromkeys(unset))
+        motion = point.study.trajectory.model_copy(update=dict.fromkeys(unset))
+        return motion.lit_from(point.study.radio.transmitter_m)
 
 
 def _point(swept: dict[str, Any], study: Study) -> Point:

@@ -60,7 +60,8 @@ RULES = (
     ),
     Rule(
         "snr_db modulation engine seed trajectories frames batch_size keep_rdms "
-        "sensing_mask beyond_prefix budget trajectory target targets scene clutter beam link",
+        "sensing_mask beyond_prefix budget trajectory target targets scene clutter beam link "
+        "impairments",
         lambda use: use["recording.file"],
         "on a recording",
     ),
@@ -119,10 +120,18 @@ RULES = (
     ),
     Rule(
         "target.reference_range_m",
-        lambda use: (
-            use["has_budget"] and use["clutter.power_db"] is use["clutter.leakage_db"] is None
-        ),
-        "with a budget, unless there is clutter or leakage to measure against its echo",
+        lambda use: use["has_budget"] and use["clutter.is_empty"],
+        "with a budget, unless a level in clutter is measured against its echo",
+    ),
+    Rule(
+        "clutter.direct_path_db",
+        lambda use: not use["radio.transmitter_m"],
+        "without radio.transmitter_m",
+    ),
+    Rule(
+        "impairments.adc_backoff_db",
+        lambda use: not use["impairments.adc_bits"],
+        "without impairments.adc_bits",
     ),
     Rule("nr.prs_symbols", lambda use: not use["nr.prs_comb"], "without nr.prs_comb"),
     Rule(

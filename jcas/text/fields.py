@@ -57,10 +57,10 @@ def convert(text: Any, key: str, annotation: Any) -> Any:
     def one(item: Any) -> Any:
         if isinstance(item, list):
             return [one(part) for part in item]
-        if Literal in kinds and item:
-            return item.lower()
         if type(None) in kinds and item.lower() in EMPTY:
             return None
+        if Literal in kinds and item:
+            return item.lower()
         if not item:
             raise ValueError("has no value. Give one, or remove the key")
         if key.endswith("first_time_s") and is_stamp(item):
@@ -149,7 +149,9 @@ def first_problem(
 def _explain(error: Mapping[str, Any], key: str, model: type[BaseModel], value: Any) -> str:
     info = fields_of(model)[key]
     if error["type"] == "literal_error":
-        return f"'{value}' is not known. {suggest(str(value), get_args(info.annotation))}"
+        first, *_ = choices = get_args(info.annotation)
+        choices = get_args(first) or choices  # a choice that may be unset is one level down
+        return f"'{value}' is not known. {suggest(str(value), choices)}"
     if error["type"] in ("tuple_type", "too_long", "missing") and value is not None:
         return f"must be a list like {list(info.default or (1, 2))}, not {value}."
     if error["type"] == "missing":

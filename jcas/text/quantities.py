@@ -13,6 +13,7 @@ UNITS: dict[str, dict[str, float]] = {
     "mps": {"m/s": 1, "mps": 1, "km/h": 1 / 3.6, "cm/s": 1e-2, "mm/s": 1e-3},
     "mps2": {"m/s2": 1, "m/s²": 1, "m/s^2": 1},
     "deg": {"deg": 1, "°": 1, "rad": 180 / math.pi},
+    "ppm": {"ppm": 1, "ppb": 1e-3},
     "db": {"dB": 1},
     "dbm": {"dBm": 1},
     "dbi": {"dBi": 1, "dB": 1},

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from jcas.errors import InputError
-from jcas.scene.truth import RANGE, VELOCITY, Truth
+from jcas.radio import Transmitter
+from jcas.scene.truth import RANGE, VELOCITY, Truth, polar_state
 from jcas.text.clock import DAY_S, HOUR_S, Origin, is_dated, span_text
 from jcas.text.header import Wanted
 from jcas.text.identity import (
@@ -34,12 +35,14 @@ def read_truth_table(path: Path) -> Truth:
     return Truth(time_s, _resampled(path, own_s, state, targets, time_s, 0)[:, None])
 
 
-def truth_at(path: Path, time_s: np.ndarray, slack_s: float) -> np.ndarray:
+def truth_at(
+    path: Path, time_s: np.ndarray, slack_s: float, transmitter_m: Transmitter = None
+) -> np.ndarray:
     """A table's truth at these times: (frame, 3), or (frame, target, 3) if it has several targets.
 
     A target is NaN more than `slack_s` outside its own rows. Targets are in the order of their ids.
     """
-    own_s, state, targets, origin = _read(path)
+    own_s, state, targets, origin = _read(path, transmitter_m)
     if own_s.min() - slack_s > time_s[-1] or own_s.max() + slack_s < time_s[0]:
         own_s = _on_the_frames_clock(path, own_s, origin, time_s[0])
     state = _resampled(path, own_s, state, targets, time_s, slack_s)
@@ -99,7 +102,9 @@ def _on_the_frames_clock(
     return time_s
 
 
-def _read(path: Path) -> tuple[np.ndarray, np.ndarray, list[Stays], Origin]:
+def _read(
+    path: Path, transmitter_m: Transmitter = None
+) -> tuple[np.ndarray, np.ndarray, list[Stays], Origin]:
     """The time (row,) and state (row, 3), the rows of each target, and what time counts from."""
     table = Table.read(path, POLAR, CARTESIAN)
     time_s, origin = table.times()
@@ -107,7 +112,9 @@ def _read(path: Path) -> tuple[np.ndarray, np.ndarray, list[Stays], Origin]:
     position_m = range_m[:, None]
     if "x_m" in table.columns:
         position_m = np.column_stack([_column(table, "x_m"), _column(table, "y_m")])
-        range_m, angle_deg = np.hypot(*position_m.T), np.degrees(np.arctan2(*position_m.T))
+        with np.errstate(invalid="ignore"):  # of a velocity on top of a radio, which is not used
+            range_m, _, angle_rad = polar_state(position_m, 0 * position_m, transmitter_m).T
+        angle_deg = np.degrees(angle_rad)
     if np.isnan(velocity_mps := _column(table, "velocity_mps")).all():
         velocity_mps = -_column(table, "range_rate_mps")
     state = np.column_stack([range_m, velocity_mps, angle_deg * (np.pi / 180)])

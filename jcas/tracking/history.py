@@ -29,7 +29,7 @@ class History:
     def watch_frames(self, frames: Iterable[Frame]) -> Iterator[Frame]:
         for index, frame in enumerate(frames):
             if index == 0:
-                self._grid = frame.grid
+                self._grid, self._transmitter_m = frame.grid, frame.radio.transmitter_m
                 self._maps = [
                     np.zeros((self._columns, n), np.float32) for n in 2 * frame.grid.shape
                 ]
@@ -58,6 +58,8 @@ class History:
         )
         for name, variable in dataset.variables.items():
             variable.attrs["units"] = units_of(str(name))
+        if self._transmitter_m:
+            dataset.attrs["transmitter_m"] = list(self._transmitter_m)
         return dataset.set_coords("time_s").assign_coords(
             range=("range", self._grid.range.values, {"units": "m"}),
             velocity=("velocity", self._grid.velocity.values, {"units": "m/s"}),

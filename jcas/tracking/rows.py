@@ -17,6 +17,7 @@ from jcas.harness.loading import typed_settings
 from jcas.harness.registry import PUBLISHED, Method
 from jcas.harness.running import run
 from jcas.harness.tracks import as_columns
+from jcas.radio import Radio
 from jcas.rdm.frame import Frame
 from jcas.rdm.grid import Grid
 from jcas.recording.antennas import Angles
@@ -68,38 +69,39 @@ def _yields_targets(method: Method, frame: Frame, settings: Mapping[str, Any]) -
 def _reports(
     frames: Iterable[Frame], method: Method, settings: Mapping[str, Any], angles: Angles
 ) -> Iterator[Report]:
-    seen: deque[tuple[float, Grid, bool]] = deque()  # a smoother answers long after its frames
+    seen: deque[tuple[float, Grid, Radio]] = deque()  # a smoother answers long after its frames
 
     def noting() -> Iterator[Frame]:
         for frame in frames:
-            seen.append((frame.time_s, frame.grid, frame.radio.antennas > 1 and angles.are_known))
+            seen.append((frame.time_s, frame.grid, frame.radio))
             yield frame
 
     for (answer,) in run(method.module, noting(), [None], settings):
-        time_s, grid, has_angle = seen.popleft()
+        time_s, grid, radio = seen.popleft()
+        array = radio if radio.antennas > 1 and angles.are_known else None
         if angles.sine_scale != 1:
             state, variance = angles.converted(answer.state, answer.variance)
             answer = replace(answer, state=state, variance=variance)
         if isinstance(answer, Targets):
-            report = _of_targets(answer, time_s, has_angle)
+            report = _of_targets(answer, time_s, array)
             yield report if angles.are_known else _without_twins(report, grid)
         else:
-            yield _of_estimate(answer, time_s, has_angle, grid)
+            yield _of_estimate(answer, time_s, array, grid)
 
 
-def _of_estimate(estimate: Estimate, time_s: float, has_angle: bool, grid: Grid) -> Report:
+def _of_estimate(estimate: Estimate, time_s: float, array: Radio | None, grid: Grid) -> Report:
     variance = np.full(3, np.nan) if estimate.variance is None else estimate.variance[0]
     is_detected = estimate.detected is None or bool(estimate.detected[0])
     if is_detected or variance[0] < blind_variance(grid)[0] / 2:  # or it is coasting
-        return Report([_row(time_s, estimate.state[0], variance, is_detected, has_angle)])
+        return Report([_row(time_s, estimate.state[0], variance, is_detected, array)])
     return Report([Row(time_s)])
 
 
-def _of_targets(targets: Targets, time_s: float, has_angle: bool) -> Report:
+def _of_targets(targets: Targets, time_s: float, array: Radio | None) -> Report:
     """Tracks are in the order of their identities, and detections in the method's."""
     slots = as_columns(targets)[0]
     rows = [
-        _row(time_s, slot[:3], slot[3:6], bool(slot[7]), has_angle)._replace(track=float(slot[6]))
+        _row(time_s, slot[:3], slot[3:6], bool(slot[7]), array)._replace(track=float(slot[6]))
         for slot in slots[np.argsort(slots[:, 6], kind="stable")]
         if not math.isnan(slot[0])
     ]
@@ -122,10 +124,11 @@ def _without_twins(report: Report, grid: Grid) -> Report:
 
 
 def _row(
-    time_s: float, state: np.ndarray, variance: np.ndarray, is_detected: bool, has_angle: bool
+    time_s: float, state: np.ndarray, variance: np.ndarray, is_detected: bool, array: Radio | None
 ) -> Row:
-    scale = np.array([1, 1, np.degrees(1) if has_angle else np.nan])
+    """`array` is the radio, if it measures angles."""
+    scale = np.array([1, 1, np.degrees(1) if array else np.nan])
     range_m, velocity_mps, angle_deg = (state * scale).tolist()
     std = (np.sqrt(variance) * scale).tolist()
-    x_y_m = position(state).tolist() if has_angle else []
+    x_y_m = position(state, array.transmitter_m).tolist() if array else []
     return Row(time_s, range_m, velocity_mps, angle_deg, is_detected, *std, *x_y_m)

@@ -79,7 +79,10 @@ class Errors:
         assert tracks.identity is not None
         truth, found = self.truth[frames], tracks.state[0, :, 0]
         if self.is_matched:
-            parts = np.array(gospa_of_states(found, truth, self.has_angle, self.gospa))
+            transmitter_m = self._radio.transmitter_m
+            parts = np.array(
+                gospa_of_states(found, truth, self.has_angle, self.gospa, transmitter_m)
+            )
             parts = parts[:, self._covered[frames]]
             self._parts += parts.sum(axis=1)
             self._gospa_m += np.sum(parts.sum(axis=0) ** (1 / self.gospa.order))

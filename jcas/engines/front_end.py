@@ -1,0 +1,134 @@
+"""What a real radio's clocks, antennas and converters do to the samples of a frame."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count, repeat
+
+import numpy as np
+from numpy.random import Generator
+from scipy import fft
+
+from jcas.engines.oscillator import Oscillator, oscillator_frames
+from jcas.engines.setup import Setup
+from jcas.rdm.kernel import centred
+from jcas.receiver.clocks import phase_rates, phasors
+from jcas.scene.randomness import Stream, sibling
+
+MIN_SYMBOLS = 4  # that sense; a frame never loses these last ones
+ROUNDING = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class FrontEnd:
+    """The errors of one frame of one trajectory."""
+
+    setup: Setup
+    antenna_gains: np.ndarray  # (antenna,), complex
+    delay_samples: np.ndarray  # (symbol,), as are the next three
+    phase_rad: np.ndarray
+    gain: np.ndarray
+    is_lost: np.ndarray
+    sending: Oscillator | None
+    receiving: Oscillator | None  # the same one in a monostatic radio
+
+    def mistimed(self, sent: np.ndarray) -> np.ndarray:
+        """Symbols (symbol, subcarrier), as a window that is off within the prefix sees them."""
+        return sent * phasors(-np.outer(self.delay_samples, phase_rates(sent.shape[-1])))
+
+    def as_sent(self, echo: np.ndarray, delay_samples: float) -> np.ndarray:
+        """An echo (symbol, sample), with the phase noise of the time at which it left."""
+        return echo * phasors(self.sending.phase_rad(delay_samples)) if self.sending else echo
+
+    def received(self, signal: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        """The samples (antenna, symbol, sample) that leave the converters."""
+        radio, keys = self.setup.radio, self.setup.impairments
+        within_s = centred(radio.symbol_samples) / radio.bandwidth_hz
+        phase_rad = self.phase_rad[:, None] + 2 * np.pi * keys.carrier_offset_hz * within_s
+        if self.receiving:
+            phase_rad -= self.receiving.phase_rad()
+        if keys.clock_offset_ppm:
+            window = signal[..., radio.cyclic_prefix :]
+            window[:] = resampled(window, 1e-6 * keys.clock_offset_ppm)
+        signal = (
+            signal * phasors(phase_rad) * self.antenna_gains.astype(signal.dtype)[:, None, None]
+        )
+        samples = (signal + noise) * self.gain.astype(np.float32)[:, None]
+        if keys.adc_bits:
+            power = np.mean(np.abs(samples[:, self.setup.pattern.sends]) ** 2, dtype=float)
+            full_scale = float(np.sqrt(power / 2)) * 10 ** (keys.adc_backoff_db / 20)
+            samples = quantised(samples, keys.adc_bits, full_scale)
+        samples[:, self.is_lost] = 0
+        return samples
+
+
+def front_ends(setup: Setup, time_s: np.ndarray, signal: Generator) -> Iterator[FrontEnd | None]:
+    """For each frame of the trajectory whose signal has that generator; None for an ideal radio.
+
+    Each impairment has its own random stream, so that adding one changes no other.
+    """
+    radio, keys, symbols = setup.radio, setup.impairments, setup.radio.symbols
+    if not keys.in_effect:
+        yield from repeat(None, len(time_s))
+        return
+    antennas, turns, white, delays, gains, *clocks = sibling(signal, Stream.IMPAIRMENTS).spawn(7)
+    # A batch of frames has one grid, so all trajectories lose the same symbols.
+    losses = sibling(signal, Stream.LOST_SYMBOLS, is_shared=True)
+    gain_db, phase_deg = antennas.standard_normal((2, radio.antennas))
+    antenna_gains = 10 ** (keys.antenna_gain_error_db * gain_db / 20)
+    antenna_gains = antenna_gains * np.exp(
+        1j * np.radians(keys.antenna_phase_error_deg * phase_deg)
+    )
+    transmitter, receiver = (
+        repeat(None) if keys.phase_noise == "none" else oscillator_frames(radio, time_s, each)
+        for each in clocks
+    )
+
+    for centre_s, sending in zip(time_s, transmitter, strict=False):
+        now_s = centre_s + centred(symbols) * radio.symbol_interval_s
+        phase_rad = 2 * np.pi * keys.carrier_offset_hz * now_s
+        phase_rad += keys.random_phase * turns.uniform(-np.pi, np.pi, symbols)
+        phase_rad += keys.phase_noise_rad * white.standard_normal(symbols)
+        late_s = keys.timing_offset_s + keys.delay_jitter_s * delays.uniform(-1, 1, symbols)
+        drift = 1e-6 * keys.clock_offset_ppm * now_s * radio.bandwidth_hz
+        yield FrontEnd(
+            setup,
+            antenna_gains,
+            # A receiver follows the drift by moving its window a whole sample at a time.
+            delay_samples=late_s * radio.bandwidth_hz + drift - np.rint(drift),
+            phase_rad=phase_rad,
+            gain=10 ** (keys.gain_jitter_db * gains.standard_normal(symbols) / 20),
+            is_lost=_lost(setup, losses),
+            sending=sending,
+            receiving=next(receiver) if radio.transmitter_m else sending,
+        )
+
+
+def resampled(periods: np.ndarray, clock_offset: float) -> np.ndarray:
+    """Periodic signals (..., sample), as a clock that is fast by that share samples them.
+
+    The middle stays in place. No sample moves far, so Taylor's series is short.
+    """
+    length = periods.shape[-1]
+    moved = -clock_offset / (1 + clock_offset) * centred(length)
+    spectrum, result = fft.fft(periods), periods.astype(complex)
+    weights = np.ones(length)
+    for order in count(1):
+        weights = weights * moved / order
+        if np.abs(weights).max() * np.pi**order < ROUNDING:
+            break
+        spectrum *= 2j * np.pi * fft.fftfreq(length)
+        result += weights * fft.ifft(spectrum)
+    return result
+
+
+def quantised(samples: np.ndarray, bits: int, full_scale: float) -> np.ndarray:
+    """I and Q, each to the nearest of 2^bits levels that lie evenly within ± full scale."""
+    half, parts = 2 ** (bits - 1), samples.view(samples.real.dtype)
+    step = full_scale / half
+    return ((np.floor(parts / step).clip(-half, half - 1) + 0.5) * step).view(samples.dtype)
+
+
+def _lost(setup: Setup, generator: Generator) -> np.ndarray:
+    draws = generator.random(setup.radio.symbols)
+    spared = np.sort(draws[setup.grid.velocity.weights > 0])[-MIN_SYMBOLS:][0]
+    return draws < min(setup.impairments.lost_share, spared)

@@ -1,22 +1,28 @@
 """Which figures and tables a study has. The workflow reads this, so it imports no plotting."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from jcas.harness.tracks import STARTS
+from jcas.study.figure_keys import DETECTION, ERRORS, GOSPA, PAIR, SHARES, Figures
+from jcas.study.fingerprint import code_of, digest
 
-ERRORS = ("range", "velocity", "angle", "position")
-SHARES = ("outliers", "lost")
-GOSPA = ("gospa", "gospa_localisation", "gospa_missed", "gospa_false")
-PAIR = ("resolved", "resolved_range", "resolved_velocity", "resolved_angle")
+AS_NEEDED = Figures()
+GROUPS = {
+    "gospa": GOSPA,
+    "resolution": PAIR,
+    "errors": ERRORS,
+    "failures": SHARES,
+    "detection": DETECTION,
+}
 COST_KEYS = {"n_czt", "zero_padding", "radio.bandwidth_hz", "radio.subcarriers", "radio.symbols"}
 THRESHOLD_KEY = "false_alarm_rate"
 # The values of this key share a panel, since they are there to be compared.
 OVERLAID_KEY = "receiver.beams"
-FIGURE_FORMATS = ("png", "pdf")
+FIGURE_FORMATS = ("png", "pdf", "csv")
 TABLE_FORMATS = ("csv", "md", "tex")
 
 
@@ -42,6 +48,7 @@ class Outline:
     has_several: bool = False  # likewise
     has_pair: bool = False  # likewise: two targets at a set separation, and no others
     has_percentiles: bool = False  # earlier results lack them
+    has_scene: bool = False  # of one target; earlier sweeps lack it
     shown_point: int = 0  # for the figures of one point: the middle of those with the most targets
 
     @classmethod
@@ -60,73 +67,96 @@ class Outline:
             has_several=most > 1,
             has_pair=any(x["targets"] == 2 and x["scene"]["paths"] == "pair" for x in studies),
             has_percentiles=any(targets),
+            has_scene=most == 1,
             shown_point=fullest[len(fullest) // 2],
         )
 
     @property
     def has_example(self) -> bool:
-        return not self.swept or self.has_several
+        return not self.swept or self.has_several or self.has_scene
 
     @property
     def has_roc(self) -> bool:
         return self.has_detector and self.has_target and THRESHOLD_KEY in self.swept
 
+    @property
+    def is_about_detection(self) -> bool:
+        compares_beams = self.has_detector and OVERLAID_KEY in self.swept
+        return self.has_noise_alone or self.has_roc or compares_beams
 
-def drawings(outline: Outline) -> list[Drawing]:
-    """The figures of a study."""
-    swept, figures = outline.swept, []
-    if not swept:
-        figures.append(Drawing("rdm_zoom", "rdm_zoom"))
+
+def drawings(outline: Outline, asked: Figures = AS_NEEDED) -> list[Drawing]:
+    """The figures of a study, the main one first."""
+    swept, start = outline.swept, asked.shown_start
+    figures = [*_against_keys(outline, asked)] if swept else [*_against_frame(outline, asked)]
     if outline.has_several:
         figures += [Drawing("tracks", "tracks"), Drawing("tracks_vs_time", "tracks_in_time")]
         figures += [Drawing("gospa_vs_time", "gospa_in_time"), Drawing("range_vs_age", "ages")]
-    elif not swept and outline.has_target:
-        figures.append(Drawing("scenario", "scenario", "known"))
-        figures += [Drawing(f"range_vs_frame_{start}", "frames", start) for start in STARTS]
+    elif outline.has_target and outline.has_example:
+        figures.append(Drawing("scenario", "scenario", start if asked.start != "auto" else "known"))
+    if not swept:
+        figures.append(Drawing("rdm_zoom", "rdm_zoom"))
 
-    kinds: dict[str, tuple[str, ...]] = {}
-    if outline.has_several:
-        kinds["gospa"] = GOSPA
-        kinds |= {"resolution": PAIR} if outline.has_pair else {"errors": ERRORS}
-    elif outline.has_target:
-        kinds |= {"errors": ERRORS, "failures": SHARES}
-    if outline.has_detector or outline.has_several:
-        kinds["detection"] = ("detection",) * outline.has_target + ("false_alarms",)
+    for name in ("position", "velocity") if outline.has_percentiles else ():
+        if name in (asked.quantities or ERRORS):
+            figures.append(Drawing(f"{name}_distribution", "distribution", start, "", (name,)))
+    if outline.has_roc:
+        figures.append(Drawing("roc", "roc", start, THRESHOLD_KEY))
+    if outline.has_target and not outline.has_several and (not swept or COST_KEYS & set(swept)):
+        figures.append(Drawing("accuracy_vs_cost", "cost", start))
+    if outline.has_target and swept and outline.has_link:
+        figures.append(Drawing("link_tradeoff", "link", start))
+    return figures
+
+
+def _against_frame(outline: Outline, asked: Figures) -> Iterator[Drawing]:
+    is_lone = outline.has_target and not outline.has_several
+    starts = STARTS[::-1] if asked.start == "auto" and is_lone else [asked.shown_start]
+    for name, start in product(asked.quantities or ("range",) * is_lone, starts):
+        yield Drawing(f"{name}_vs_frame_{start}", "frames", start, quantities=(name,))
+
+
+def _against_keys(outline: Outline, asked: Figures) -> Iterator[Drawing]:
+    swept, by_kind = outline.swept, dict[str, list[str]]()
+    for name in asked.quantities or _suitable_quantities(outline):
+        kind = next(kind for kind, names in GROUPS.items() if name in names)
+        by_kind.setdefault(kind, []).append(name)
+
     # Errors against these would only repeat what the figures against the other keys show.
     is_one_or_none = outline.has_noise_alone and not outline.has_several
     repeating = {OVERLAID_KEY, "targets"} if is_one_or_none else {OVERLAID_KEY}
     error_keys = [key for key in swept if key not in repeating] or swept
-    for kind, quantities in kinds.items():
-        keys = swept if kind == "detection" else error_keys
+    for kind, quantities in by_kind.items():
+        # The last key changes fastest, and is mostly the one to read a curve along.
+        keys = (swept if kind == "detection" else error_keys)[::-1]
         # With one key the panels are the quantities. With more, they are the other keys' values.
-        is_joint = len(swept) == 1 and len(quantities) > 1
-        groups = {kind: quantities} if is_joint else {name: (name,) for name in quantities}
+        is_joint = len(swept) == 1 and len(quantities) > 1 and not asked.separate
+        groups = {kind: quantities} if is_joint else {name: [name] for name in quantities}
         for key, (name, shown) in product(keys, groups.items()):
-            figures.append(Drawing(f"{name}_vs_{key}", kind, key=key, quantities=shown))
-
-    if outline.has_percentiles:
-        for name in ("position", "velocity"):
-            figures.append(Drawing(f"{name}_distribution", "distribution", quantities=(name,)))
-    if outline.has_roc:
-        figures.append(Drawing("roc", "roc", key=THRESHOLD_KEY))
-    if outline.has_target and not outline.has_several and (not swept or COST_KEYS & set(swept)):
-        figures.append(Drawing("accuracy_vs_cost", "cost"))
-    if outline.has_target and swept and outline.has_link:
-        figures.append(Drawing("link_tradeoff", "link"))
-    return figures
+            yield Drawing(f"{name}_vs_{key}", kind, asked.shown_start, key, tuple(shown))
 
 
-def table_names(outline: Outline) -> list[str]:
-    """The tables of a study, the headline first."""
-    return [*_score_tables(outline), *["percentiles"] * outline.has_percentiles, "complexity"]
+def _suitable_quantities(outline: Outline) -> tuple[str, ...]:
+    detection: tuple[str, ...] = DETECTION if outline.has_target else ("false_alarms",)
+    if outline.has_several:
+        return (*PAIR, *GOSPA, *detection) if outline.has_pair else (*GOSPA, *ERRORS, *detection)
+    errors = (*ERRORS, *SHARES) * outline.has_target
+    detection *= outline.has_detector
+    return detection + errors if outline.is_about_detection else errors + detection
 
 
-def _score_tables(outline: Outline) -> list[str]:
+def table_names(outline: Outline, start: str = "estimated") -> list[str]:
+    """The tables of a study, with the headline for this start first."""
+    scores = _score_tables(outline, start)
+    return [*scores, *["percentiles"] * outline.has_percentiles, "complexity"]
+
+
+def _score_tables(outline: Outline, start: str) -> list[str]:
     if outline.has_several:
         return ["resolution"] * outline.has_pair + ["targets", "detection"]
-    errors = ["range_by_point"] * bool(outline.swept) + ["rmse", "rmse_estimated"]
-    compares_beams = outline.has_detector and OVERLAID_KEY in outline.swept
-    if outline.has_noise_alone or outline.has_roc or compares_beams:
+    by_start = ["rmse", "rmse_estimated"] if start == "known" else ["rmse_estimated", "rmse"]
+    errors = ["range_by_point"] * bool(outline.swept) + by_start
+    if outline.is_about_detection:
         return ["detection", *errors * outline.has_target]
     return errors + ["detection"] * outline.has_detector
 
@@ -143,6 +173,17 @@ def overview_path(folder: Path) -> Path:
     return table_path(folder, "overview", "html")
 
 
-def stamp_path(folder: Path, code: str) -> Path:
-    """An empty file named after the plotting code, so that new code draws anew in any copy."""
-    return folder / f".drawn-by-{code}"
+def closing_path(folder: Path) -> Path:
+    return table_path(folder, "closing", "md")
+
+
+def stamp_path(folder: Path, asked: Figures) -> Path:
+    """A file that holds the `figures` section which was drawn.
+
+    It is named after that and the plotting code, so that a change to either draws anew in any copy.
+    """
+    return folder / f".drawn-by-{digest(code_of('jcas.jobs.draw'), asked.model_dump())}"
+
+
+def stamps(folder: Path) -> list[Path]:
+    return sorted(folder.glob(".drawn-by-*"))

@@ -8,18 +8,22 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jcas.figures.catalogue import COST_KEYS, Drawing
+from jcas.figures.curves import with_interval
 from jcas.figures.labels import key_name
+from jcas.figures.panels import label_rows
+from jcas.figures.plotted import keep, keep_curve
 from jcas.figures.results import StudyResults
 from jcas.figures.style import (
     FILLED,
-    PAGE_WIDTH_IN,
+    add_title,
     log_scale,
     method_styles,
-    new_figure,
     note,
     shared_legend,
+    two_panels,
 )
 
+ERROR = "settled_range_rmse_m"
 TIMES: dict[str, tuple[str, dict[str, Any]]] = {
     "cpu_time_s": ("Its whole-frame transform", {}),
     "method_cpu_time_s": ("The method itself, on the gated RDM", FILLED),
@@ -31,10 +35,14 @@ def accuracy_against_cost(results: StudyResults, drawing: Drawing) -> Figure:
     along = [key for key in results.swept if key in COST_KEYS][-1:]
     metrics = metrics.sortby(along).transpose(*along, ...) if along else metrics
 
-    figure = new_figure(PAGE_WIDTH_IN, 3.1)
-    counted, timed = figure.subplots(1, 2, sharey=True)
+    figure, (counted, timed) = two_panels(results.asked.width, 3.1, share_y=True)
+    keep(
+        figure, {key: metrics[key].broadcast_like(metrics["range_crb_m"]) for key in results.swept}
+    )
     for name, style in method_styles(results.labels).items():
         method = metrics.sel({"method": name})
+        keep(figure, {f"{name} {cost}": method[cost] for cost in ("flops", *TIMES)})
+        keep_curve(counted, f"{name} {ERROR}", with_interval(metrics, ERROR, name))
         style["markersize"] *= 1 if along else 1.6
         _draw(counted, method, method["flops"], along, style)
         for variable, (_, look) in TIMES.items():
@@ -51,10 +59,11 @@ def accuracy_against_cost(results: StudyResults, drawing: Drawing) -> Figure:
     for panel, costs in ((counted, ["flops"]), (timed, list(TIMES))):
         if all(metrics[cost].isnull().all() for cost in costs):
             note(panel, "Not known for these methods")
-    counted.set(xlabel="FLOPs of the whole-frame transform", ylabel="Range RMSE (m)")
+    counted.set(xlabel="FLOPs of the whole-frame transform")
+    label_rows([counted, timed], "Range RMSE (m)")
     timed.set(xlabel="Measured CPU time a frame (ms)")
     lines = f"; lines run through {key_name(along[0])}" if along else ""
-    figure.suptitle(f"{drawing.start.capitalize()} start, after settling{lines}")
+    add_title(figure, f"{drawing.start.capitalize()} start, after settling{lines}")
     shared_legend(figure, [counted, timed])
     return figure
 
@@ -63,7 +72,7 @@ def _draw(
     panel: Axes, method: xr.Dataset, cost: xr.DataArray, along: list[str], style: dict[str, Any]
 ) -> None:
     """A line for each combination of the swept keys other than `along`."""
-    errors = (method[f"settled_range_rmse_m{suffix}"] for suffix in ("", "_low", "_high"))
+    errors = (method[ERROR + suffix] for suffix in ("", "_low", "_high"))
     length = method.sizes[along[0]] if along else 1
     x, error, low, high = (each.values.reshape(length, -1) for each in (cost, *errors))
     panel.plot(x, error, **style)

@@ -9,17 +9,22 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from jcas.figures.catalogue import Drawing
 from jcas.figures.labels import key_label, key_unit, value_label
-from jcas.figures.panels import Overlay, facets, overlays, panel_grid
-from jcas.figures.quantities import CRB, QUANTITIES, Quantity, Reference
+from jcas.figures.markers import take_turns
+from jcas.figures.panels import Overlay, facets, label_rows, overlays, panel_grid
+from jcas.figures.plotted import keep, keep_curve
+from jcas.figures.quantities import QUANTITIES, Quantity, Reference
 from jcas.figures.results import StudyResults
 from jcas.figures.style import (
     BOUND,
     COLUMN_WIDTH_IN,
     SHARE_LIMITS,
+    WIDTHS_IN,
+    add_title,
     log_scale,
     method_styles,
     new_figure,
@@ -29,21 +34,28 @@ from jcas.figures.style import (
 )
 
 NONE_SEEN = "No false alarm seen: its 95 % upper limit"
+EXACTLY_ZERO = "On the lower edge: exactly 0"
+NO_SCORE = "No method has this score here"
 Styles = dict[str, dict[str, Any]]  # by method
 
 
 def against_frame(results: StudyResults, drawing: Drawing) -> Figure:
-    metrics = results.metrics.sel(start=drawing.start)
-    frames = metrics["frame"].values
-    figure = new_figure(COLUMN_WIDTH_IN * 1.3, 3.4)
+    metrics, quantity = results.metrics.sel(start=drawing.start), QUANTITIES[drawing.quantities[0]]
+    variable, frames = (
+        f"frame_{quantity.variable.removeprefix('settled_')}",
+        metrics["frame"].values,
+    )
+    figure = new_figure(WIDTHS_IN.get(results.asked.width, COLUMN_WIDTH_IN * 1.3), 3.4)
     panel = figure.subplots()
-    draw_series(panel, frames, metrics, "frame_range_rmse_m", method_styles(results.labels))
-    if np.isfinite(bound_m := float(metrics["range_crb_m"])):
-        panel.axhline(bound_m, label=CRB, **BOUND)
+    keep(figure, {"frame": frames})
+    draw_series(panel, frames, metrics, variable, method_styles(results.labels))
+    for bound in quantity.references[:1]:
+        if (value := float(metrics.get(bound.variable, np.nan))) < bound.ceiling:
+            panel.axhline(value, label=bound.label, **BOUND)
+            keep(panel, {bound.variable: np.full(len(frames), value)})
     log_scale(panel.yaxis)
     panel.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
-    title = f"{drawing.start.capitalize()} start"
-    panel.set(xlabel="Frame", ylabel=QUANTITIES["range"].label, title=title)
+    panel.set(xlabel="Frame", ylabel=quantity.label, title=f"{drawing.start.capitalize()} start")
     shared_legend(figure, [panel])
     return figure
 
@@ -52,12 +64,16 @@ def draw_series(
     panel: Axes, x: np.ndarray, metrics: xr.Dataset, variable: str, styles: Styles
 ) -> None:
     """Each method's score in each frame, for a logarithmic axis."""
+    if variable not in metrics:
+        note(panel, NO_SCORE)
+        return
     every = max(1, len(x) // 8)
     for index, (name, style) in enumerate(styles.items()):
-        # A known start is exact, which a log axis cannot show.
-        curve = _positive(with_interval(metrics, variable, name))
+        keep_curve(panel, f"{name} {variable}", curve := with_interval(metrics, variable, name))
         # Staggered, so that methods with one curve both show.
-        draw_band(panel, x, curve, style | {"markevery": (index * every // len(styles), every)})
+        staggered = style | {"markevery": (index * every // len(styles), every)}
+        # A known start is exact, which a log axis cannot show.
+        draw_band(panel, x, _positive(curve), staggered)
 
 
 def against_key(results: StudyResults, drawing: Drawing) -> Figure:
@@ -77,12 +93,18 @@ def against_key(results: StudyResults, drawing: Drawing) -> Figure:
         styles = {name: styles[name] for name in results.detectors}
 
     figure, panels = panel_grid(
-        shown * len(quantities), columns if others else 2, key_label(drawing.key), bool(others)
+        shown * len(quantities),
+        columns if others else 2,
+        key_label(drawing.key),
+        bool(others),
+        results.asked.width,
     )
-    for index, (panel, (quantity, facet)) in enumerate(zip(panels, contents, strict=True)):
-        _draw_quantity(panel, metrics.sel(facet), drawing.key, quantity, styles)
-        if not others or index % columns == 0:
+    lines = []
+    for panel, (quantity, facet) in zip(panels, contents, strict=True):
+        lines.append(_draw_quantity(panel, metrics.sel(facet), drawing.key, quantity, styles))
+        if not others:
             panel.set_ylabel(quantity.label)
+    label_rows(panels if others else [], quantities[0].label)
     for panel, (quantity, _) in zip(panels, contents, strict=True):
         if quantity.is_share:
             panel.set_ylim(SHARE_LIMITS)
@@ -90,7 +112,9 @@ def against_key(results: StudyResults, drawing: Drawing) -> Figure:
             log_scale(panel.yaxis)
         else:
             panel.set_ylim(*np.multiply(SHARE_LIMITS, max(panel.get_ylim()[1], 0.1)))
-    figure.suptitle(_title(results, drawing))
+    for panel, own in zip(panels, lines, strict=True):
+        take_turns(panel, own)
+    add_title(figure, _title(results, drawing))
     shared_legend(figure, panels)
     return figure
 
@@ -111,16 +135,16 @@ def with_interval(metrics: xr.Dataset, variable: str, method: str) -> np.ndarray
 
 def method_curves(
     parts: Sequence[Overlay], styles: Styles
-) -> Iterator[tuple[xr.Dataset, str, dict[str, Any]]]:
-    """For each curve of a panel: its metrics, its method and its style."""
+) -> Iterator[tuple[Overlay, str, dict[str, Any]]]:
+    """For each curve of a panel: its overlay, its method and its style."""
     for (name, style), part in product(styles.items(), parts):
-        yield part.metrics, name, style | part.look | {"label": style["label"] + part.ending}
+        yield part, name, style | part.look | {"label": style["label"] + part.ending}
 
 
 def reference_curves(
     parts: Sequence[Overlay], reference: Reference
-) -> Iterator[tuple[np.ndarray, dict[str, Any]]]:
-    """Values and style: once, or for each overlay if they differ. Version 1 lacks some."""
+) -> Iterator[tuple[str, np.ndarray, dict[str, Any]]]:
+    """Name, values and style: once, or for each overlay if they differ. Version 1 lacks some."""
     if reference.variable not in parts[0].metrics:
         return
     curves = [part.metrics[reference.variable].values for part in parts]
@@ -133,13 +157,15 @@ def reference_curves(
                 "linestyle": ":",
             }
         if (curve < reference.ceiling).any():
-            yield np.where(curve < reference.ceiling, curve, np.nan), style
+            name = reference.variable + ("" if is_shared else part.ending)
+            yield name, np.where(curve < reference.ceiling, curve, np.nan), style
 
 
-def draw_band(panel: Axes, x: np.ndarray, curve: np.ndarray, style: dict[str, Any]) -> None:
+def draw_band(panel: Axes, x: np.ndarray, curve: np.ndarray, style: dict[str, Any]) -> Line2D:
     """A curve (3, x) in its 95 % band."""
-    panel.plot(x, curve[0], **style)
+    (line,) = panel.plot(x, curve[0], **style)
     panel.fill_between(x, *curve[1:], color=style["color"], alpha=0.12, linewidth=0)
+    return line
 
 
 def mark_none_seen(panel: Axes, x: np.ndarray, y: np.ndarray, marker: str, colour: Any) -> None:
@@ -150,43 +176,59 @@ def mark_none_seen(panel: Axes, x: np.ndarray, y: np.ndarray, marker: str, colou
         panel.plot([], [], color="black", label=NONE_SEEN, **look)
 
 
+def _mark_zeros(panel: Axes, x: np.ndarray, style: dict[str, Any]) -> None:
+    look: dict[str, Any] = style | {"linestyle": "", "label": None, "clip_on": False, "zorder": 3}
+    panel.plot(x, 0 * x, transform=panel.get_xaxis_transform(), **look)
+
+
 def _draw_quantity(
     panel: Axes, metrics: xr.Dataset, key: str, quantity: Quantity, styles: Styles
-) -> None:
-    """Curves in their bands, or for categories points with error bars."""
-    if metrics[quantity.variable].isnull().all():
-        note(panel, "No method has this score here")
-        return
+) -> list[Line2D]:
+    """Curves in their bands, which it returns, or for categories points with error bars."""
+    if quantity.variable not in metrics or metrics[quantity.variable].isnull().all():
+        keep(panel.figure, {key: metrics[key].values})
+        note(panel, NO_SCORE)
+        return []
     is_number = metrics[key].dtype.kind in "if" and key != "targets"
     if is_number:
         metrics = metrics.sortby(key)
     values = metrics[key].values
     x = values / key_unit(key)[1] if is_number else np.arange(len(values))
     parts = list(overlays(metrics, key))
+    keep(panel.figure, {key: values} | ({} if is_number else {"index": x}))
 
-    curves = list(method_curves(parts, styles))
+    curves, lines, has_zeros = list(method_curves(parts, styles)), [], False
     for index, (part, name, style) in enumerate(curves):
-        curve = with_interval(part, quantity.variable, name)
+        curve = with_interval(part.metrics, quantity.variable, name)
+        keep_curve(panel, f"{name}{part.ending} {quantity.variable}", curve)
         at = x if is_number else x + 0.8 * ((index + 0.5) / len(curves) - 0.5)
         is_zero = curve[0] == 0
         shown = _positive(curve) if quantity.is_logarithmic else curve
         if is_number:
-            draw_band(panel, at, shown, style)
+            lines.append(draw_band(panel, at, shown, style))
         else:
             style["linestyle"] = ""
             panel.plot(at, shown[0], **style)
             panel.vlines(at, *shown[1:], color=style["color"], linewidth=0.7)
         if quantity is QUANTITIES["false_alarms"]:
             mark_none_seen(panel, at[is_zero], curve[2, is_zero], "1", style["color"])
+        elif quantity.is_logarithmic and is_zero.any():
+            _mark_zeros(panel, at[is_zero], style)
+            has_zeros = True
+
+    if has_zeros:
+        panel.plot([], [], " ", label=EXACTLY_ZERO)
 
     for reference in quantity.references:
-        for curve, style in reference_curves(parts, reference):
+        for name, curve, style in reference_curves(parts, reference):
+            keep(panel, {name: curve})
             shown = _positive(curve) if quantity.is_logarithmic else curve
             if is_number and len(x) > 1:
                 panel.plot(x, shown, **style)
             else:
                 panel.hlines(shown, x - 0.45, x + 0.45, **style)
     _label_ticks(panel, x, [value_label(key, value) for value in values], is_number)
+    return lines
 
 
 def _label_ticks(panel: Axes, x: np.ndarray, labels: list[str], is_number: bool) -> None:

@@ -9,9 +9,18 @@ from matplotlib.figure import Figure
 
 from jcas.figures.catalogue import Drawing
 from jcas.figures.curves import Styles, method_curves
-from jcas.figures.panels import facets, overlays, panel_grid
+from jcas.figures.panels import facets, label_rows, overlays, panel_grid
+from jcas.figures.plotted import keep
 from jcas.figures.results import StudyResults
-from jcas.figures.style import BOUND, SHARE_LIMITS, log_scale, method_styles, note, shared_legend
+from jcas.figures.style import (
+    BOUND,
+    SHARE_LIMITS,
+    add_title,
+    log_scale,
+    method_styles,
+    note,
+    shared_legend,
+)
 
 LABELS = {"position": "Position error (m)", "velocity": "Radial velocity error (m/s)"}
 LOW_TAIL, HIGH_TAIL = 0.1, 0.005  # the shares of the errors that need not be in view
@@ -26,12 +35,13 @@ def error_distribution(results: StudyResults, drawing: Drawing) -> Figure:
         metrics = metrics.sel(targets=metrics["targets"] > 0)
     metrics = metrics.isel(error=_in_view(metrics[f"cdf_{name}"]))
     shown, columns = facets(metrics, results.swept)
-    figure, panels = panel_grid(shown, columns, LABELS[name], share_y=True)
+    figure, panels = panel_grid(shown, columns, LABELS[name], True, results.asked.width)
+    keep(figure, {"error": metrics["error"].values})
     for panel, facet in zip(panels, shown, strict=True):
         _draw(panel, metrics.sel(facet), f"cdf_{name}", method_styles(results.labels))
-    for panel in panels[::columns]:
-        panel.set(ylabel="Share of targets within it", ylim=SHARE_LIMITS)
-    figure.suptitle(f"After settling, {drawing.start} start. Missed targets keep a curve below 1")
+    label_rows(panels, "Share of targets within it")
+    panels[0].set_ylim(SHARE_LIMITS)
+    add_title(figure, f"After settling, {drawing.start} start. Missed targets keep a curve below 1")
     shared_legend(figure, panels)
     return figure
 
@@ -46,7 +56,9 @@ def _draw(panel: Axes, metrics: xr.Dataset, variable: str, styles: Styles) -> No
     for index, (part, method, style) in enumerate(curves):
         # Staggered, so that methods with one curve both show.
         look: dict[str, Any] = style | {"markevery": (index * every // len(curves), every)}
-        panel.plot(errors, part[variable].sel({"method": method}), **look)
+        shares = part.metrics[variable].values[part.metrics.indexes["method"].get_loc(method)]
+        panel.plot(errors, shares, **look)
+        keep(panel, {f"{method}{part.ending} {variable}": shares})
     panel.axhline(0.95, label="95 %", linestyle=":", **BOUND)
     log_scale(panel.xaxis)
 

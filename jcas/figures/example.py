@@ -9,14 +9,10 @@ from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 
 from jcas.figures.catalogue import Drawing
+from jcas.figures.labels import point_title
+from jcas.figures.plotted import keep
 from jcas.figures.results import StudyResults
-from jcas.figures.style import (
-    PAGE_WIDTH_IN,
-    draw_transmitter,
-    method_styles,
-    new_figure,
-    shared_legend,
-)
+from jcas.figures.style import add_title, draw_transmitter, method_styles, shared_legend, two_panels
 from jcas.radio import Transmitter
 from jcas.rdm.interpolation import interpolation_matrix
 from jcas.scene.truth import position
@@ -34,8 +30,11 @@ def scenario(results: StudyResults, drawing: Drawing) -> Figure:
     first = max(0, (len(truth) - CLOSE_UP_FRAMES) // 2)
     close = slice(first, first + CLOSE_UP_FRAMES)
 
-    figure = new_figure(PAGE_WIDTH_IN, 3.6)
-    whole, close_up = figure.subplots(1, 2)
+    figure, (whole, close_up) = two_panels(results.asked.width, 3.6)
+    paths = {"true": truth} | {x: positions(example.sel({"method": x})) for x in results.labels}
+    for name, path in paths.items():
+        columns = zip(axis_names(example), path.reshape(-1, 2).T, strict=True)
+        keep(figure, {f"{name} {axis}": values for axis, values in columns})
     has_angle, transmitter_m = is_planar(example), transmitter_of(example)
     if has_angle and transmitter_m:
         draw_transmitter(whole, transmitter_m)
@@ -45,16 +44,19 @@ def scenario(results: StudyResults, drawing: Drawing) -> Figure:
         ticks = "" if panel is whole else "+"
         panel.plot(*truth[frames].T, f"k-{ticks}", lw=0.7, mew=0.7, ms=7, zorder=3, label="Truth")
         for name, style in method_styles(results.labels).items():
-            estimated = positions(example.sel({"method": name}))[frames].reshape(-1, 2)
+            estimated = paths[name][frames].reshape(-1, 2)
             # The native RDM's few points would be buried under the others.
             zorder = 4 if name == "rdm" else 2
             size = style["markersize"] * (0.6 if panel is whole and name != "rdm" else 1.3)
-            panel.plot(*estimated.T, zorder=zorder, **style | {"markersize": size, "linestyle": ""})
+            style.update(markersize=size, linestyle="", zorder=zorder)
+            panel.plot(*estimated.T, **style)
         panel.set(xlabel="Time (s)", ylabel="Range (m)")
         if has_angle:
             panel.set(xlabel="x (m)", ylabel="y (m)", aspect="equal", adjustable="datalim")
     whole.set_title("The whole path")
     close_up.set_title(f"Frames {first} to {first + len(truth[close]) - 1}")
+    subject = f"The first trajectory, {drawing.start} start"
+    add_title(figure, point_title(subject, results.shown_point))
     shared_legend(figure, [whole, close_up])
     return figure
 
@@ -76,8 +78,7 @@ def rdm_zoom(results: StudyResults, _: Drawing) -> Figure:
     columns = columns[offsets <= ZOOM_CELLS[1] * velocities.cell]
     zoom = interpolation_matrix(ranges, zoom_m) @ rdm[:, columns]
 
-    figure = new_figure(PAGE_WIDTH_IN, 3.0)
-    panels = figure.subplots(1, 2)
+    figure, panels = two_panels(results.asked.width, 3.0)
     peak = np.abs(rdm).max()
     _draw_map(panels[0], native / peak, native_m, native_mps, "Native RDM")
     mesh = _draw_map(panels[1], zoom / peak, zoom_m, velocities.values[columns], "CZT zoom")
@@ -111,6 +112,10 @@ def positions(example: xr.Dataset, prefix: str = "") -> np.ndarray:
     )
 
 
+def axis_names(example: xr.Dataset, in_plane: bool = True) -> tuple[str, str]:
+    return ("x_m", "y_m") if in_plane and is_planar(example) else ("time_s", "range_m")
+
+
 def range_in_time(example: xr.Dataset, prefix: str = "") -> np.ndarray:
     return np.stack(xr.broadcast(example["time_s"], example[f"{prefix}range_m"]), axis=-1)
 
@@ -119,6 +124,9 @@ def _draw_map(
     panel: Axes, values: np.ndarray, range_m: np.ndarray, velocity_mps: np.ndarray, title: str
 ) -> QuadMesh:
     power_db = 20 * np.log10(np.maximum(np.abs(values), 1e-9))
+    cells = zip(("velocity_mps", "range_m"), np.meshgrid(velocity_mps, range_m), strict=True)
+    columns = dict(cells) | {"power_db": power_db}
+    keep(panel, {f"{title.lower()} {name}": values for name, values in columns.items()})
     panel.grid(False)
     mesh = panel.pcolormesh(velocity_mps, range_m, power_db, cmap="viridis", rasterized=True)
     mesh.set_clim(FLOOR_DB, 0)

@@ -1,5 +1,6 @@
 """Study keys and their values, as a reader should see them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 NAMES = {
@@ -66,3 +67,8 @@ def value_label(key: str, value: Any) -> str:
 def setting_label(key: str, value: Any) -> str:
     """'Bandwidth 25 MHz'."""
     return f"{key_name(key)} {value_label(key, value)} {key_unit(key)[0]}".strip()
+
+
+def point_title(subject: str, point: Mapping[str, Any]) -> str:
+    """'The first scene, SNR 0 dB'."""
+    return ", ".join([subject, *(setting_label(*each) for each in point.items())])

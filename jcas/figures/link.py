@@ -1,22 +1,24 @@
 """Communication against sensing."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from jcas.figures.catalogue import Drawing
 from jcas.figures.labels import key_label, key_unit, setting_label
+from jcas.figures.panels import facet_name, label_rows
+from jcas.figures.plotted import keep
 from jcas.figures.results import StudyResults
 from jcas.figures.style import (
     BOUND,
     MARKERS,
-    PAGE_WIDTH_IN,
     log_scale,
     method_styles,
-    new_figure,
     printable,
     shared_legend,
+    two_panels,
 )
 
 SPLIT = "beam.terminal_share"
@@ -29,10 +31,10 @@ def tradeoff(results: StudyResults, drawing: Drawing) -> Figure:
     x = metrics[key].values
     x = x / key_unit(key)[1] if x.dtype.kind in "if" else np.array(list(map(printable, x)))
 
-    joined = {} if x.dtype.kind in "if" else {"linestyle": ""}
+    joined: dict[str, Any] = {} if x.dtype.kind in "if" else {"linestyle": ""}
 
-    figure = new_figure(PAGE_WIDTH_IN, 3.2)
-    rates, trade = figure.subplots(1, 2, sharey=True)
+    figure, (rates, trade) = two_panels(results.asked.width, 3.2, share_y=True)
+    keep(figure, {key: metrics[key].values})
     for index, values in enumerate(product(*(metrics[other].values for other in others))):
         facet = dict(zip(others, values, strict=True))
         line = metrics.sel(facet)
@@ -44,13 +46,16 @@ def tradeoff(results: StudyResults, drawing: Drawing) -> Figure:
         rates.plot(x, counted, f"k{marker}", mfc="none", mew=0.7, ms=5, label=printable(label))
         theory = np.where(counted > 0, line["bit_error_rate_theory"], np.nan)
         rates.plot(x, theory, "_" if joined else "-", mew=0.8, ms=12, label="Theory", **BOUND)
+        at = facet_name(facet)
+        keep(figure, {f"{x} {at}": line[x] for x in ("bit_error_rate", "bit_error_rate_theory")})
         for name, style in method_styles(results.labels).items():
-            trade.plot(
-                line["settled_range_rmse_m"].sel({"method": name}), counted, **style | joined
-            )
+            errors_m = line["settled_range_rmse_m"].sel({"method": name})
+            trade.plot(errors_m, counted, **style | joined)
+            keep(figure, {f"{name} settled_range_rmse_m {at}": errors_m})
     log_scale(rates.yaxis)
     log_scale(trade.xaxis)
-    rates.set(xlabel=key_label(key), ylabel="Bit error rate")
-    trade.set(xlabel="Range RMSE after settling, estimated start (m)")
+    label_rows([rates, trade], "Bit error rate")
+    rates.set(xlabel=key_label(key))
+    trade.set(xlabel=f"Range RMSE after settling, {drawing.start} start (m)")
     shared_legend(figure, [rates, trade])
     return figure

@@ -11,10 +11,18 @@ from matplotlib.figure import Figure
 
 from jcas.figures.catalogue import OVERLAID_KEY
 from jcas.figures.labels import setting_label
-from jcas.figures.style import FILLED, PAGE_WIDTH_IN, new_figure, printable
+from jcas.figures.style import (
+    CHARACTERS_AN_INCH,
+    FILLED,
+    PAGE_WIDTH_IN,
+    WIDTHS_IN,
+    new_figure,
+    printable,
+)
 
 MAX_FACETS = 24
 MAX_COLUMNS = 6
+MAX_PAGE_COLUMNS = 4
 OVERLAYS = {"all": (" (whole array)", {}), "one": (" (one beam)", FILLED)}
 
 Facet = dict[str, Any]  # the values of the swept keys in one panel
@@ -49,23 +57,44 @@ def overlays(metrics: xr.Dataset, along: str) -> Iterator[Overlay]:
 
 
 def panel_grid(
-    shown: Sequence[Facet], columns: int, x_label: str, share_y: bool
+    shown: Sequence[Facet], columns: int, x_label: str, share_y: bool, width: str
 ) -> tuple[Figure, list[Axes]]:
-    """A figure with a titled panel for each facet."""
+    """A figure with a titled panel for each facet, in as many of these columns as fit its width."""
     columns = min(columns, len(shown))
+    if width == "column":
+        columns = 2 if share_y and len(shown) > 2 else 1
+    elif width == "page":
+        columns = math.ceil(columns / math.ceil(columns / MAX_PAGE_COLUMNS))
     rows = math.ceil(len(shown) / columns)
+    width_in, height_in = (2.2, 1.9) if columns > 2 else (PAGE_WIDTH_IN / 2, 2.5)
+    if width == "column":
+        height_in = {1: 2.3, 2: 2.0}.get(rows, 1.6)
+    figure_in = WIDTHS_IN.get(width, max(columns * width_in, 5))
+    characters = min(32, int(14 * figure_in / columns))
     titles = [
-        "\n".join(printable(setting_label(*setting), 32) for setting in facet.items())
+        "\n".join(printable(setting_label(*setting), characters) for setting in facet.items())
         for facet in shown
     ]
-    width_in, height_in = (2.2, 1.9) if columns > 2 else (PAGE_WIDTH_IN / 2, 2.5)
     height_in += 0.15 * max(title.count("\n") for title in titles) + 0.4 * (rows == 1 < columns - 1)
-    figure = new_figure(max(columns * width_in, 5), rows * height_in + 0.7)
+    figure = new_figure(figure_in, rows * height_in + 0.7)
     panels = list(figure.subplots(rows, columns, squeeze=False, sharey=share_y).ravel())
     while len(panels) > len(shown):
         panels.pop().remove()
-    for panel, title in zip(panels, titles, strict=True):
-        panel.set_title(title)
+    for panel, facet, title in zip(panels, shown, titles, strict=True):
+        panel.set_title(title, y=1)  # a fixed place saves measuring the panel at each drawing
+        panel.set_label(facet_name(facet))
     for panel in panels[-columns:]:
-        panel.set_xlabel(printable(x_label))
+        panel.set_xlabel(printable(x_label, int(CHARACTERS_AN_INCH * figure_in / columns)))
     return figure, panels
+
+
+def label_rows(panels: Sequence[Axes], y_label: str) -> None:
+    for panel in panels:
+        if (place := panel.get_subplotspec()) and place.is_first_col():
+            panel.set_ylabel(y_label)
+
+
+def facet_name(facet: Facet) -> str:
+    """The ending of its columns in a figure's data."""
+    texts = {key: x if isinstance(x, str) else f"{x:.12g}" for key, x in facet.items()}
+    return " ".join(f"at {key} {text}" for key, text in texts.items())

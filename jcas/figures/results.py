@@ -9,15 +9,23 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from jcas.figures.catalogue import Outline
+from jcas.figures.catalogue import AS_NEEDED, Outline
 from jcas.harness.registry import REGISTRY
 from jcas.storage.datasets import load_dataset
+from jcas.study.figure_keys import Figures, plain_name
 from jcas.study.schema import Study
 
 
 @dataclass(frozen=True)
 class StudyResults:
     folder: Path
+    asked: Figures = AS_NEEDED
+
+    def of_all_methods(self) -> "StudyResults":
+        """Tables leave no method out."""
+        if not self.asked.methods:
+            return self
+        return replace(self, asked=self.asked.model_copy(update={"methods": ()}))
 
     @cached_property
     def metrics(self) -> xr.Dataset:
@@ -30,7 +38,10 @@ class StudyResults:
             metrics["flops"] = metrics["flops"].where(is_built_in)
             times["cpu_time_s"] = times["cpu_time_s"].where(is_built_in)
             times["method_cpu_time_s"] = xr.full_like(times["cpu_time_s"], np.nan)
-        return metrics.assign(times[["cpu_time_s", "method_cpu_time_s"]].data_vars)
+        metrics = metrics.assign(times[["cpu_time_s", "method_cpu_time_s"]].data_vars)
+        names = list(map(plain_name, metrics["method"].values))
+        shown = [names.index(name) for name in self.asked.methods]
+        return metrics.isel({"method": shown}) if shown else metrics
 
     @cached_property
     def outline(self) -> Outline:

@@ -7,7 +7,8 @@ from itertools import cycle, repeat
 from pathlib import Path
 from typing import Any
 
-import seaborn as sns
+import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -20,7 +21,10 @@ from jcas.storage.atomic import atomic
 
 PAGE_WIDTH_IN = 7.16
 COLUMN_WIDTH_IN = 3.5
+WIDTHS_IN = {"column": COLUMN_WIDTH_IN, "page": PAGE_WIDTH_IN}
 LEGEND_LINE_IN = 0.16
+CHARACTERS_AN_INCH = 17
+NARROW_LEGEND_CHARACTERS = 22  # lets two entries stand side by side in a column
 SHARE_LIMITS = (-0.03, 1.03)
 PNG_DPI = 200
 # Both come with Matplotlib. The first is like Times, and the second has characters that it lacks.
@@ -29,7 +33,7 @@ SAVE_OPTIONS: dict[str, dict[str, Any]] = {
     "png": {"pil_kwargs": {"compress_level": 2}},
     "pdf": {"metadata": {"CreationDate": None}},  # so that a redrawn figure is the same file
 }
-PALETTE = sns.color_palette("colorblind")
+PALETTE = ("#0173b2", "#de8f05", "#029e73", "#cc78bc", "#d55e00", "#56b4e9", "#ca9161")
 MARKERS = "os^vD*PXh<>p"
 SOLID, DASHED, SHORT, DOTTED = "-", (0, (5, 2.5)), (0, (2.5, 2)), (0, (1, 1.5))
 DASH_DOT, DASH_DOTS = (0, (5, 1.5, 1, 1.5)), (0, (4, 1.5, 1, 1.5, 1, 1.5))
@@ -79,7 +83,17 @@ def use_theme() -> None:
         "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
         "text.parse_math": False,  # labels may hold a user's text
     }
-    sns.set_theme("paper", "whitegrid", PALETTE, rc=sizes | details)
+    frame = {
+        "axes.axisbelow": True,
+        "axes.edgecolor": "0.8",
+        "axes.grid": True,
+        "axes.linewidth": 1,
+        "axes.prop_cycle": f"cycler(color={PALETTE})",
+        "grid.linewidth": 0.8,
+        "xtick.bottom": False,
+        "ytick.left": False,
+    }
+    mpl.rcParams.update(sizes | details | frame)  # type: ignore[arg-type]
 
 
 def printable(text: str, width: int = 50) -> str:
@@ -117,6 +131,20 @@ def new_figure(width_in: float, height_in: float) -> Figure:
     return Figure((width_in, height_in), layout="constrained")
 
 
+def two_panels(width: str, height_in: float, share_y: bool = False) -> tuple[Figure, list[Axes]]:
+    """Side by side across a page, or one above the other in a column."""
+    if width == "column":
+        figure = new_figure(COLUMN_WIDTH_IN, 1.55 * height_in)
+        return figure, list(figure.subplots(2, 1, sharey=share_y))
+    figure = new_figure(PAGE_WIDTH_IN, height_in)
+    return figure, list(figure.subplots(1, 2, sharey=share_y))
+
+
+def add_title(figure: Figure, text: str) -> None:
+    if text:
+        figure.suptitle(printable(text, int(CHARACTERS_AN_INCH * figure.get_figwidth())))
+
+
 def log_scale(axis: Axis, large: bool = False) -> None:
     """Make an axis that has its data logarithmic, with plain numbers at the ticks."""
     low, high = axis.get_minpos(), axis.get_data_interval()[1]
@@ -144,11 +172,14 @@ def shared_legend(figure: Figure, panels: Iterable[Axes]) -> None:
         entries |= dict(zip(labels, handles, strict=True))
     if not entries:
         return
+    if figure.get_figwidth() <= COLUMN_WIDTH_IN:
+        entries = {textwrap.fill(x, NARROW_LEGEND_CHARACTERS): each for x, each in entries.items()}
     entry_in = 0.62 + 0.05 * max(len(line) for label in entries for line in label.split("\n"))
     columns = max(1, int(figure.get_figwidth() / entry_in))
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
     # The figure has room for two lines of it, and grows for the others.
-    lines = sum(label.count("\n") + 1 for label in entries) / columns
+    heights = [label.count("\n") + 1 for label in entries]
+    lines = max(map(sum, np.array_split(heights, columns)))
     figure.set_figheight(figure.get_figheight() + LEGEND_LINE_IN * max(0, lines - 2))
 
 

@@ -33,12 +33,21 @@ def tables(results: StudyResults) -> dict[str, Table]:
         "percentiles": percentiles,
         "complexity": complexity,
     }
-    return {name: makers[name](results) for name in table_names(results.outline)}
+    return {
+        name: makers[name](results)
+        for name in table_names(results.outline, results.asked.shown_start)
+    }
+
+
+def shows_paper(results: StudyResults) -> bool:
+    """Whether the table of the known start has the paper's values beside it."""
+    is_published = any(name in PUBLISHED for name in results.labels)
+    return is_published and not results.swept and is_papers_scenario(results.study)
 
 
 def rmse(results: StudyResults, start: str) -> Table:
     metrics = results.metrics.sel(start=start)
-    has_reference = start == "known" and not results.swept and is_papers_scenario(results.study)
+    has_reference = start == "known" and shows_paper(results)
     columns = list(_index(results, by_method=True))
 
     def measured(variable: str, heading: str) -> Column:
@@ -60,7 +69,8 @@ def rmse(results: StudyResults, start: str) -> Table:
 
 
 def range_by_point(results: StudyResults) -> Table:
-    errors = results.metrics["settled_range_rmse_m"].sel(start="estimated")
+    start = results.asked.shown_start
+    errors = results.metrics["settled_range_rmse_m"].sel(start=start)
     columns = list(_index(results, by_method=False))
     for name, label in results.labels.items():
         values = errors.sel({"method": name}).values.ravel()
@@ -73,17 +83,17 @@ def range_by_point(results: StudyResults) -> Table:
             rates = results.metrics[variable].values.ravel()
             texts = [f"{rate:.2e}".replace("nan", "") for rate in rates]
             columns.append(Column(variable, heading, list(rates), texts))
-    return Table("Range RMSE in m after settling, estimated start", columns)
+    return Table(f"Range RMSE in m after settling, {start} start", columns)
 
 
 def detection(results: StudyResults) -> Table:
-    metrics = results.metrics.sel(start="estimated")
+    metrics, start = results.metrics.sel(start=results.asked.shown_start), _start(results)
     scores = {"false_alarms_per_frame": ("False alarms a frame", "Stated rate")}
-    title = "False alarms, estimated start. The stated rate is for noise alone"
+    title = f"False alarms, {start}. The stated rate is for noise alone"
     if results.outline.has_target:
         scores = {"detection_probability": ("Detection probability", "Theory")} | scores
         title = (
-            "Detection, estimated start. Theory is for one frame with the whole array's gain, "
+            f"Detection, {start}. Theory is for one frame with the whole array's gain, "
             "and the stated rate for noise alone"
         )
     columns = list(_index(results, by_method=True))
@@ -100,8 +110,8 @@ def detection(results: StudyResults) -> Table:
 
 def several_targets(results: StudyResults) -> Table:
     title = (
-        "Several targets: GOSPA with its parts, detection, identity, and the errors of the "
-        "matched targets"
+        f"Several targets, {_start(results)}: GOSPA with its parts, detection, identity, and the "
+        "errors of the matched targets"
     )
     headings = {
         "gospa_m": "GOSPA (m)",
@@ -124,8 +134,8 @@ def several_targets(results: StudyResults) -> Table:
 
 def resolution(results: StudyResults) -> Table:
     title = (
-        "A pair: the share of frames resolved, and their RMSE beside the joint Cramér-Rao bound "
-        "(one frame, known waveform, mean over the echoes' relative phase)"
+        f"A pair, {_start(results)}: the share of frames resolved, and their RMSE beside the joint "
+        "Cramér-Rao bound (one frame, known waveform, mean over the echoes' relative phase)"
     )
     headings = {
         "resolved_share": "Resolved",
@@ -139,8 +149,8 @@ def resolution(results: StudyResults) -> Table:
 
 def percentiles(results: StudyResults) -> Table:
     title = (
-        "Percentiles of the errors after settling, estimated start. Missed: the share of targets "
-        "with no report within a cell. Of several targets, those add no error"
+        f"Percentiles of the errors after settling, {_start(results)}. Missed: the share of "
+        "targets with no report within a cell. Of several targets, those add no error"
     )
     headings = {
         "settled_position_p90_m": "Position 90 % (m)",
@@ -153,9 +163,17 @@ def percentiles(results: StudyResults) -> Table:
     return Table(title, _scores(results, headings))
 
 
+def _start(results: StudyResults) -> str:
+    start = results.asked.shown_start
+    return f"{start} start" + " of a lone target" * (
+        start == "known" and results.outline.has_several
+    )
+
+
 def _scores(results: StudyResults, headings: dict[str, str]) -> list[Column]:
-    """A row for each point and method, from the estimated start."""
-    metrics, columns = results.metrics.sel(start="estimated"), list(_index(results, by_method=True))
+    """A row for each point and method."""
+    metrics = results.metrics.sel(start=results.asked.shown_start)
+    columns = list(_index(results, by_method=True))
     for variable, heading in headings.items():
         values = metrics[variable].broadcast_like(metrics["gospa_m"]).values.ravel()
         texts = [significant(value) if value else "0" for value in values]

@@ -1,8 +1,9 @@
 """Draw the figures and tables of studies, from the files in their folders alone."""
 
-import html
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -13,18 +14,21 @@ from jcas.figures.catalogue import (
     FIGURE_FORMATS,
     TABLE_FORMATS,
     Drawing,
+    closing_path,
     drawings,
     figure_path,
     overview_path,
     stamp_path,
+    stamps,
     table_path,
 )
-from jcas.figures.formats import Column, Table
+from jcas.figures.overview import closing_text, overview_page
+from jcas.figures.plotted import as_csv
 from jcas.figures.results import StudyResults
 from jcas.figures.style import save, use_theme
 from jcas.figures.tables import tables
 from jcas.storage.atomic import write_text
-from jcas.study.fingerprint import code_of
+from jcas.study.figure_keys import Figures
 
 PAINTERS: dict[str, Callable[[StudyResults, Drawing], Figure]] = {
     "scenario": example.scenario,
@@ -44,45 +48,64 @@ PAINTERS: dict[str, Callable[[StudyResults, Drawing], Figure]] = {
     "link": link.tradeoff,
     "cost": cost.accuracy_against_cost,
 }
+LARGE = ("distribution", "errors", "tracks", "tracks_in_time")
 
 
-def main(*folders: str) -> None:
+def main(cores: str, sections: str, *folders: str) -> None:
+    """`sections` is JSON: the `figures` section by study. Any other is drawn as it last was."""
+    asked = {name: Figures(**keys) for name, keys in json.loads(sections).items()}
+    paths = map(Path, folders)
+    draw([StudyResults(x, asked.get(x.name) or _last_asked(x)) for x in paths], int(cores))
+
+
+def draw(studies: Sequence[StudyResults], cores: int = 1) -> None:
     use_theme()
-    for folder in map(Path, folders):
-        results = StudyResults(folder)
-        _remove_outdated(folder, _write_figures(results) + _write_tables(results))
-        for earlier in folder.glob(stamp_path(folder, "*").name):
+    figures = [drawings(each.of_all_methods().outline, each.asked) for each in studies]
+    work = [(x, drawing) for x, own in zip(studies, figures, strict=True) for drawing in own]
+    if min(cores, len(work)) > 1:
+        # The longest first, so that no core is left with one at the end.
+        work.sort(key=lambda item: -item[0].metrics["flops"].size * (item[1].kind in LARGE))
+        with ProcessPoolExecutor(min(cores, len(work)), initializer=use_theme) as pool:
+            list(pool.map(_write_figure, work))
+    else:
+        list(map(_write_figure, work))
+
+    for results, own in zip(studies, figures, strict=True):
+        folder = results.folder
+        written = [figure_path(folder, x.name, kind) for x in own for kind in FIGURE_FORMATS]
+        written += _write_tables(results.of_all_methods(), next(iter(written), None))
+        _remove_outdated(folder, written)
+        write_text(stamp := stamp_path(folder, results.asked), results.asked.model_dump_json())
+        for earlier in set(stamps(folder)) - {stamp}:
             earlier.unlink()
-        stamp_path(folder, code_of(__name__)).touch()
 
 
-def _write_figures(results: StudyResults) -> list[Path]:
-    written = []
-    for drawing in drawings(results.outline):
-        paths = [figure_path(results.folder, drawing.name, kind) for kind in FIGURE_FORMATS]
-        save(PAINTERS[drawing.kind](results, drawing), paths)
-        written += paths
-    return written
+def _last_asked(folder: Path) -> Figures:
+    for stamp in stamps(folder):
+        with suppress(ValueError):  # that of the first release is empty
+            return Figures.model_validate_json(stamp.read_bytes())
+    return Figures()
 
 
-def _write_tables(results: StudyResults) -> list[Path]:
+def _write_figure(item: tuple[StudyResults, Drawing]) -> None:
+    results, drawing = item
+    *pictures, data = (figure_path(results.folder, drawing.name, kind) for kind in FIGURE_FORMATS)
+    save(figure := PAINTERS[drawing.kind](results, drawing), pictures)
+    write_text(data, as_csv(figure))
+
+
+def _write_tables(results: StudyResults, main_png: Path | None) -> list[Path]:
     by_name = tables(results)
-    written = []
-    for name, table in by_name.items():
-        for kind in TABLE_FORMATS:
-            written.append(table_path(results.folder, name, kind))
-            write_text(written[-1], table.render(kind))
-
-    keys, values = list(results.parameters), list(map(json.dumps, results.parameters.values()))
-    columns = [Column("", "Key", keys, keys, False), Column("", "Value", values, values, False)]
-    sections = [
-        f"<details{' open' * (index == 0)}><summary>{html.escape(table.title)}</summary>\n"
-        f"{table.render('html')}\n</details>\n"
-        for index, table in enumerate([*by_name.values(), Table("Parameters", columns)])
-    ]
-    heading = f'<meta charset="utf-8">\n<h2>{html.escape(results.folder.name)}</h2>\n'
-    write_text(overview_path(results.folder), heading + "".join(sections))
-    return written
+    texts = {
+        table_path(results.folder, name, kind): table.render(kind)
+        for name, table in by_name.items()
+        for kind in TABLE_FORMATS
+    }
+    texts[closing_path(results.folder)] = closing_text(results, by_name)
+    texts[overview_path(results.folder)] = overview_page(results, by_name, main_png)
+    for path, text in texts.items():
+        write_text(path, text)
+    return list(texts)
 
 
 def _remove_outdated(folder: Path, written: list[Path]) -> None:

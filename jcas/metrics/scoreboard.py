@@ -92,7 +92,9 @@ class Scoreboard:
             "gospa_localisation_m": 2 * unit * min(targets, reports),
             "gospa_missed_m": unit * targets,
             "gospa_false_m": unit * reports,
-            "gospa_m": unit * (targets + reports),
+            "gospa_m": np.minimum(
+                unit * (targets + reports), 2 * unit * targets + intervals["gospa_false_m"][2]
+            ),
             "frame_gospa_m": unit * (targets + reports),
         }
         for name, ceiling in ceilings.items():

@@ -127,7 +127,8 @@ def drawable(run: Run) -> tuple[list[Path], list[str]]:
         folders.append(path.parent)
     if run.is_default:
         found = sorted(path.parent for path in run.results.root.glob("*/metrics.nc"))
-        folders += [folder for folder in found if folder.name not in run.plans]
+        folders += (others := [folder for folder in found if folder.name not in run.plans])
+        notes += ["If you have changed a study's figures section, name that study."] * bool(others)
     if not folders:
         raise InputError("\n".join(notes + missing))
     return folders, notes if run.is_default else notes + missing

@@ -22,6 +22,7 @@ from jcas.scene.population import draw_truth
 from jcas.scene.randomness import Stream, generators
 from jcas.study.cautions import cut_spans, left_out, range_migration
 from jcas.study.checks import budget_problems, study_problems
+from jcas.study.figure_keys import StudyFile
 from jcas.study.idle_keys import idle_keys
 from jcas.study.points import Sweep, label_of
 from jcas.study.schema import Study
@@ -34,7 +35,11 @@ from jcas.text.ranges import expand, is_range
 MAX_POINTS = 2000
 # The paper's target is too fast for many a pattern of pilots.
 CELL_DEFAULTS = {"trajectory.model": "drone"}
-SECTIONS = {"sweep": "{snr_db: [-20, 0]}", "cases": "{loud: {snr_db: 20}, plain: {}}"}
+SECTIONS = {
+    "sweep": "{snr_db: [-20, 0]}",
+    "cases": "{loud: {snr_db: 20}, plain: {}}",
+    "figures": "{width: column}",
+}
 
 
 def load_study(path: Path, max_jobs: float = math.inf) -> Sweep:
@@ -47,6 +52,9 @@ def study_from_keys(file: KeyedFile, reader: Reader, max_jobs: float = math.inf)
     sweep = _sweep(file)
     methods = [find_method(name) for name in sweep.base.methods]
     _check_points(file, sweep, methods)
+    names, studies = [x.name for x in methods], [point.study for point in sweep.points]
+    for key, problem in sweep.figures.problems(names, studies, bool(sweep.values)):
+        raise file.error(key, problem)
     if (jobs := sum(job_count(point.study) for point in sweep.points)) > max_jobs:
         raise InputError(
             f"{file.path}: needs {jobs} jobs, over the limit of {max_jobs}. "
@@ -64,6 +72,8 @@ def study_from_keys(file: KeyedFile, reader: Reader, max_jobs: float = math.inf)
 
 def _sweep(file: KeyedFile) -> Sweep:
     swept, in_cases = file.take("sweep"), file.take("cases")
+    looks = {f"figures.{key}": text for key, text in file.take("figures").items()}
+    looks = {key: file.typed(StudyFile, key, text) for key, text in looks.items()}
     for section, example in SECTIONS.items():
         if file.values.pop(section, ""):
             raise file.error(section, f"takes keys with values, like {section}: {example}.")
@@ -110,6 +120,7 @@ def _sweep(file: KeyedFile) -> Sweep:
         values=lists,
         cases=cases,
         unset_limits=unset_limits,
+        figures=file.build(StudyFile, looks).figures,
         folder=str(file.path.parent) if has_own_method else "",
     )
 

@@ -14,6 +14,7 @@ from jcas.scene.ensemble import Ensemble
 from jcas.scene.limits import Course, TableCourse, fitted_course, with_room_for
 from jcas.scene.motion import Motion
 from jcas.scene.synthetic import STEP_S, steps_in
+from jcas.study.figure_keys import Figures
 from jcas.study.recorded import recorded_settings, sizes_found
 from jcas.study.schema import Study
 from jcas.text.fields import nested
@@ -50,6 +51,7 @@ class Sweep(Parameters):
     cases: dict[str, dict[str, Any]] = Field(default_factory=dict)  # the values of the key "case"
     unset_limits: tuple[str, ...] = ()  # those of base.trajectory that only its model gave
     folder: str = ""  # the file's, if it names a method that may read files from there
+    figures: Figures = Field(Figures(), exclude=True)  # no part of the results
 
     @cached_property
     def points(self) -> list[Point]:

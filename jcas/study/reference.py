@@ -8,7 +8,7 @@ from typing import Literal, get_args, get_origin
 import yaml
 from pydantic.fields import FieldInfo
 
-from jcas.study.schema import Study
+from jcas.study.figure_keys import StudyFile
 from jcas.text.fields import fields_of
 
 TEMPLATE_START = """\
@@ -49,7 +49,7 @@ def template() -> str:
 
 
 def _fields() -> list[tuple[str, FieldInfo]]:
-    return sorted(fields_of(Study).items(), key=lambda item: item[0].rpartition(".")[0])
+    return sorted(fields_of(StudyFile).items(), key=lambda item: item[0].rpartition(".")[0])
 
 
 def default_text(info: FieldInfo) -> str:

@@ -10,7 +10,7 @@ from jcas.engines.fast import simulate
 from jcas.figures.results import StudyResults
 from jcas.figures.style import use_theme
 from jcas.harness.loading import typed_settings
-from jcas.jobs import aggregate, timing, trajectories
+from jcas.jobs import aggregate, link, timing, trajectories
 from jcas.rdm.frame import ANTENNA_RDMS
 from jcas.scene.randomness import Stream, generators
 from jcas.storage.atomic import write_text
@@ -34,6 +34,11 @@ def scored(tmp_path):
         plan = Plan.of(load_study(path))
         for point in plan.points:
             frames = [_track(point, batch, plan.methods, results) for batch in point.batches]
+            if point.link:
+                truth = results.trajectories(point.truth.key, batch := point.batches[0])
+                link.main(
+                    point.link.json, batch, str(truth), str(results.link(point.link.key, batch))
+                )
         if plan.example:
             first, indices = frames[0], batch_range(point.batches[0])
             write_frames(

@@ -32,7 +32,7 @@ def test_rdms_are_found():
 @pytest.mark.parametrize("study", ["kept", "swept"])
 def test_figures_and_tables_are_redrawn(tmp_path, study):
     folder = shutil.copytree(STORED / study, tmp_path / study)
-    draw.main(str(folder))
+    draw.main("1", "{}", str(folder))
     stored = pd.read_csv(folder / "summary.csv").query("start == 'known'")
     drawn = pd.read_csv(folder / "tables/rmse.csv")
     np.testing.assert_allclose(drawn["range_rmse_m"], stored["range_rmse_m"], rtol=1e-6)

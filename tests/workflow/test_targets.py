@@ -49,7 +49,22 @@ def test_a_changed_study_clears_its_old_figures_and_keeps_the_users(finished):
     finished.run()
     assert (figures / "errors_vs_settling_frames.png").exists()
     assert (figures / "mine.png").exists()
-    assert not (figures / "scenario.png").exists()
+    assert not (figures / "rdm_zoom.png").exists()
+
+
+def test_a_figures_section_only_redraws(finished):
+    figures, scored = finished.results / "tiny/figures", finished.results / "tiny/metrics.nc"
+    before = scored.stat().st_mtime_ns
+    finished.edit("tiny.yaml", "frames: 8", "frames: 8\nfigures: {quantities: angle, start: known}")
+    assert "tiny: RMSE and mean position error, known start" in finished.run()
+    assert [path.name for path in figures.glob("*frame*.csv")] == ["angle_vs_frame_known.csv"]
+    finished.edit("tiny.yaml", "quantities: angle", "quantities: velocity")
+    for study in ("tiny.yaml", None):
+        finished.run("figures", study=study)
+        assert [path.name for path in figures.glob("*frame*.csv")] == [
+            "velocity_vs_frame_known.csv"
+        ]
+    assert scored.stat().st_mtime_ns == before
 
 
 def test_the_report_holds_figures_captions_tables_and_parameters(finished):

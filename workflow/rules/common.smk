@@ -118,13 +118,16 @@ def study_files(study):
 def drawn_files(study):
     """A study's figures and tables, marked for the report."""
     folder, outline = RESULTS.root / study, catalogue.Outline.of(RUN.plans[study].record)
-    stamp = catalogue.stamp_path(folder, fingerprint.code_of("jcas.jobs.draw"))
-    paths = [str(stamp), str(catalogue.overview_path(folder))]
-    for drawing in catalogue.drawings(outline):
-        png, pdf = (catalogue.figure_path(folder, drawing.name, kind) for kind in ("png", "pdf"))
+    asked = RUN.plans[study].sweep.figures
+    paths = [str(catalogue.stamp_path(folder, asked)), str(catalogue.overview_path(folder))]
+    paths.append(str(catalogue.closing_path(folder)))
+    for drawing in catalogue.drawings(outline, asked):
+        png, *rest = (
+            catalogue.figure_path(folder, drawing.name, x) for x in catalogue.FIGURE_FORMATS
+        )
         caption = f"{CAPTIONS}/{drawing.kind}.rst"
         labels = {"figure": drawing.name}
-        paths += [report(str(png), caption, study, "Figures", labels), str(pdf)]
+        paths += [report(str(png), caption, study, "Figures", labels), *map(str, rest)]
     for name in catalogue.table_names(outline):
         for kind in catalogue.TABLE_FORMATS:
             path, labels = catalogue.table_path(folder, name, kind), {"table": name, "format": kind}

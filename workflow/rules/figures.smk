@@ -1,3 +1,10 @@
+import json
+
+
+def figure_sections(*studies):
+    return json.dumps({study: RUN.plans[study].sweep.figures.model_dump() for study in studies})
+
+
 for study in RUN.plans:
 
     rule:
@@ -16,10 +23,11 @@ for study in RUN.plans:
             runtime=growing(15),
         params:
             folder=lambda wildcards, input: Path(input.metrics).parent,
+            sections=lambda wildcards, input: figure_sections(Path(input.metrics).parent.name),
         message:
             "Drawing the figures and tables in {params.folder}"
         shell:
-            '"$JCAS_PYTHON" -P -m jcas.jobs draw {log:q} {params.folder:q}'
+            '"$JCAS_PYTHON" -P -m jcas.jobs draw {log:q} 1 {params.sections:q} {params.folder:q}'
 
 
 # Without inputs, it can set nothing else running. Without outputs, it always redraws.
@@ -29,12 +37,14 @@ rule figures:
     localrule: True
     conda:
         ENVIRONMENT
+    threads: 8
     params:
         folders=drawable_folders,
+        sections=lambda wildcards: figure_sections(*RUN.plans),
     message:
         "Redrawing figures and tables from stored results"
     shell:
-        '"$JCAS_PYTHON" -P -m jcas.jobs draw {log:q} {params.folders:q}'
+        '"$JCAS_PYTHON" -P -m jcas.jobs draw {log:q} {threads} {params.sections:q} {params.folders:q}'
 
 
 config["overviews"] = [

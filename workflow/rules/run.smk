@@ -60,7 +60,7 @@ def forget_old_drawings():
     """Only their dates tell whether figures show the current results, so --touch must spare them."""
     for study in RUN.plans:
         metrics = RESULTS.metrics(study)
-        stamp = catalogue.stamp_path(metrics.parent, fingerprint.code_of("jcas.jobs.draw"))
+        stamp = catalogue.stamp_path(metrics.parent, RUN.plans[study].sweep.figures)
         if stamp.exists() and metrics.exists() and stamp.stat().st_mtime < metrics.stat().st_mtime:
             stamp.unlink()
 
@@ -74,10 +74,9 @@ def forget_edited():
 def print_results():
     rules_run = {job.rule.name for job in workflow.dag.finished_jobs}
     if "all" in rules_run:
-        for study, plan in RUN.plans.items():
+        for study in RUN.plans:
             folder = RESULTS.root / study
-            headline = catalogue.table_names(catalogue.Outline.of(plan.record))[0]
-            if (path := catalogue.table_path(folder, headline, "md")).exists():
+            if (path := catalogue.closing_path(folder)).exists():
                 print(f"\n{study}: {path.read_text(encoding='utf-8')}")
                 print(f"In {folder}: figures/, tables/, summary.csv, metrics.nc")
     if "figures" in rules_run and not workflow.touch:

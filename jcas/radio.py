@@ -19,26 +19,38 @@ Transmitter = tuple[float, float] | None  # x and y in m, or None if it is at th
 class Radio(Parameters):
     """An OFDM transceiver with a uniform linear array at half-wavelength spacing."""
 
-    carrier_hz: float = Field(5e9, ge=1e3, le=1e13, description="Centre of the band, f_c.")
-    bandwidth_hz: float = Field(25e6, ge=1, le=1e12, description="Bandwidth and sample rate, B.")
-    subcarriers: int = Field(2048, ge=4, le=65536, description="Subcarriers, N.")
-    cyclic_prefix: int = Field(30, ge=0, le=65536, description="Prefix length in samples, N_cp.")
-    symbols: int = Field(259, ge=4, le=16384, description="OFDM symbols in a frame, M.")
-    antennas: int = Field(4, ge=1, le=64, description="Antennas, K.")
+    # Defaults by keyword: a type checker without pydantic's plugin takes no other for one.
+    carrier_hz: float = Field(default=5e9, ge=1e3, le=1e13, description="Centre of the band, f_c.")
+    bandwidth_hz: float = Field(
+        default=25e6, ge=1, le=1e12, description="Bandwidth and sample rate, B."
+    )
+    subcarriers: int = Field(default=2048, ge=4, le=65536, description="Subcarriers, N.")
+    cyclic_prefix: int = Field(
+        default=30, ge=0, le=65536, description="Prefix length in samples, N_cp."
+    )
+    symbols: int = Field(default=259, ge=4, le=16384, description="OFDM symbols in a frame, M.")
+    antennas: int = Field(default=4, ge=1, le=64, description="Antennas, K.")
     symbol_period_s: float | None = Field(
-        None, gt=0, le=10, description="Time between sensing symbols, T_0. Unset: back to back."
+        default=None,
+        gt=0,
+        le=10,
+        description="Time between sensing symbols, T_0. Unset: back to back.",
     )
     frame_period_s: float | None = Field(
-        None, gt=0, le=3600, description="Time between frames. Unset: back to back."
+        default=None, gt=0, le=3600, description="Time between frames. Unset: back to back."
     )
     subcarrier_spacing_hz: float | None = Field(
-        None, gt=0, le=1e9, description="B / N. Give it in place of either."
+        default=None, gt=0, le=1e9, description="B / N. Give it in place of either."
     )
     cyclic_prefix_s: float | None = Field(
-        None, ge=0, le=1, description="The prefix as a time, which is rounded to whole samples."
+        default=None,
+        ge=0,
+        le=1,
+        description="The prefix as a time, which is rounded to whole samples.",
     )
     transmitter_m: tuple[Coordinate, Coordinate] | None = Field(
-        None, description="x and y of a transmitter apart from the array. Unset: monostatic."
+        default=None,
+        description="x and y of a transmitter apart from the array. Unset: monostatic.",
     )
 
     @model_validator(mode="before")

@@ -164,7 +164,7 @@ def reference_curves(
 def draw_band(panel: Axes, x: np.ndarray, curve: np.ndarray, style: dict[str, Any]) -> Line2D:
     """A curve (3, x) in its 95 % band."""
     (line,) = panel.plot(x, curve[0], **style)
-    panel.fill_between(x, *curve[1:], color=style["color"], alpha=0.12, linewidth=0)
+    panel.fill_between(x, *curve[1:], color=style["color"], alpha=0.08, linewidth=0)
     return line
 
 

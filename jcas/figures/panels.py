@@ -81,7 +81,7 @@ def panel_grid(
     while len(panels) > len(shown):
         panels.pop().remove()
     for panel, facet, title in zip(panels, shown, titles, strict=True):
-        panel.set_title(title, y=1)  # a fixed place saves measuring the panel at each drawing
+        panel.set_title(title)
         panel.set_label(facet_name(facet))
     for panel in panels[-columns:]:
         panel.set_xlabel(printable(x_label, int(CHARACTERS_AN_INCH * figure_in / columns)))

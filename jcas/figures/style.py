@@ -89,6 +89,7 @@ def use_theme() -> None:
         "axes.grid": True,
         "axes.linewidth": 1,
         "axes.prop_cycle": f"cycler(color={PALETTE})",
+        "axes.titley": 1,  # a fixed place saves measuring each panel whenever it is drawn
         "grid.linewidth": 0.8,
         "xtick.bottom": False,
         "ytick.left": False,

@@ -1,6 +1,7 @@
 """Draw the figures and tables of studies, from the files in their folders alone."""
 
 import json
+import signal
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
@@ -65,7 +66,7 @@ def draw(studies: Sequence[StudyResults], cores: int = 1) -> None:
     if min(cores, len(work)) > 1:
         # The longest first, so that no core is left with one at the end.
         work.sort(key=lambda item: -item[0].metrics["flops"].size * (item[1].kind in LARGE))
-        with ProcessPoolExecutor(min(cores, len(work)), initializer=use_theme) as pool:
+        with ProcessPoolExecutor(min(cores, len(work)), initializer=_start_worker) as pool:
             list(pool.map(_write_figure, work))
     else:
         list(map(_write_figure, work))
@@ -78,6 +79,11 @@ def draw(studies: Sequence[StudyResults], cores: int = 1) -> None:
         write_text(stamp := stamp_path(folder, results.asked), results.asked.model_dump_json())
         for earlier in set(stamps(folder)) - {stamp}:
             earlier.unlink()
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C it ends its figure, and gets no other
+    use_theme()
 
 
 def _last_asked(folder: Path) -> Figures:

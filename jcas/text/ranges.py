@@ -6,7 +6,7 @@ from decimal import Context, Decimal
 
 from jcas.text.quantities import QUANTITY, has_unit, parse_quantity
 
-_NUMBER = r"[-+]?\.?\d[^:,()\[\]{}#'\"\n]*"
+_NUMBER = r"[-+]?\.?\d[^:,()\[\]{}#'\"\n]*+"
 _FUNCTION = r"(?:np\.)?(linspace|logspace|geomspace) *\(([^()'\"\n]*)\)"
 # A range as a value or in a list, where YAML would take its commas and colons for its own.
 _IN_YAML = re.compile(

@@ -1,5 +1,5 @@
 # The two engines on the same paths at full size: at the angle's threshold, at the paper's SNR,
-# and on the leakage floor.
+# and on the floor of inter-carrier interference.
 trajectories: 20
 keep_rdms: false
 methods: [rdm, kalman_czt, gridless]

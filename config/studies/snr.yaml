@@ -1,4 +1,4 @@
-# From below the detection threshold, through the angle threshold, up to the leakage floor.
+# From below the detection threshold, through the angle threshold, up to the ICI floor.
 trajectories: 100
 keep_rdms: false
 methods: [rdm, kalman, ebm, zp, czt, kalman_czt, gridless, gridless_kalman, gridless_smoother]

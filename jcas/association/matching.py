@@ -26,7 +26,7 @@ class Prediction(NamedTuple):
 
 class Match(NamedTuple):
     measurement: Measurement  # for each track
-    is_doubtful: np.ndarray  # (track,): its detection is near, but not where it should be
+    is_off_course: np.ndarray  # (track,): its detection is near, but not where it should be
     rival: np.ndarray  # (track,): another whose echo has merged with its own, or -1
     free: np.ndarray  # the detections that no track takes
 
@@ -54,7 +54,7 @@ def match(
         members = _joined(members, shared.take(~has_echo[shared.track]))
         has_echo[shared.track], is_free[shared.detection] = True, False
 
-    is_doubtful = np.zeros(len(has_echo), bool)
+    is_off_course = np.zeros(len(has_echo), bool)
     if is_free.any():
         # In a cluster a detection may be further off than it states. That is no new target.
         wants = (tracks.is_active & ~has_echo)[pairs.track]
@@ -64,7 +64,7 @@ def match(
         )
         stray = assigned(left, CLUSTER_CELLS - distance, tracks.owner)
         members, is_free[stray.detection] = _joined(members, stray), False
-        is_doubtful[stray.track] = True
+        is_off_course[stray.track] = True
 
         pairs = pairs.take(is_free[pairs.detection] & (has_echo | tracks.is_active)[pairs.track])
         seen = detections.position[pairs.detection], detections.variance[pairs.detection]
@@ -77,7 +77,7 @@ def match(
     # A target whose echoes were all unexpected is no nearer to them than to its prediction.
     slack += ~has_echo[:, None] * (measurement.position - tracks.position) ** 2
     measurement = measurement._replace(scatter=np.maximum(measurement.scatter, slack))
-    return Match(measurement, is_doubtful, rival, np.flatnonzero(is_free))
+    return Match(measurement, is_off_course, rival, np.flatnonzero(is_free))
 
 
 def cells_apart(position: np.ndarray, other: np.ndarray, cells: np.ndarray) -> np.ndarray:

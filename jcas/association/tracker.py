@@ -27,7 +27,7 @@ PRIOR_HITS = 10  # a scene is first taken to hide a target once in so many
 SURE_CELLS = 0.03
 HITS_IN_A_CLUSTER, DISTINCT_SIGMAS = 4, 30
 CLUSTER_SCALE = 9  # on the variance of three or more close detections, whose errors have long tails
-STRAYS_TO_RESTART = 3
+OFF_COURSE_TO_RESTART = 3
 TENTATIVE_MISSES = 1
 ACTIVE_MISSES = 3
 KEPT_MISSES, KEPT_S = 5, 0.5  # until it has been missed for both of these
@@ -42,7 +42,7 @@ class _Tracks(NamedTuple):
     serial: np.ndarray  # among all that were ever started
     identity: np.ndarray  # among its trajectory's confirmed tracks; -1 while it is tentative
     hits_wanted: np.ndarray  # before it is confirmed
-    off_course: np.ndarray  # stray detections in a row
+    off_course: np.ndarray  # detections in a row that were near, but outside its gate
     is_fresh: np.ndarray  # its filters were started in this frame
     misses: np.ndarray  # in a row
     missed_s: np.ndarray
@@ -119,15 +119,15 @@ class Tracker:
 
         is_confirmed = tracks.identity >= 0
         is_active = is_confirmed & (tracks.misses <= ACTIVE_MISSES)
-        measurement, is_doubtful, rival, free = match(
+        measurement, is_off_course, rival, free = match(
             Prediction(expected, tracks.owner, is_active),
             *(found, pairs, scores, cells, self._resolution_cells, self._body),
         )
-        is_missed, off_course = ~measurement.detected, (tracks.off_course + 1) * is_doubtful
+        is_missed, off_course = ~measurement.detected, (tracks.off_course + 1) * is_off_course
         np.add.at(self._hits, tracks.owner, is_confirmed & ~is_missed)
         np.add.at(self._returns, tracks.owner, is_confirmed & ~is_missed & (tracks.misses > 0))
         filters = filters.corrected(measurement, SINE.period)
-        if (restarts := off_course >= STRAYS_TO_RESTART).any():  # it is the track that is wrong
+        if (restarts := off_course >= OFF_COURSE_TO_RESTART).any():  # it is the track that is wrong
             filters = where(restarts, TrackFilter.starting(measurement), filters)
         tracks = tracks._replace(
             filters=filters,

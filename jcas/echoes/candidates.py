@@ -10,7 +10,7 @@ from jcas.echoes.detection import mean_level, squared
 from jcas.echoes.joint_fit import Fit
 from jcas.echoes.misfit import is_on_ridge, most_misfit, motion_floor, ridge_floor
 from jcas.echoes.outside import best_outsider
-from jcas.echoes.residual import leaked_power, median_noise, native
+from jcas.echoes.residual import ici_power, median_noise, native
 from jcas.rdm.frame import Frame
 from jcas.rdm.grid import SAMPLES_PER_CELL, Grid
 from jcas.rdm.response import response
@@ -111,7 +111,7 @@ def _strongest(
     level = np.clip(mean_level(beam, grid), least_level(fit), MEAN_OVER_MEDIAN * noise)
     # Beside an echo its inter-carrier interference is all phase noise, and so counts twice.
     is_near = (np.abs(fit.places[..., :2] - cells[:, None]) < NEARBY_CELLS).all(axis=-1)
-    leaked = leaked_power(fit.amplitudes, fit.places[..., 1] * grid.velocity.cell, frame)
+    leaked = ici_power(fit.amplitudes, fit.places[..., 1] * grid.velocity.cell, frame)
     level += np.minimum((leaked * is_near).sum(axis=1), level)
     candidate = Candidate(place, peak, level * velocities.noise_ratio[column])
     return candidate, sample, noise, is_inside & is_on_ridge(squared(beam), sample, noise)

@@ -49,7 +49,10 @@ def level_values(grid: Grid) -> float:
 
 
 def false_alarm_probability(
-    contrast: np.ndarray, grid: Grid, window_cells: np.ndarray | float = np.inf, antennas: int = 1
+    peak_to_mean: np.ndarray,
+    grid: Grid,
+    window_cells: np.ndarray | float = np.inf,
+    antennas: int = 1,
 ) -> np.ndarray:
     """The chance that noise alone has a peak as high, anywhere between the samples too.
 
@@ -63,7 +66,7 @@ def false_alarm_probability(
     measured on n values, which turns each tᵏe⁻ᵗ into Γ(n)/Γ(n − k)·gᵏ(1 − g)ⁿ⁻¹⁻ᵏ with g = t/n.
 
     Args:
-        contrast: The peak-to-mean ratio t: a peak's power over its map's `mean_level`.
+        peak_to_mean: t, a peak's power over its map's `mean_level`.
         window_cells: (..., 2), the sides of the search if it covers less than the gate.
         antennas: Of the array, if the angle is searched too.
     """
@@ -71,7 +74,7 @@ def false_alarm_probability(
     sides = np.minimum([each.searched_cells for each in responses], window_cells)
     a, b = np.moveaxis(sides * np.sqrt([each.noise_curvature for each in responses]), -1, 0)
     n = level_values(grid)
-    g = np.clip(contrast / n, 1 / n, 1)
+    g = np.clip(peak_to_mean / n, 1 / n, 1)
 
     def term(k: float) -> np.ndarray:
         return math.exp(math.lgamma(n) - math.lgamma(n - k)) * g**k * (1 - g) ** (n - 1 - k)
@@ -87,5 +90,5 @@ def false_alarm_probability(
         densities = [circle * density for density in densities[1:]]
     peaks = densities[0] + (a + b) * densities[1] + a * b * densities[2]
     # At low heights the characteristic counts holes as well, and says nothing of peaks.
-    is_high = contrast > (1 if antennas == 1 else min(3, n / 2))
+    is_high = peak_to_mean > (1 if antennas == 1 else min(3, n / 2))
     return np.where(is_high, -np.expm1(-np.maximum(peaks, 0)), 1)

@@ -70,7 +70,8 @@ def measure_near(
             min_share[items] = np.maximum(MIN_SHARE, COPY_MARGIN * copied)
     window_cells = 2 * reach / [axis.cell for axis in frame.grid.axes]
     detected = _stands_out(echo, frame, false_alarm_rate, window_cells) & is_near(echo)
-    return _measurement(echo, frame, detected & (echo.contrast > min_share * strongest.contrast))
+    is_no_sidelobe = echo.peak_to_mean > min_share * strongest.peak_to_mean
+    return _measurement(echo, frame, detected & is_no_sidelobe)
 
 
 def _copied_share(grid: Grid, echo: np.ndarray, elsewhere: np.ndarray) -> np.ndarray:
@@ -88,8 +89,8 @@ def _stands_out(
     echo: Echo, frame: Frame, rate: float, window_cells: np.ndarray | float = np.inf
 ) -> np.ndarray:
     antennas = maps_of(frame).shape[1]
-    chance = false_alarm_probability(echo.contrast, frame.grid, window_cells, antennas)
-    return (chance <= rate) & (echo.contrast > 0)
+    chance = false_alarm_probability(echo.peak_to_mean, frame.grid, window_cells, antennas)
+    return (chance <= rate) & (echo.peak_to_mean > 0)
 
 
 def _measurement(echo: Echo, frame: Frame, detected: np.ndarray) -> Measurement:

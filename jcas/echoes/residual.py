@@ -4,7 +4,7 @@ import numpy as np
 
 from jcas.rdm.frame import Frame
 from jcas.rdm.grid import Grid
-from jcas.rdm.leakage import doppler_leakage
+from jcas.rdm.ici import doppler_ici
 from jcas.rdm.response import echo_factors, response
 
 # Scatterers this close to the peak, or within two cells, count as parts of the same target.
@@ -37,10 +37,10 @@ def median_noise(magnitude: np.ndarray) -> np.ndarray:
     return np.partition(flat, middle, axis=1)[:, middle].astype(float) ** 2 / np.log(2)
 
 
-def leaked_power(amplitude: np.ndarray, velocity_mps: np.ndarray, frame: Frame) -> np.ndarray:
+def ici_power(amplitude: np.ndarray, velocity_mps: np.ndarray, frame: Frame) -> np.ndarray:
     """By how much an echo's inter-carrier interference, in its map, is phase noise."""
-    leakage = doppler_leakage(velocity_mps, frame.radio, grid=frame.grid)
-    share = (leakage.phase_noise - leakage.amplitude_noise) / leakage.kept**2
+    ici = doppler_ici(velocity_mps, frame.radio, grid=frame.grid)
+    share = (ici.phase_noise - ici.amplitude_noise) / ici.kept**2
     return np.abs(amplitude) ** 2 * share / frame.grid.elements
 
 
@@ -52,7 +52,7 @@ def axis_noises(
     Inter-carrier interference is in the first beam's, and as phase noise it counts twice. It comes
     with the echo, and so cannot move the angle. A window raises the variance by a known factor.
     """
-    moving = noise[:, 0] + np.minimum(leaked_power(amplitude, velocity_mps, frame), noise[:, 0])
+    moving = noise[:, 0] + np.minimum(ici_power(amplitude, velocity_mps, frame), noise[:, 0])
     losses = [each.noise_curvature / each.curvature for each in map(response, frame.grid.axes)]
     return np.column_stack([np.outer(moving, losses), noise[:, 1:]])
 

@@ -128,12 +128,14 @@ class _Search:
             items, fit = np.concatenate(groups), Fit(*map(np.concatenate, zip(*fits, strict=True)))
             rdms, maps = self.rdms[items], self.maps[items]
             fit = refined(fit, maps, self.grid, TIGHT * self.levels[items])
-            contrast, variance = self._judged(fit, rdms)
-            is_needed = self._stands_out(contrast.min(axis=1))
+            peak_to_mean, variance = self._judged(fit, rdms)
+            is_needed = self._stands_out(peak_to_mean.min(axis=1))
             # In a cluster, the others may take an echo's place if they are let move.
-            in_cluster = np.where(_neighbours(fit.places, rdms.shape[1]) > 1, contrast, np.inf)
+            in_cluster = np.where(_neighbours(fit.places, rdms.shape[1]) > 1, peak_to_mean, np.inf)
             if len(tried := np.flatnonzero(~is_needed | np.isfinite(in_cluster).any(axis=1))):
-                weakest = np.where(is_needed, in_cluster.argmin(axis=1), contrast.argmin(axis=1))
+                weakest = np.where(
+                    is_needed, in_cluster.argmin(axis=1), peak_to_mean.argmin(axis=1)
+                )
                 is_kept = np.arange(count) != weakest[tried, None]
                 places = fit.places[tried][is_kept].reshape(
                     len(tried), count - 1, fit.places.shape[2]
@@ -174,7 +176,7 @@ class _Search:
         level = mean_level(beamformed(weights[:, :, 0], residual).reshape(-1, *grid.shape), grid)
         if (values := level_values(grid)) >= FEW_VALUES:
             level = np.minimum(level, MEAN_OVER_MEDIAN * noise[:, 0])
-        contrast = fit.own_power / (
+        peak_to_mean = fit.own_power / (
             np.maximum(level, least).reshape(items, -1) + fit.own_power / values
         )
 
@@ -182,11 +184,11 @@ class _Search:
         noises = axis_noises(noise, fit.amplitudes.ravel(), velocity_mps, self.frame)
         unit = np.abs(np.diagonal(np.linalg.inv(fit.information), 0, 1, 2)).reshape(noises.shape)
         # Where two echoes all but coincide, the information vanishes. They are still in their cell.
-        return contrast, np.minimum(unit * noises / 2, 1).reshape(fit.places.shape)
+        return peak_to_mean, np.minimum(unit * noises / 2, 1).reshape(fit.places.shape)
 
-    def _stands_out(self, contrast: np.ndarray) -> np.ndarray:
-        chance = false_alarm_probability(contrast, self.grid, antennas=self.rdms.shape[1])
-        return (chance <= self.rate) & (contrast > 0)
+    def _stands_out(self, peak_to_mean: np.ndarray) -> np.ndarray:
+        chance = false_alarm_probability(peak_to_mean, self.grid, antennas=self.rdms.shape[1])
+        return (chance <= self.rate) & (peak_to_mean > 0)
 
     def _of(self, items: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         is_all = len(items) == len(self.rdms)

@@ -23,7 +23,7 @@ class Echo(NamedTuple):
     position: np.ndarray  # (trajectory, axis)
     variance: np.ndarray  # (trajectory, axis): due to noise
     scatter: np.ndarray  # (trajectory, axis): the further variance of a target that is no point
-    contrast: np.ndarray  # (trajectory,): the peak-to-mean ratio, its power over the map's level
+    peak_to_mean: np.ndarray  # (trajectory,): its power over the map's level
 
 
 def maps_of(frame: Frame) -> np.ndarray:

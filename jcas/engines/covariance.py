@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from jcas.engines.losses import echo_leakage, kept_channel
+from jcas.engines.losses import echo_ici, kept_channel
 from jcas.engines.scene import Scene, late_part
 from jcas.engines.setup import Setup
 from jcas.rdm.grid import Grid
@@ -119,13 +119,13 @@ def _signal_covariance(
     tones = np.exp(2j * np.pi * turns)  # (frame, target, symbol)
     kept, leaked = tones[..., symbols], np.zeros_like(tones[..., :1])
     if divides_first(setup.grid) or setup.beyond_prefix:
-        leakage = echo_leakage(state, setup)
+        ici = echo_ici(state, setup)
         if velocities.removes_mean:
             kept = kept - (tones @ velocities.weights)[..., None]
-        kept = kept * leakage.kept[..., None]
+        kept = kept * ici.kept[..., None]
         # The echoes carry the same symbols, so their ICI is as alike as they are.
         sign = np.copysign(1, state[..., VELOCITY])
-        size = sign * np.sqrt(leakage.amplitude_noise + leakage.phase_noise)
+        size = sign * np.sqrt(ici.amplitude_noise + ici.phase_noise)
         leaked = size[..., None] * tones[..., symbols]
 
     is_used = window.term.range.weights > 0
@@ -144,7 +144,7 @@ def _signal_covariance(
 
 def _interference_covariance(clutter: StaticEchoes, setup: Setup) -> np.ndarray:
     """(antenna, antenna): the mean of what static echoes from beyond the prefix leak."""
-    _, in_phase, quadrature = echo_leakage(clutter.state, setup)
+    _, in_phase, quadrature = echo_ici(clutter.state, setup)
     leaked, radio = clutter.arrivals.T * np.sqrt(in_phase + quadrature), setup.radio
     cells = clutter.range_m / radio.range_cell_m
     return leaked @ dirichlet(cells[:, None] - cells, radio.subcarriers) @ leaked.conj().T

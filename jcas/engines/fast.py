@@ -12,14 +12,14 @@ from numpy.random import Generator
 
 from jcas.engines.covariance import draw_covariances
 from jcas.engines.interference import draw_interference
-from jcas.engines.losses import echo_leakage, kept_channel
+from jcas.engines.losses import echo_ici, kept_channel
 from jcas.engines.modes import draw_modes, noise_modes, to_rdms, white_modes
 from jcas.engines.scene import draw_scene, late_part
 from jcas.engines.separability import noise_terms, unmodelled_rest
 from jcas.engines.setup import Setup
 from jcas.rdm.frame import ANTENNA_RDMS, Frame
 from jcas.rdm.grid import Grid
-from jcas.rdm.leakage import Leakage
+from jcas.rdm.ici import Ici
 from jcas.rdm.response import echo_factors
 from jcas.receiver.array import bartlett_angle, beamformed, orthogonal_beams, steering
 from jcas.receiver.chain import gate_transform
@@ -57,8 +57,8 @@ def simulate(
         ):
             if late is not None:
                 amplitudes = late.arrivals if has_array else late.arrivals @ weights.T
-                leakage = echo_leakage(late.state, setup)
-                own += draw_interference(late.state, amplitudes, leakage, grid, generator)
+                ici = echo_ici(late.state, setup)
+                own += draw_interference(late.state, amplitudes, ici, grid, generator)
         rdm = (beamformed(beams[:, :1], rdms) if has_array else rdms)[:, 0]
         frame = Frame(radio, grid, time_s, rdm, covariance, snapshots, angle_rad)
         yield frame.holding({ANTENNA_RDMS: rdms}) if has_array else frame
@@ -79,7 +79,7 @@ def _draw_rdms(
         gains: (trajectory, target, beam), each echo's complex amplitude in each beam.
         outputs: (trajectory, output, beam), what each output takes of each beam.
     """
-    grid, terms, leakage = setup.grid, noise_terms(setup.grid), _leakage(state, setup)
+    grid, terms, ici = setup.grid, noise_terms(setup.grid), _ici(state, setup)
     amplitudes = gains @ outputs.mT
     noise_power = setup.noise_power * division_noise(setup.modulation) / setup.radio.antennas
 
@@ -88,7 +88,7 @@ def _draw_rdms(
 
     if state.shape[1] == len(terms) == 1:
         # A lone echo's interference and the noise are drawn as one, in modes.
-        lone = state[:, 0], Leakage(*(part[:, 0] for part in leakage)), grid, gains[:, 0]
+        lone = state[:, 0], Ici(*(part[:, 0] for part in ici)), grid, gains[:, 0]
         rdms = to_rdms(draw_modes(white(grid), *lone, noise_power, outputs), grid)
         if grid.is_plain:  # and so is the echo
             return rdms
@@ -101,17 +101,17 @@ def _draw_rdms(
             ),
         )
         for index, generator in enumerate(generators):
-            own = Leakage(*(part[index] for part in leakage))
+            own = Ici(*(part[index] for part in ici))
             rdms[index] += draw_interference(state[index], amplitudes[index], own, grid, generator)
-    rdms += _echo_maps(state, amplitudes * leakage.kept[..., None], grid)
+    rdms += _echo_maps(state, amplitudes * ici.kept[..., None], grid)
     return rdms
 
 
-def _leakage(state: np.ndarray, setup: Setup) -> Leakage:
+def _ici(state: np.ndarray, setup: Setup) -> Ici:
     """An irregular mask multiplies an echo by real weights as good as random: amplitude noise."""
-    grid, leakage = setup.grid, echo_leakage(state, setup)
-    rest = unmodelled_rest(grid).mean * grid.elements * leakage.kept**2
-    return leakage._replace(amplitude_noise=leakage.amplitude_noise + rest)
+    grid, ici = setup.grid, echo_ici(state, setup)
+    rest = unmodelled_rest(grid).mean * grid.elements * ici.kept**2
+    return ici._replace(amplitude_noise=ici.amplitude_noise + rest)
 
 
 def _echo_maps(state: np.ndarray, amplitudes: np.ndarray, grid: Grid) -> np.ndarray:

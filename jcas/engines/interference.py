@@ -12,8 +12,8 @@ from numpy.random import Generator
 
 from jcas.engines.separability import noise_terms
 from jcas.rdm.grid import Axis, Grid
+from jcas.rdm.ici import Ici
 from jcas.rdm.kernel import centred
-from jcas.rdm.leakage import Leakage
 from jcas.rdm.response import response
 from jcas.scene.randomness import fill_normal
 from jcas.scene.truth import RANGE, VELOCITY
@@ -23,18 +23,18 @@ MAX_NODES = 512  # finding more would take longer than they save
 
 
 def draw_interference(
-    state: np.ndarray, amplitudes: np.ndarray, leakage: Leakage, grid: Grid, generator: Generator
+    state: np.ndarray, amplitudes: np.ndarray, ici: Ici, grid: Grid, generator: Generator
 ) -> np.ndarray:
     """(output, range, velocity), of one scene's states (target, 3) and echoes (target, output)."""
     terms = (
-        _on_product(state, share * amplitudes, leakage, term, generator)
+        _on_product(state, share * amplitudes, ici, term, generator)
         for share, term in noise_terms(grid)
     )
     return reduce(np.add, terms)
 
 
 def _on_product(
-    state: np.ndarray, amplitudes: np.ndarray, leakage: Leakage, grid: Grid, generator: Generator
+    state: np.ndarray, amplitudes: np.ndarray, ici: Ici, grid: Grid, generator: Generator
 ) -> np.ndarray:
     if grid.pattern:  # its axes count elements that do not sense
         amplitudes = amplitudes * np.sqrt(
@@ -46,10 +46,8 @@ def _on_product(
     echoes = (amplitudes.T[:, None] * delays).astype(np.complex64)  # (output, subcarrier, target)
 
     fill_normal(generator, noise := np.empty((2, len(subcarriers), len(symbols)), np.float32))
-    in_phase = np.sqrt(leakage.amplitude_noise)
-    quadrature = (
-        1j * np.copysign(1, state[:, VELOCITY]) * np.sqrt(np.maximum(leakage.phase_noise, 0))
-    )
+    in_phase = np.sqrt(ici.amplitude_noise)
+    quadrature = 1j * np.copysign(1, state[:, VELOCITY]) * np.sqrt(np.maximum(ici.phase_noise, 0))
     channels = noise[0] * (echoes @ (in_phase[:, None] * shifts).astype(np.complex64))
     channels += noise[1] * (echoes @ (quadrature[:, None] * shifts).astype(np.complex64))
     return to_range @ (channels @ to_velocity.conj().T)

@@ -3,33 +3,33 @@
 import numpy as np
 
 from jcas.engines.setup import Setup
-from jcas.rdm.leakage import Leakage, doppler_leakage
+from jcas.rdm.ici import Ici, doppler_ici
 from jcas.scene.clutter import StaticEchoes
 from jcas.scene.modulation import division_noise
 from jcas.scene.truth import RANGE, VELOCITY
 
 
-def echo_leakage(state: np.ndarray, setup: Setup) -> Leakage:
+def echo_ici(state: np.ndarray, setup: Setup) -> Ici:
     """For states (..., 3), with the inter-carrier and the inter-symbol interference.
 
     The tail of the symbol before is circular noise, unless that symbol was silent.
     """
     radio, grid, division = setup.radio, setup.grid, division_noise(setup.modulation)
     if not setup.beyond_prefix:
-        return doppler_leakage(state[..., VELOCITY], radio, division, grid)
+        return doppler_ici(state[..., VELOCITY], radio, division, grid)
 
     def in_window(samples: np.ndarray) -> np.ndarray:
         late = np.ceil(np.nan_to_num(samples)) - radio.cyclic_prefix
         return np.clip(late, 0, radio.subcarriers - 1).astype(int)
 
     delay = radio.delay_samples(state[..., RANGE])
-    own = doppler_leakage(state[..., VELOCITY], radio, division, grid, in_window(delay))
+    own = doppler_ici(state[..., VELOCITY], radio, division, grid, in_window(delay))
     follows_a_symbol = setup.pattern.sends[:-1] @ grid.velocity.weights[1:] ** 2
     tail = in_window(delay - radio.gap_samples) / radio.subcarriers
     half = division * tail * follows_a_symbol * grid.velocity.elements / 2
-    return Leakage(own.kept, own.amplitude_noise + half, own.phase_noise + half)
+    return Ici(own.kept, own.amplitude_noise + half, own.phase_noise + half)
 
 
 def kept_channel(clutter: StaticEchoes, setup: Setup) -> np.ndarray:
     """(antenna, subcarrier): what static echoes leave on their own subcarriers."""
-    return clutter.channel(setup.radio, echo_leakage(clutter.state, setup).kept)
+    return clutter.channel(setup.radio, echo_ici(clutter.state, setup).kept)

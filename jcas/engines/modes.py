@@ -11,9 +11,9 @@ import numpy as np
 from numpy.random import Generator
 
 from jcas.rdm.grid import SAMPLES_PER_CELL, Axis, Grid
+from jcas.rdm.ici import Ici
 from jcas.rdm.interpolation import interpolator, nearest_sample, powers
 from jcas.rdm.kernel import curvature, factors, modes, times
-from jcas.rdm.leakage import Leakage
 from jcas.rdm.response import response
 from jcas.scene.randomness import fill_normal
 from jcas.scene.truth import RANGE, VELOCITY
@@ -38,7 +38,7 @@ def white_modes(
 def draw_modes(
     white: np.ndarray,
     state: np.ndarray,
-    leakage: Leakage,
+    ici: Ici,
     grid: Grid,
     gains: np.ndarray,
     noise_power: float,
@@ -66,8 +66,8 @@ def draw_modes(
         return np.linalg.cholesky(covariance / grid.elements)
 
     # For the real and the imaginary part of a mode, relative to the echo's phase.
-    in_phase, quadrature = factor(leakage.amplitude_noise), factor(leakage.phase_noise)
-    circular = factor((leakage.amplitude_noise + leakage.phase_noise) / 2)
+    in_phase, quadrature = factor(ici.amplitude_noise), factor(ici.phase_noise)
+    circular = factor((ici.amplitude_noise + ici.phase_noise) / 2)
     outputs = outputs * phase[:, None]
 
     # The ICI is not circular. That matters only in the modes that move the peak, so give those
@@ -80,7 +80,7 @@ def draw_modes(
     wanted = np.where(EVEN, in_phase, quadrature) @ drawn.real
     wanted = wanted + 1j * (np.where(EVEN, quadrature, in_phase) @ drawn.imag)
     if grid.is_plain:
-        wanted[:, 0, 0, :, 0] += size * leakage.kept[:, None]
+        wanted[:, 0, 0, :, 0] += size * ici.kept[:, None]
     change = outputs[:, None, None] @ (wanted - circular[:, None, None] @ drawn)
     change = np.moveaxis(change[..., 0], -1, 1).astype(np.complex64)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jcas.engines.losses import echo_leakage
+from jcas.engines.losses import echo_ici
 from jcas.engines.setup import Setup
 from jcas.rdm.accuracy import angle_variance, known_angle_variance, pattern_variance
 from jcas.receiver.chain import angle_snapshots
@@ -26,12 +26,10 @@ def bound_variances(
 
     peak_snr = snr * radio.antennas * elements / division
     if setup.beyond_prefix:
-        peak_snr = peak_snr * echo_leakage(state * (1, 0, 1), setup).kept ** 2
-    crb, leakage = pattern_variance(peak_snr, grid), echo_leakage(state, setup)
+        peak_snr = peak_snr * echo_ici(state * (1, 0, 1), setup).kept ** 2
+    crb, ici = pattern_variance(peak_snr, grid), echo_ici(state, setup)
     # Only noise in quadrature moves a peak, and white noise has half its power there.
-    floor = (
-        pattern_variance(elements, grid) * (2 * leakage.phase_noise / leakage.kept**2)[..., None]
-    )
+    floor = pattern_variance(elements, grid) * (2 * ici.phase_noise / ici.kept**2)[..., None]
     cos_squared = np.cos(state[..., ANGLE]) ** 2
     known_rad2 = known_angle_variance(peak_snr, cos_squared, radio.antennas)
     return {

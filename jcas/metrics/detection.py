@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gammainc, ncfdtr, ndtr
 
 from jcas.echoes.detection import false_alarm_probability, level_values
-from jcas.engines.losses import echo_leakage
+from jcas.engines.losses import echo_ici
 from jcas.engines.setup import Setup
 from jcas.rdm.grid import Grid
 from jcas.scene.modulation import division_noise
@@ -43,10 +43,10 @@ def detection_probability(
 def integrated_snr(setup: Setup, state: np.ndarray, power: np.ndarray) -> np.ndarray:
     """ρK times the elements that sense, less the losses to windows, division and interference."""
     radio, grid, division = setup.radio, setup.grid, division_noise(setup.modulation)
-    leakage = echo_leakage(state, setup)
+    ici = echo_ici(state, setup)
     noise = setup.noise_power * division / radio.antennas
-    noise = noise + power * (leakage.amplitude_noise + leakage.phase_noise)
-    return power * leakage.kept**2 * grid.elements / noise
+    noise = noise + power * (ici.amplitude_noise + ici.phase_noise)
+    return power * ici.kept**2 * grid.elements / noise
 
 
 @lru_cache(maxsize=8)

@@ -71,9 +71,10 @@ class Detector:
         kept, noise = np.zeros(0, int), np.zeros(0)
         for first in range(0, len(peaks), PEAKS_AT_ONCE):
             part = np.arange(first, min(first + PEAKS_AT_ONCE, len(peaks)))
-            leaks = self._sidelobes(peaks, height, part)
-            clear = height[part] - SIDELOBE_MARGIN * leaks.sum(axis=0) * self.cfar.blanks_sidelobes
-            part, clear, leaks = part[clear > 0], clear[clear > 0], leaks[:, clear > 0]
+            sidelobes = self._sidelobes(peaks, height, part)
+            blanked = SIDELOBE_MARGIN * sidelobes.sum(axis=0) * self.cfar.blanks_sidelobes
+            clear = height[part] - blanked
+            part, clear, sidelobes = part[clear > 0], clear[clear > 0], sidelobes[:, clear > 0]
             noise_power, threshold = self._noise_and_threshold(rdms, peaks[part])
             passes = clear**2 > threshold
             kept, noise = np.append(kept, part[passes]), np.append(noise, noise_power[passes])
@@ -111,10 +112,10 @@ class Detector:
     def _sidelobes(self, peaks: np.ndarray, height: np.ndarray, part: np.ndarray) -> np.ndarray:
         """(source, peak): the most that each stronger peak can leave at some of the peaks."""
         sources = np.arange(min(len(peaks), PEAKS_AT_ONCE))[:, None]
-        leaks = height[sources] * (sources < part)
+        sidelobes = height[sources] * (sources < part)
         for index, each in enumerate(self.lobes[:2]):
-            leaks *= each.envelope[peaks[sources, index], peaks[part, index]]
-        return leaks
+            sidelobes *= each.envelope[peaks[sources, index], peaks[part, index]]
+        return sidelobes
 
     def _training_cells(self, peaks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(peak, cell): their flat indices, and whether each lies in the gate."""
@@ -154,10 +155,10 @@ class Detector:
                 @ rdms[:, rows, columns].swapaxes(0, 1)
             )[..., 0],
         ]
-        leaks = height[:, None] * (1 - np.eye(len(peaks)))
+        sidelobes = height[:, None] * (1 - np.eye(len(peaks)))
         for index, each in enumerate(self.lobes[:2]):
-            leaks *= each.envelope[peaks[:, index, None], peaks[:, index]]
-        inverse_snr = (noise + np.sum(leaks**2, axis=0)) / height**2
+            sidelobes *= each.envelope[peaks[:, index, None], peaks[:, index]]
+        inverse_snr = (noise + np.sum(sidelobes**2, axis=0)) / height**2
 
         position, variance = np.empty((2, len(peaks), len(self.axes)))
         for index, (axis, each) in enumerate(zip(self.axes, self.lobes, strict=True)):

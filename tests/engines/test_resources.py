@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import ARRAY, SMALL, rms, simulate, still
 
-from jcas.engines.losses import echo_leakage
+from jcas.engines.losses import echo_ici
 from jcas.engines.ofdm import draw_symbols, modulate_late
 from jcas.engines.scene import draw_scene
 from jcas.engines.separability import noise_terms
@@ -154,7 +154,7 @@ def test_the_loss_and_the_interference_are_the_textbooks(period_s, has_tail):
     )
     state, late = np.array([47.5 * radio.range_cell_m, 0, 0]), 32 / 128
     leaked = late * (1 - late) + has_tail * late * 32 / 33
-    kept, *noises = echo_leakage(state, setup)
+    kept, *noises = echo_ici(state, setup)
     assert (kept, sum(noises)) == pytest.approx((1 - late, leaked))
 
     channels = next(simulate("waveform", still(state, 20), setup, extras=["channels"])).channels

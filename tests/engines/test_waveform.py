@@ -5,7 +5,7 @@ from support import SMALL, point_channel, sense
 from jcas import Radio
 from jcas.engines.ofdm import modulate
 from jcas.engines.setup import Setup
-from jcas.rdm.leakage import doppler_leakage
+from jcas.rdm.ici import doppler_ici
 from jcas.receiver.array import bartlett_angle
 from jcas.scene.beam import Beam
 from jcas.scene.modulation import constellation
@@ -35,7 +35,7 @@ def test_channel_is_the_targets_tone_plus_the_predicted_leakage(velocity_mps):
     state = np.array([47.1, velocity_mps, np.radians(20)])
     channel = sense(state, setup, np.random.default_rng(1)).channel
     ratio = channel / point_channel(radio, 47.1, velocity_mps)
-    kept, *leaked = doppler_leakage(np.array(velocity_mps), radio)
+    kept, *leaked = doppler_ici(np.array(velocity_mps), radio)
     assert abs(ratio.mean()) == pytest.approx(kept, abs=1e-3)
     assert ratio.var() == pytest.approx(sum(leaked), rel=0.03, abs=1e-9)
 

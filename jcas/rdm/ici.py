@@ -1,4 +1,4 @@
-"""What a Doppler shift and a late arrival do to the orthogonality of the subcarriers."""
+"""Inter-carrier interference (ICI): what Doppler and a late arrival move between subcarriers."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from jcas.rdm.grid import Grid
 from jcas.rdm.kernel import dirichlet
 
 
-class Leakage(NamedTuple):
+class Ici(NamedTuple):
     """The parts of an echo of unit power, in one element of the channel matrix."""
 
     kept: np.ndarray  # the amplitude that stays on its own subcarrier
@@ -18,13 +18,13 @@ class Leakage(NamedTuple):
     phase_noise: np.ndarray  # leaked power in quadrature: nearly all of it
 
 
-def doppler_leakage(
+def doppler_ici(
     velocity_mps: np.ndarray,
     radio: Radio,
     division_noise: float = 1,
     grid: Grid | None = None,
     lost: np.ndarray | int = 0,
-) -> Leakage:
+) -> Ici:
     """Split an echo whose Doppler shift is ε subcarriers.
 
     A subcarrier receives c_d = D(ε + d) from its neighbour d places away, and gives c_−d ≈ −c_d
@@ -45,7 +45,7 @@ def doppler_leakage(
     if grid is not None and grid.has_gaps:
         of_doppler = pseudo_power - heard * (1 - heard)
         pseudo_power = of_doppler * _paired_share(grid) + _paired_leak(grid)[lost]
-    return Leakage(kept, np.maximum(power + pseudo_power, 0) / 2, (power - pseudo_power) / 2)
+    return Ici(kept, np.maximum(power + pseudo_power, 0) / 2, (power - pseudo_power) / 2)
 
 
 @lru_cache(maxsize=8)

@@ -16,6 +16,7 @@ from typing import Any, get_type_hints
 from pydantic import TypeAdapter
 
 from jcas.errors import InputError
+from jcas.harness.spelling import SPECIAL_NAMES, warn_of_near_misses
 from jcas.rdm.frame import ANTENNA_RDMS
 
 STAR_REMEDY = "Put a * after start, as in track(frames, start, *, gain=0.1)."
@@ -40,7 +41,8 @@ def module_of(function: Callable[..., Any], name: str) -> ModuleType:
     module = ModuleType(name)
     module.__file__ = f"{name}()"
     is_whole = len(required) > 1 or named == ["start"] or inspect.isgeneratorfunction(function)
-    given = {x: getattr(function, x) for x in ("LABEL", "NEEDS", "smooth") if hasattr(function, x)}
+    given = {x: getattr(function, x) for x in SPECIAL_NAMES if hasattr(function, x)}
+    warn_of_near_misses(module.__file__, vars(function) if inspect.isfunction(function) else {})
     track = function if is_whole else _frame_by_frame(function, parameters[1:])
     vars(module).update({"track": track, "NEEDS": ANTENNA_RDMS} | given)
     _check_signature(module, module.__file__)
@@ -77,6 +79,8 @@ def _load(source: str, *_version: object) -> ModuleType:
     if not callable(getattr(module, "track", None)):
         raise InputError(f"{source}: is no method. Define track(frames, start) in it.")
     _check_signature(module, source)
+    if not source.startswith("jcas.methods."):
+        warn_of_near_misses(getattr(module, "__file__", None) or source, vars(module))
     return module
 
 

@@ -8,7 +8,7 @@ from jcas.harness.interface import Targets
 from jcas.rdm.frame import Frame
 from jcas.textbook.esprit import esprit
 from jcas.textbook.settings import Subspace
-from jcas.textbook.subspace import subspace_targets
+from jcas.textbook.subspace import subspace_targets, warned_of_gaps
 
 NEEDS = "antenna_rdms"
 
@@ -16,5 +16,5 @@ NEEDS = "antenna_rdms"
 def track(
     frames: Iterator[Frame], start: np.ndarray | None, *, subspace: Subspace, max_echoes: int
 ) -> Iterator[Targets]:
-    for frame in frames:
+    for frame in warned_of_gaps(frames):
         yield subspace_targets(frame, esprit, subspace.subarray_elements, max_echoes)

@@ -4,8 +4,9 @@ One frame is one snapshot, whose covariance has rank 1. Smoothing restores the r
 over all shifts of a subarray in frequency, time and space, forwards and backwards.
 """
 
+import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, lru_cache, reduce
 from typing import NamedTuple
 
@@ -45,6 +46,28 @@ class SignalSubspace(NamedTuple):
 def places(shape: tuple[int, ...]) -> np.ndarray:
     """(axis, element): where each element lies, from the subarray's centre."""
     return np.reshape(np.meshgrid(*map(centred, shape), indexing="ij"), (len(shape), -1))
+
+
+def warned_of_gaps(frames: Iterable[Frame]) -> Iterator[Frame]:
+    """The same frames, with a warning at the first whose gaps spoil the shift invariance."""
+    has_warned = False
+    for frame in frames:
+        if not has_warned and _has_gaps(frame.grid):
+            has_warned = True
+            logging.getLogger("jcas").warning(
+                "Warning: music and esprit need evenly spaced symbols and subcarriers, but frames "
+                "have gaps or uneven times. They may miss every echo there, or report false "
+                "ones. Use multi or multi_kalman, which allow for that."
+            )
+        yield frame
+
+
+def _has_gaps(grid: Grid) -> bool:
+    """An even comb is none, nor is a lone empty subcarrier such as DC."""
+    subcarriers, symbols = (np.diff(np.flatnonzero(axis.weights)) for axis in grid.axes)
+    lacks_symbols = len(np.unique(symbols)) > 1
+    lacks_band = len(subcarriers) > 0 and subcarriers.max() > 2 * np.median(subcarriers)
+    return bool(grid.pattern or grid.velocity.uneven or lacks_symbols or lacks_band)
 
 
 def subspace_targets(

@@ -18,7 +18,7 @@ FLAGS = {
     "--axes": ("recording.axes", "A,B,…", "its axes, as in frame,antenna,symbol,subcarrier"),
     "--sent": ("recording.sent", "WHERE", "sent symbols to divide by: NAME, FILE or FILE:NAME"),
     "--times": ("recording.times", "WHERE", "time stamps, by frame or by symbol"),
-    "--time-unit": ("recording.time_unit", "s|ms|us|ns", "their unit, if they name none"),
+    "--time-unit": ("recording.time_unit", "s|ms|us|ns|days", "their unit, if they name none"),
     "--first-time": ("recording.first_time_s", "S", "the time of the first frame's centre"),
     "--order": ("recording.order", "ascending|fft", "the order of the subcarriers"),
     "--every": ("recording.every", "N", "only every N-th of the radio's symbols was kept"),

@@ -24,7 +24,7 @@ LISTED_TRACKS = 8
 def track_recording(settings: RadioFile, name: str, output: Path, plot: Path | None) -> None:
     method = find_method(name)
     with open_recording(settings) as recording:
-        truth = recording.truth() if settings.recording.truth else None
+        truth, ids = recording.named_truth() if settings.recording.truth else (None, [])
         print(*recording.notes, _describe(recording), sep="\n", file=sys.stderr)
 
         tracking = Tracking.of_recording(method, settings, recording)
@@ -43,7 +43,7 @@ def track_recording(settings: RadioFile, name: str, output: Path, plot: Path | N
     if not census.frames_detected:
         print("If you expected a target, check the gate, --sent, --order and --conjugate.")
     elif errors and errors.is_matched:
-        print(*_matched_errors(errors, recording.time_s), sep="\n")
+        print(*_matched_errors(errors, ids, recording.time_s), sep="\n")
     elif errors:
         _print_errors(errors, settings.recording.range_offset_m)
     if plot and history:
@@ -73,14 +73,16 @@ def _print_errors(errors: Errors, range_offset_m: float) -> None:
             print(f"  Mostly an offset, which --range-offset={range_offset_m + bias:.6g} removes.")
 
 
-def _matched_errors(errors: Errors, time_s: np.ndarray) -> Iterator[str]:
+def _matched_errors(errors: Errors, ids: list[str], time_s: np.ndarray) -> Iterator[str]:
     for target, truth in enumerate(errors.truth.swapaxes(0, 1)):
         if not len(frames := np.flatnonzero(is_present(truth))):
             continue
         tracks, lines = errors.tracks_of(target), [_error_line(*x) for x in errors.summary(target)]
         listed = ", ".join(map(str, tracks[:LISTED_TRACKS])) + ", …" * (len(tracks) > LISTED_TRACKS)
+        name = ids[target] if ids[target].isprintable() else repr(ids[target])
         yield (
-            f"Target {target}, in {len(frames)} frames from {truth[frames[0], 0]:.4g} m at "
+            (f"Target {name}" if name else "The target")
+            + f", in {len(frames)} frames from {truth[frames[0], 0]:.4g} m at "
             f"{round(time_s[frames[0]], 3)} s"
             + f", is track{'s' * (len(tracks) > 1)} {listed}" * bool(tracks)
             + ":"

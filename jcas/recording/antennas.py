@@ -53,6 +53,21 @@ def corrections(layout: Layout, antennas: int) -> np.ndarray | None:
     return (1 / errors).astype(np.complex64)[:, None, None]
 
 
+def empty_antennas(channels: np.ndarray) -> set[int]:
+    """Those without any value in a frame (antenna, symbol, subcarrier), if others have some."""
+    # A part settles it for nearly all, and quickly.
+    empty = {i for i, x in enumerate(channels) if not (x[::7, ::7].any() or x.any())}
+    return empty if len(empty) < len(channels) else set()
+
+
+def empty_antenna_warning(antenna: int, time_s: float) -> str:
+    return (
+        f"Warning: antenna {antenna} (counted from 0) holds only zeros or NaN, as in the frame at "
+        f"{round(time_s, 3)} s. The methods take the array to be whole, so angles may be wrong and "
+        "echoes false. Mend the export, or keep only a run of neighbouring antennas that work."
+    )
+
+
 def angles_of(layout: Layout, radio: Radio, has_jumps: bool) -> tuple[Angles, list[str]]:
     """How to read the methods' angles, and what a user should know of that."""
     if radio.antennas == 1:

@@ -24,13 +24,20 @@ NETCDF_MAGIC = (b"CDF\1", b"CDF\2", b"CDF\5")
 
 def arrays_in(path: Path, files: ExitStack, with_booleans: bool = False) -> list[LazyArray]:
     """The numeric arrays of a file. They can be read until `files` closes."""
+    return numeric(path, variables_in(path, files), with_booleans)
+
+
+def variables_in(path: Path, files: ExitStack) -> list[LazyArray]:
+    """All that a file holds, with its text and what is known by name alone."""
     file = files.enter_context(open_to_read(path))
     with reading(path):
-        arrays = [
-            array
-            for array in _arrays(path, file, files)
-            if array.is_numeric or (with_booleans and array.dtype == bool and array.shape)
-        ]
+        return _arrays(path, file, files)
+
+
+def numeric(path: Path, variables: list[LazyArray], with_booleans: bool = False) -> list[LazyArray]:
+    arrays = [
+        x for x in variables if x.is_numeric or (with_booleans and x.dtype == bool and x.shape)
+    ]
     if not arrays:
         raise InputError(
             f"{path}: holds no numeric array (cell arrays, struct arrays and Python objects are "

@@ -44,6 +44,13 @@ class LazyArray:
         dtype = np.dtype(array.dtype)  # which may be an array itself, such as a pair
         return cls(path, name, (*array.shape, *dtype.shape), dtype.base, slicer, **more)
 
+    @classmethod
+    def unread(cls, path: Path, name: str, what: str, shape: tuple[int, ...] = ()) -> "LazyArray":
+        """A variable that is known by its name alone. Only a cell or struct array has a shape."""
+        problem = f"is {what}, which is not read. Save it as one array of numbers"
+        problem += ", as with cat(4, C{:}) of a cell array C." if "cell" in what else "."
+        return cls.of(path, name, np.broadcast_to(np.array(None), shape), problem=problem)
+
     def transposed(self) -> "LazyArray":
         last = len(self.shape) - 1
         return replace(
@@ -78,6 +85,10 @@ class LazyArray:
     def is_numeric(self) -> bool:
         parts = [self.dtype[name] for name in self.dtype.names or ()] or [self.dtype]
         return len(parts) <= 2 and all(part.kind in "iufcMm" for part in parts) and self.shape != ()
+
+    @property
+    def is_text(self) -> bool:
+        return self.dtype.kind in "SU" and self.shape != ()
 
     def __str__(self) -> str:
         return f"{self.path}" + f", variable '{self.name}'" * bool(self.name)

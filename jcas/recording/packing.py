@@ -1,6 +1,7 @@
 """Missing values and packing, as the CF conventions (2.5.1 and 8.1) and netCDF define them."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,12 +10,15 @@ import numpy as np
 
 from jcas.recording.lazy_array import LazyArray
 
-MARKERS = ("_FillValue", "FillValue", "fill_value", "fillvalue", "missing_value")
+MARKERS = ("_FillValue", "fill_value", "fillvalue", "missing_value", "nodata")
 LIMITS = ("valid_range", "valid_min", "valid_max")
 SCALING = ("scale_factor", "add_offset", "_Unsigned")
 PACKING = (*MARKERS, *LIMITS, *SCALING)
-SPELLINGS = {name.lower(): name for name in (*PACKING, "units", "standard_name", "axis")}
-SPELLINGS["unit"] = "units"
+KNOWN = (*PACKING, "units", "standard_name", "axis")
+# By their letters alone, in lower case.
+SPELLINGS = {name.replace("_", "").lower(): name for name in KNOWN}
+SPELLINGS |= {"fillvalue": "fill_value", "missingvalues": "missing_value", "unit": "units"}
+SPELLINGS |= {"nodatavalue": "nodata", "nodatavals": "nodata"}
 # What netCDF leaves where nothing was written, if a variable has no _FillValue.
 NETCDF_FILL = {"i1": -127, "i2": -32767, "i4": 1 - 2**31, "i8": 2 - 2**63}
 NETCDF_FILL |= {"u1": 255, "u2": 65535, "u4": 2**32 - 1, "u8": 2**64 - 2}
@@ -136,8 +140,16 @@ def decoded(
 
 def known_attributes(names: Any, value_of: Callable[[Any], Any]) -> dict[str, Any]:
     """Those that bear on an array's values, by their usual spelling. No other is even read."""
-    spellings = {SPELLINGS.get(text_of(name).lower()): name for name in names}
-    return {usual: value_of(name) for usual, name in spellings.items() if usual}
+    attributes: dict[str, Any] = {}
+    for name in sorted(names, key=lambda name: name not in KNOWN):
+        usual = (
+            name if name in KNOWN else SPELLINGS.get(re.sub(r"[-_ ]", "", text_of(name).lower()))
+        )
+        if usual in MARKERS and usual in attributes:  # two spellings may mark two values
+            usual = next((x for x in MARKERS[1:] if x not in attributes and x != "fillvalue"), None)
+        if usual and usual not in attributes:
+            attributes[usual] = value_of(name)
+    return attributes
 
 
 def with_default_fill(attributes: dict[str, Any], fill: Any) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A recording, passed through the simulation's own receiver one frame at a time."""
 
+import logging
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -17,7 +18,7 @@ from jcas.receiver.chain import extras_of, find_beam, gated_rdm, steer
 from jcas.receiver.clocks import phase_rates
 from jcas.receiver.settings import Receiver
 from jcas.recording import conventions
-from jcas.recording.antennas import angles_of, corrections
+from jcas.recording.antennas import angles_of, corrections, empty_antenna_warning, empty_antennas
 from jcas.recording.capture import Capture
 from jcas.recording.carriers import places_of
 from jcas.recording.gating import fitted_gate
@@ -25,7 +26,7 @@ from jcas.recording.schedule import are_enough, schedule_of
 from jcas.recording.settings import Recorded
 from jcas.recording.source import Source
 from jcas.recording.timekeeping import Timekeeping
-from jcas.text.truth import truth_at
+from jcas.text.truth import named_truth_at
 
 MAX_FRAME_VALUES = 2**25
 MAX_FRAMES = 10**7
@@ -69,6 +70,9 @@ class Recording:
         probes = self._probes()
         self._used = np.logical_or.reduce([self._filled_in(index) for index in probes])
         self._settle_subcarriers()
+        self._empty_antennas: set[int] = set()
+        for index in probes if radio.antennas > 1 else ():
+            self.notes += self._newly_empty(index, self._raw(index))
         self._keep_what_senses(settings)
         self.gate = fitted_gate(settings, radio, self._used)
         self.grid = self.receiver.grid(radio, self.gate, self._used)
@@ -85,6 +89,8 @@ class Recording:
         self._source.verify()
         raw = map(self._raw, range(len(self.time_s)))
         for index, channels in enumerate(self._clocks.aligned(raw, self.angles.are_known)):
+            for warning in self._newly_empty(index, channels):
+                logging.getLogger("jcas").warning(warning)
             channels, grid = self._on_its_grid(channels, self._schedule.offsets(index))
             if self._layout.range_offset_m:
                 channels *= self._advance
@@ -110,9 +116,23 @@ class Recording:
 
         It is (frame, 3), or (frame, target, 3) for a table of several targets.
         """
+        return self.named_truth()[0]
+
+    def named_truth(self) -> tuple[np.ndarray, list[str]]:
+        """The same, and the id that the table gives each target."""
         path, radio = Path(str(self._layout.truth)), self.radio
-        state = truth_at(path, self.time_s, radio.symbol_interval_s, radio.transmitter_m)
-        return state * (1, 1, 1 if self.radio.antennas > 1 and self.angles.are_known else np.nan)
+        state, ids = named_truth_at(path, self.time_s, radio.symbol_interval_s, radio.transmitter_m)
+        return state * (
+            1,
+            1,
+            1 if self.radio.antennas > 1 and self.angles.are_known else np.nan,
+        ), ids
+
+    def _newly_empty(self, index: int, channels: np.ndarray) -> list[str]:
+        """A warning for each antenna that is empty in this frame, and was in none seen before."""
+        new = sorted(empty_antennas(channels) - self._empty_antennas)
+        self._empty_antennas.update(new)
+        return [empty_antenna_warning(x, float(self.time_s[index])) for x in new]
 
     def _raw(self, index: int) -> np.ndarray:
         """(antenna, symbol, subcarrier), ascending, with 0 wherever the file has no value."""
@@ -220,9 +240,13 @@ class Recording:
         if self._layout.conjugate is None:
             span_m = np.add(self.gate.range_m, self._layout.range_offset_m)
             if conventions.lies_at_negative_range(spectra, span_m / self.radio.range_cell_m):
+                period_m = self.radio.subcarriers * self.radio.range_cell_m
                 raise InputError(
                     f"{file}: its strongest echo lies at a negative range, as with the opposite "
-                    "phase convention. Pass --conjugate, or --no-conjugate if that is wrong."
+                    "phase convention. Pass --conjugate if so. Or it is a mover beyond the gate, "
+                    f"somewhat short of {period_m:.4g} m or a multiple of that, "
+                    "which aliases there. Then pass --no-conjugate, and widen gate.range_m to "
+                    "follow it or pass --window hann to keep its sidelobes out."
                 )
             self.notes.append("The phase is taken to fall with delay, as in OFDM; see --conjugate.")
 

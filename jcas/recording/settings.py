@@ -45,7 +45,7 @@ class Layout(Parameters):
     times: str | None = Field(
         None, description="Time stamps, by frame or by symbol, named the same way."
     )
-    time_unit: Literal["s", "ms", "us", "ns"] | None = Field(
+    time_unit: Literal["s", "ms", "us", "ns", "days"] | None = Field(
         None, description="Of the time stamps. Unset: the one that they name, or s."
     )
     axes: tuple[str, ...] | None = Field(

@@ -13,14 +13,20 @@ from jcas.readable import check_readable, open_to_read
 from jcas.recording.axes import Sizes, find_roles, spelled
 from jcas.recording.capture import Capture
 from jcas.recording.carriers import placed, places_of
-from jcas.recording.containers import arrays_in
-from jcas.recording.formats.memory import arrays_in_memory
+from jcas.recording.containers import numeric, variables_in
+from jcas.recording.formats.memory import variables_in_memory
 from jcas.recording.formats.sigmf_files import is_capture
 from jcas.recording.frame_sequence import FrameSequence
 from jcas.recording.lazy_array import LazyArray
 from jcas.recording.sent import divide, sent_sequence
 from jcas.recording.settings import Layout
-from jcas.recording.variables import choose, fitting_arrays, received_and_sent
+from jcas.recording.variables import (
+    choose,
+    fitting_arrays,
+    matching,
+    received_and_sent,
+    refuse_unread,
+)
 from jcas.recording.wifi.log import Log
 
 
@@ -32,7 +38,8 @@ class Source:
     ) -> None:
         self.path, self.layout, self.files = Path(str(layout.file)), layout, files
         self.notes: list[str] = []
-        self.arrays: list[LazyArray] = []
+        self.variables: list[LazyArray] = []
+        self.arrays: list[LazyArray] = []  # those of numbers
         self.sent: FrameSequence | None = None
         self._sent_step = 1
         self._held: tuple[tuple[int, bool], np.ndarray] | None = None
@@ -57,9 +64,12 @@ class Source:
         elif array is None and is_capture(self.path):
             self.received, sent = self._open_capture(), layout.sent
         else:
-            self.arrays = (
-                arrays_in(self.path, files) if array is None else arrays_in_memory(self.path, array)
+            self.variables = (
+                variables_in(self.path, files)
+                if array is None
+                else variables_in_memory(self.path, array)
             )
+            self.arrays = numeric(self.path, self.variables)
             self.received, sent = self._open_array()
         if not len(self.received):
             raise InputError(f"{self.path}: holds no whole frame. Record or export it again.")
@@ -116,12 +126,21 @@ class Source:
         if isinstance(self.received, Capture) and "JCAS_PLANNED_AT" not in os.environ:
             self.received.verify()
 
-    def array(self, reference: str) -> tuple[list[LazyArray], str | None]:
-        """The arrays of the file that a reference leads to, and the name that it gives."""
+    def array(self, reference: str, with_text: bool = False) -> tuple[list[LazyArray], str | None]:
+        """The arrays of the file that a reference leads to, and the name that it gives.
+
+        `with_text` gives arrays of text in their place, if no array of numbers can be meant.
+        """
         path, name = self.layout.locate(reference)
         if path == self.path and not self.arrays:
             check_readable(Path(reference))  # a capture has no variables that it could name
-        return self.arrays if path == self.path else arrays_in(path, self.files), name
+        variables = self.variables if path == self.path else variables_in(path, self.files)
+        meant = matching(variables, name) if name else variables
+        if not any(x.is_numeric for x in meant):
+            refuse_unread(variables, name)
+            if with_text and (texts := [x for x in meant if x.is_text]):
+                return texts, name
+        return self.arrays if path == self.path else numeric(path, variables), name
 
     def _open_capture(self) -> Capture:
         if self.layout.sent is None or self.layout.start_offset is None:
@@ -146,6 +165,8 @@ class Source:
             arrays = [x.as_complex() for x in arrays if x.dtype.kind in "iuf"]
             if not arrays:
                 raise InputError(f"{self.path}: holds no real array. Leave out --real.")
+        if name or not fitting_arrays(arrays, self._sizes):
+            refuse_unread(self.variables, name)
         if not sent and (pair := received_and_sent(arrays, name, self._sizes)):
             name, sent = pair
         array = choose(

@@ -20,7 +20,7 @@ def choose(arrays: list[LazyArray], name: str | None, sizes: Sizes | None, flag:
     plain = [array for array in fitting if not (array.parts or array.is_linked)]
     unreadable = [array for array in wholes if array.problem][:1]
     # If none fits, a lone matrix is still the one to complain about.
-    matrices = [array for array in wholes if sum(length > 2 for length in array.shape) > 1]
+    matrices = list(filter(_is_matrix, wholes))
     candidates = plain or fitting or unreadable or matrices or wholes
     if len(candidates) == 1:
         return candidates[0].checked()
@@ -28,6 +28,25 @@ def choose(arrays: list[LazyArray], name: str | None, sizes: Sizes | None, flag:
     are_real = sizes and all(array.dtype.kind in "iuf" for array in candidates)
     hint = "; name real and imaginary parts as REAL+IMAG" if are_real else ""
     raise InputError(f"{arrays[0].path}: holds several arrays: {listed}. Choose with {flag}{hint}.")
+
+
+def refuse_unread(variables: list[LazyArray], name: str | None) -> None:
+    """Say so if the variable that is meant is of a kind that is not read, such as a cell array."""
+    if name is not None:
+        meant = matching(variables, name)
+    else:
+        meant = [x for x in variables if x.is_numeric and (_is_matrix(x) or x.problem)]
+        meant += [x for x in variables if x.problem and x.shape and 0 not in x.shape]
+    if meant and not any(x.is_numeric or x.is_text for x in meant):
+        meant[0].checked()
+
+
+def matching(arrays: list[LazyArray], name: str) -> list[LazyArray]:
+    """Those of a full name, or else those whose last parts it gives in any letter case."""
+    wanted = name.strip("/").replace(".", "/")
+    exact = [array for array in arrays if array.name in (name, name.strip("/"), wanted)]
+    loose = [array for array in arrays if f"/{array.name}".lower().endswith(f"/{wanted}".lower())]
+    return _distinct(exact or loose)
 
 
 def fitting_arrays(arrays: list[LazyArray], sizes: Sizes) -> list[LazyArray]:
@@ -74,6 +93,10 @@ def nearest(arrays: list[LazyArray], to: LazyArray) -> list[LazyArray]:
     return [array for array in arrays if closeness(array) == best]
 
 
+def _is_matrix(array: LazyArray) -> bool:
+    return sum(length > 2 for length in array.shape) > 1
+
+
 def _wholes(arrays: list[LazyArray]) -> list[LazyArray]:
     parts = {part for array in arrays for part in array.parts}
     return _distinct([array for array in arrays if array.name not in parts])
@@ -90,9 +113,7 @@ def _distinct(arrays: list[LazyArray]) -> list[LazyArray]:
 def _named(arrays: list[LazyArray], name: str) -> LazyArray:
     """By its full name, by its last parts in any letter case, or as REAL+IMAG."""
     wanted = name.strip("/").replace(".", "/")
-    exact = [array for array in arrays if array.name in (name, name.strip("/"), wanted)]
-    loose = [array for array in arrays if f"/{array.name}".lower().endswith(f"/{wanted}".lower())]
-    if len(matches := _distinct(exact or loose)) == 1:
+    if len(matches := matching(arrays, name)) == 1:
         return matches[0]
     if matches:
         listed = ", ".join(array.name for array in matches[:8])

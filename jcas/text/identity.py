@@ -11,6 +11,7 @@ from jcas.text.table import Table
 BREAK_RATIO = 3
 # Without a column to bear it out, a jump must be this many times as fast as nearly all steps.
 LONE_JUMP_RATIO = 10
+AS_ID = "as id"
 FOUND_AS_ID = "as id (the motion breaks where it changes)"
 
 
@@ -70,8 +71,15 @@ def by_id(table: Table) -> np.ndarray:
         labels, last_rank = table.cells[column], headings[column].rank
         if any(labels) and not all(labels):
             raise table.error(labels.index(""), "has no id. Fill it in, or leave the row out.")
-        groups, table.used[column] = grouped(labels, groups), "as id"
+        groups, table.used[column] = grouped(labels, groups), AS_ID
     return groups
+
+
+def ids_of(table: Table, groups: np.ndarray) -> list[str]:
+    """Each group's id as it is first written. One that spans columns is joined by slashes."""
+    columns = sorted(x for x, how in table.used.items() if how in (AS_ID, FOUND_AS_ID))
+    columns = columns or named_ids(table)[:1]
+    return ["/".join(table.cells[x][rows[0]] for x in columns) for rows in rows_of(groups)]
 
 
 def rows_of(groups: np.ndarray) -> list[np.ndarray]:

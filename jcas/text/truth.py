@@ -1,6 +1,7 @@
 """A user's table of truth."""
 
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from jcas.text.identity import (
     Steps,
     by_id,
     find_separator,
+    ids_of,
     jump_remarks,
     named_ids,
     rows_of,
@@ -30,7 +32,7 @@ Stays = list[np.ndarray]  # of one target: the rows of each time that it is ther
 
 def read_truth_table(path: Path) -> Truth:
     """One trajectory. A missing velocity is the range's rate of fall, and a missing angle NaN."""
-    own_s, state, targets, _ = _read(path)
+    own_s, state, targets, *_ = _read(path)
     time_s = np.unique(own_s)
     return Truth(time_s, _resampled(path, own_s, state, targets, time_s, 0)[:, None])
 
@@ -42,7 +44,14 @@ def truth_at(
 
     A target is NaN more than `slack_s` outside its own rows. Targets are in the order of their ids.
     """
-    own_s, state, targets, origin = _read(path, transmitter_m)
+    return named_truth_at(path, time_s, slack_s, transmitter_m)[0]
+
+
+def named_truth_at(
+    path: Path, time_s: np.ndarray, slack_s: float, transmitter_m: Transmitter = None
+) -> tuple[np.ndarray, list[str]]:
+    """As `truth_at`, with the id of each target as the table writes it. It is empty without one."""
+    own_s, state, targets, origin, ids = _read(path, transmitter_m)
     if own_s.min() - slack_s > time_s[-1] or own_s.max() + slack_s < time_s[0]:
         own_s = _on_the_frames_clock(path, own_s, origin, time_s[0])
     state = _resampled(path, own_s, state, targets, time_s, slack_s)
@@ -52,7 +61,18 @@ def truth_at(
             f"{span_text(time_s[0], time_s[-1])}. Align the clocks with --first-time or --times"
             + ("." if origin is Origin.UNSTATED else ", or give the table's times their zone.")
         )
-    return state
+    is_seen = (_is_seen(own_s, stays, time_s, slack_s) for stays in targets)
+    return state, list(compress(ids, is_seen))
+
+
+def _frames_of(own_s: np.ndarray, time_s: np.ndarray, slack_s: float) -> slice:
+    """Those within a stay, given its own times."""
+    first = np.searchsorted(time_s, own_s[0] - slack_s)
+    return slice(first, np.searchsorted(time_s, own_s[-1] + slack_s, side="right"))
+
+
+def _is_seen(own_s: np.ndarray, stays: Stays, time_s: np.ndarray, slack_s: float) -> bool:
+    return any(len(time_s[_frames_of(own_s[rows], time_s, slack_s)]) for rows in stays)
 
 
 def _resampled(
@@ -64,12 +84,7 @@ def _resampled(
     slack_s: float,
 ) -> np.ndarray:
     """States (row, 3) at other times. A target that is there at none of them is left out."""
-
-    def frames(rows: np.ndarray) -> slice:
-        first = np.searchsorted(time_s, own_s[rows[0]] - slack_s)
-        return slice(first, np.searchsorted(time_s, own_s[rows[-1]] + slack_s, side="right"))
-
-    seen = [stays for stays in targets if any(len(time_s[frames(rows)]) for rows in stays)]
+    seen = [stays for stays in targets if _is_seen(own_s, stays, time_s, slack_s)]
     if len(seen) * len(time_s) > MAX_STATES:
         raise InputError(
             f"{path}: {len(seen)} targets in {len(time_s)} frames are over the limit of "
@@ -79,7 +94,7 @@ def _resampled(
     found = np.full((len(time_s), max(len(seen), 2), 3), np.nan)
     for target, stays in enumerate(seen):
         for rows in stays:
-            at = frames(rows)
+            at = _frames_of(own_s[rows], time_s, slack_s)
             columns = [np.interp(time_s[at], own_s[rows], x) for x in state[rows].T]
             found[at, target] = np.column_stack(columns)
     return found if len(targets) > 1 else found[:, 0]
@@ -104,11 +119,17 @@ def _on_the_frames_clock(
 
 def _read(
     path: Path, transmitter_m: Transmitter = None
-) -> tuple[np.ndarray, np.ndarray, list[Stays], Origin]:
-    """The time (row,) and state (row, 3), the rows of each target, and what time counts from."""
+) -> tuple[np.ndarray, np.ndarray, list[Stays], Origin, list[str]]:
+    """The time (row,) and state (row, 3), each target's rows, what time counts from, the ids."""
     table = Table.read(path, POLAR, CARTESIAN)
     time_s, origin = table.times()
     range_m, angle_deg = _column(table, "range_m"), _column(table, "angle_deg")
+    if (is_negative := range_m < 0).any():
+        raise table.error(
+            row := int(is_negative.argmax()),
+            f"range_m: {range_m[row]:g} is negative. Give the distance from the radio, or leave "
+            "the cell empty where it is unknown.",
+        )
     position_m = range_m[:, None]
     if "x_m" in table.columns:
         position_m = np.column_stack([_column(table, "x_m"), _column(table, "y_m")])
@@ -134,7 +155,7 @@ def _read(
     if (np.abs(angle_deg) > 90).any():
         remarks.append("Some angles lie beyond ±90°, but they should count from broadside.")
     table.report(remarks)
-    return time_s, state, targets, origin
+    return time_s, state, targets, origin, ids_of(table, groups)
 
 
 def _stays(rows: np.ndarray, state: np.ndarray) -> Stays:

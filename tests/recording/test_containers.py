@@ -61,7 +61,8 @@ def test_files_that_matlab_wrote_are_read_as_scipy_reads_them():
     for path in paths:
         with path.open("rb") as file:
             order = matlab.BYTE_ORDERS.get(file.read(128)[-4:])
-            for array in matlab.matlab_arrays(path, file, order) if order else ():
+            variables = matlab.matlab_arrays(path, file, order) if order else []
+            for array in (x for x in variables if x.is_numeric):
                 values, typed = (
                     scipy.io.loadmat(path, simplify_cells=True, mat_dtype=x) for x in (False, True)
                 )

@@ -13,7 +13,7 @@ from recording.savings import AXES, HOLE, TIME_S, H, assert_found, pair, track
 
 from jcas.errors import InputError
 from jcas.recording.containers import arrays_in
-from jcas.recording.formats.memory import arrays_in_memory
+from jcas.recording.formats.memory import variables_in_memory
 from jcas.recording.time_units import seconds_in
 
 
@@ -76,10 +76,12 @@ def test_every_mark_in_every_container(form):
         np.testing.assert_allclose(read("r.nc"), MEANT, atol=6e-4)
     np.testing.assert_array_equal(read(shutil.copy("r.nc", "r.h5")), read("r.nc"))
     with h5py.File("r.h5") as file:
-        np.testing.assert_array_equal(arrays_in_memory(Path(), file["h"])[0].read(), read("r.nc"))
+        np.testing.assert_array_equal(
+            variables_in_memory(Path(), file["h"])[0].read(), read("r.nc")
+        )
     for decodes in (False, True)[: 1 if form in ("as text", "in double precision") else 2]:
         with xr.open_dataset("r.nc", mask_and_scale=decodes) as dataset:
-            values = arrays_in_memory(Path(), dataset["h"])[0].read()
+            values = variables_in_memory(Path(), dataset["h"])[0].read()
         np.testing.assert_allclose(values, MEANT, atol=6e-4)
     assert_found(track("r.h5"))
 
@@ -116,7 +118,7 @@ def test_a_datasets_own_fill_counts_beside_its_attributes():
     np.testing.assert_array_equal(read("r.h5"), [1, np.nan, np.nan])
 
 
-def test_arrays_in_memory():
+def test_variables_in_memory():
     spoilt = np.where(HOLE, 500, H)
     compound = pair(spoilt).view([("re", float), ("im", float)])[..., 0]
     write_netcdf(*FORMS["_FillValue"])

@@ -66,7 +66,9 @@ def command(jcas_track):
     jcas_track.radio.write_text(json.dumps({"radio": RADIO.model_dump(), "gate": GATE}))
     np.save("r.npy", scene())
     table = pd.DataFrame(true_states().reshape(-1, 3), columns=ONE[1:4])
-    table.assign(time_s=TIME_S.repeat(2), id=[0, 1] * FRAMES).to_csv("truth.csv", index=False)
+    table.assign(time_s=TIME_S.repeat(2), id=["Ann", "P07"] * FRAMES).to_csv(
+        "truth.csv", index=False
+    )
     return jcas_track
 
 
@@ -149,9 +151,9 @@ def test_the_truth_gives_errors_by_target_gospa_and_switches(command, monkeypatc
         script.append([[*first, 5 if index < 9 else 7]] + [[*second, 2]] * (index >= 4))
     command("r.npy", "--method", scripted(script), "--truth", "truth.csv")
     for line in (
-        "Target 0, in 16 frames from 8 m at 0.0 s, is tracks 5, 7:",
+        "Target Ann, in 16 frames from 8 m at 0.0 s, is tracks 5, 7:",
         "  Range RMSE 0.3 m, bias +0.3 m, over 16 frames",
-        "Target 1, in 16 frames from 15 m at 0.0 s, is track 2:",
+        "Target P07, in 16 frames from 15 m at 0.0 s, is track 2:",
         "over 12 frames",
         f"GOSPA {(12 * 0.3 + 4 * (0.3**2 + 2) ** 0.5) / 16:.3g} m in the plane",
         "0.25 missed targets and 0 false reports a frame",
@@ -175,7 +177,7 @@ def test_the_radio_file_sets_gospas_cutoff(command):
 
 def test_a_truth_is_silent_outside_its_times(command):
     table = pd.read_csv("truth.csv")
-    table[table["time_s"] < TIME_S[8]].query("id == 0").to_csv("truth.csv", index=False)
+    table[table["time_s"] < TIME_S[8]].query("id == 'Ann'").to_csv("truth.csv", index=False)
     command("r.npy", "--method", "multi", "--truth", "truth.csv")
     assert "0 missed targets and 1 false reports" in command.printed
     assert "Identity" not in command.printed

@@ -31,6 +31,8 @@ from jcas.recording.packing import (
 NETCDF_MARKS = ("_Netcdf4Dimid", "_Netcdf4Coordinates")
 NETCDF_PREFIX = "_nc4_non_coord_"  # of a variable that has the name of another's dimension
 MATLAB_NON_NUMBERS = ("MATLAB_empty", "MATLAB_object_decode")
+OCTAVE_RANGE = ("base", "limit", "increment")
+MAX_RANGE_VALUES = 1e8
 
 
 def hdf5_arrays(path: Path, files: ExitStack, is_matlab: bool) -> Iterator[LazyArray]:
@@ -42,6 +44,8 @@ def hdf5_arrays(path: Path, files: ExitStack, is_matlab: bool) -> Iterator[LazyA
             yield LazyArray.of(path, member.name, nothing, problem=link_problem(member))
         elif isinstance(member.item, h5py.Dataset) and _holds_numbers(member.item):
             datasets[member.name.replace(NETCDF_PREFIX, "")] = member.item
+        elif isinstance(member.item, h5py.Dataset) and not _is_bare_dimension(member.item):
+            yield _other(path, member.name, member.item)
 
     records = _record_counts(list(datasets.values()))
     for name, dataset in datasets.items():
@@ -82,11 +86,47 @@ def attributes_of(dataset: h5py.Dataset) -> dict[str, Any]:
 def _holds_numbers(dataset: h5py.Dataset) -> bool:
     try:
         is_numeric = dataset.shape and LazyArray.of(Path(), "", dataset).is_numeric
-        kind, name = (text_of(dataset.attrs.get(key)) for key in ("MATLAB_class", "NAME"))
+        kind = text_of(dataset.attrs.get("MATLAB_class"))
     except (TypeError, ValueError):  # a type that NumPy lacks
         return False
     is_other = kind == "char" or any(key in dataset.attrs for key in MATLAB_NON_NUMBERS)
-    return bool(is_numeric) and not is_other and "a netCDF dimension but not" not in name
+    return bool(is_numeric) and not is_other and not _is_bare_dimension(dataset)
+
+
+def _is_bare_dimension(dataset: h5py.Dataset) -> bool:
+    with suppress(TypeError, ValueError):
+        return "a netCDF dimension but not" in text_of(dataset.attrs.get("NAME"))
+    return False
+
+
+def _other(path: Path, name: str, dataset: h5py.Dataset) -> LazyArray:
+    """A dataset that is no array of numbers as it stands."""
+    with suppress(TypeError, ValueError):  # a type that NumPy lacks
+        if dataset.shape == () and dataset.dtype.names == OCTAVE_RANGE:
+            return _octave_range(path, name, dataset)
+        if dataset.shape and h5py.check_string_dtype(dataset.dtype):
+            text = LazyArray.of(path, name, dataset, identity=dataset)
+            return replace(text, dtype=np.dtype("S"))
+        if dataset.shape and text_of(dataset.attrs.get("MATLAB_class")) == "cell":
+            shape = dataset.shape[::-1]
+            return LazyArray.unread(
+                path, name, f"a {' × '.join(map(str, shape))} cell array", shape
+            )
+    return LazyArray.unread(path, name, "of another type" if dataset.shape else "a single value")
+
+
+def _octave_range(path: Path, name: str, dataset: h5py.Dataset) -> LazyArray:
+    """Octave stores base:increment:limit as those three numbers."""
+    base, limit, increment = dataset[()].tolist()
+    steps = (limit - base) / increment if increment else 0
+    count = float(dataset.attrs.get("OCTAVE_RANGE_NELEM", np.floor(steps * (1 + 1e-15)) + 1))
+    if not 0 <= count <= MAX_RANGE_VALUES:
+        return LazyArray.unread(path, name, f"a range of {count:g} values")
+
+    def slicer(_axis: int, cut: slice) -> np.ndarray:
+        return base + increment * np.arange(*cut.indices(int(count)), dtype=float)
+
+    return LazyArray(path, name, (int(count),), np.dtype(float), slicer)
 
 
 def _is_netcdf(dataset: h5py.Dataset) -> bool:

@@ -36,13 +36,14 @@ STORED = {
 }
 MATRIX, COMPRESSED = 14, 15
 # The classes of array, which say what the values are.
-CELL, STRUCT = 1, 2
+CELL, STRUCT, OPAQUE = 1, 2, 17
+UNREAD = {CELL: "cell array", STRUCT: "struct array", 3: "object", 4: "character array"}
 CLASSES = dict(enumerate(["f8", "f4", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"], start=6))
 IS_COMPLEX = 0x800
 
 
 def matlab_arrays(path: Path, file: IO[bytes], order: str) -> list[LazyArray]:
-    """The numeric arrays, with those in single structs and cells, in MATLAB's own shapes."""
+    """The variables, with those in single structs and cells, in MATLAB's own shapes."""
     variables = list(_variables(path, file, order))
     _check_size(path, sum(size for _, _, size in variables))
     arrays: list[LazyArray] = []
@@ -55,7 +56,7 @@ def matlab_arrays(path: Path, file: IO[bytes], order: str) -> list[LazyArray]:
                 raise damaged(path, "a compressed variable ends early")
         body = memoryview(content)[TAG_BYTES * (kind == COMPRESSED) :]
         arrays += _arrays(path, body, order)
-    _check_size(path, sum(math.prod(array.shape) * array.dtype.itemsize for array in arrays))
+    _check_size(path, sum(math.prod(x.shape) * x.dtype.itemsize for x in arrays if x.is_numeric))
     return arrays
 
 
@@ -101,7 +102,9 @@ def _arrays(path: Path, body: memoryview, order: str, name: str = "") -> Iterato
     if (first := next(elements, None)) is None:  # an empty field
         return
     (flags,) = struct.unpack_from(f"{order}I", first[1])
-    if (array_class := flags & 0xFF) not in (CELL, STRUCT, *CLASSES):
+    if (array_class := flags & 0xFF) == OPAQUE:  # such as a datetime, whose name comes first
+        yield LazyArray.unread(path, name or _text(next(elements)[1]), "a MATLAB object")
+    if array_class not in (*UNREAD, *CLASSES):
         return
     shape = tuple(np.frombuffer(next(elements)[1], f"{order}i4").tolist())
     own_name = _text(next(elements)[1])
@@ -122,6 +125,9 @@ def _arrays(path: Path, body: memoryview, order: str, name: str = "") -> Iterato
         for index, (_, field) in enumerate(elements):
             field_name = _text(fields[index * width : (index + 1) * width])
             yield from _arrays(path, field, order, f"{name}/{field_name}")
+    else:
+        what = f"a {' × '.join(map(str, shape))} {UNREAD.get(array_class, 'array')}"
+        yield LazyArray.unread(path, name, what, shape if array_class in (CELL, STRUCT) else ())
 
 
 def _numbers(path: Path, name: str, parts: list[np.ndarray], dtype: np.dtype) -> LazyArray:

@@ -16,17 +16,17 @@ from jcas.recording.packing import (
     netcdf_fill,
     with_default_fill,
 )
-from jcas.recording.parts import with_joined_parts
 
 
-def arrays_in_memory(path: Path, source: Any) -> list[LazyArray]:
+def variables_in_memory(path: Path, source: Any) -> list[LazyArray]:
     """An array or the variables of an xarray Dataset, and coordinates, which may hold times."""
     named = dict(getattr(source, "data_vars", {"": source}))
     arrays = [_array(path, str(name), values) for name, values in named.items()]
     if not any(array.is_numeric for array in arrays):
         raise InputError(f"{path}: is not numeric. Pass an array of complex numbers.")
-    arrays += [_array(path, str(name), x) for name, x in getattr(source, "coords", {}).items()]
-    return with_joined_parts([array for array in arrays if array.is_numeric])
+    return arrays + [
+        _array(path, str(name), x) for name, x in getattr(source, "coords", {}).items()
+    ]
 
 
 def _array(path: Path, name: str, source: Any) -> LazyArray:
@@ -61,6 +61,8 @@ def _of_xarray(path: Path, name: str, source: Any) -> LazyArray:
     attributes = known_attributes(source.attrs, source.attrs.get)
     if values.size and hasattr(values.flat[0], "calendar"):  # dates that NumPy cannot hold
         values = (values - values.flat[0]).astype("m8[us]")
+    elif values.size and isinstance(values.flat[0], str):
+        values = values.astype(str)
     stored = LazyArray.of(path, name, values, axis_names=tuple(map(str, source.dims)))
     in_file = np.dtype(encoding.get("dtype", values.dtype))
     applied = {key: encoding[key] for key in SCALING if key in encoding}

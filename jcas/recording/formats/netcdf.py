@@ -26,4 +26,5 @@ def open_raw(path: Path, files: ExitStack) -> netCDF4.Dataset:
     """A file whose variables give their values as stored."""
     root = files.enter_context(netCDF4.Dataset(path.absolute()))
     root.set_auto_maskandscale(False)
+    root.set_auto_chartostring(False)
     return root

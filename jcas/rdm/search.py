@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jcas.rdm.frame import Frame, once_per_frame
+from jcas.rdm.frame import Frame, once_per_frame, shared_by_methods
 from jcas.rdm.grid import SAMPLES_PER_CELL, Axis
 from jcas.rdm.interpolation import interpolator
 from jcas.rdm.kernel import real_times_complex
@@ -21,7 +21,7 @@ class Peak(NamedTuple):
     on_edge: np.ndarray  # it is the first or last range bin of the transform's window
 
 
-@once_per_frame
+@shared_by_methods
 def fft_peak(frame: Frame) -> Peak:
     """The peak of the native RDM."""
     ranges, velocities = frame.grid.range, frame.grid.velocity
@@ -51,7 +51,7 @@ def czt_peak(
     return _czt_columns(frame).peak(start_m, step_m, bins)
 
 
-@once_per_frame
+@shared_by_methods
 def _czt_columns(frame: Frame) -> "_Columns":
     return _Columns.of(frame, frame.grid.velocity.czt_bins)
 

@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -94,12 +95,16 @@ def stages(cores: int) -> None:
 
 
 def methods(cores: int) -> None:
-    """Each on its own, with the making of its frames, since methods in one job share work."""
+    """One at a time on stored frames, since methods that run together share work."""
     cpu_s = {}
-    for name in ("kalman_czt", "gridless", "gridless_kalman", "gridless_smoother"):
-        cpu_s[name] = run_study(f"methods: [{name}]\nkeep_rdms: false", cores).stages["track"]
-        ratio = cpu_s[name] / cpu_s["kalman_czt"]
-        print(f"{name}: {cpu_s[name]:.1f} CPU s, {ratio:.2f} of kalman_czt")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("rdm", "kalman_czt", "gridless", "gridless_kalman", "gridless_smoother"):
+            Path(folder, "s.yaml").write_text(f"methods: [{name}]")
+            cpu_s[name] = run(Path(folder), cores, "--config", "study=s.yaml").stages["track"]
+            shutil.rmtree(Path(folder, "results/logs"))
+    del cpu_s["rdm"]  # which made the frames
+    for name, seconds in cpu_s.items():
+        print(f"{name}: {seconds:.1f} CPU s, {seconds / cpu_s['kalman_czt']:.2f} of kalman_czt")
 
 
 def scaling(cores: int) -> None:

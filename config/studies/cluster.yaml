@@ -1,5 +1,5 @@
 # A cluster-sized example: 8 × 4 × 3 points of 4000 trajectories.
-# snakemake --profile workflow/profiles/slurm --config study=cluster max_disk_gb=200
+# snakemake --profile workflow/profiles/slurm --config study=cluster
 trajectories: 4000
 keep_rdms: false
 sweep:

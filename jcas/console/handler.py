@@ -137,6 +137,8 @@ class Console(logging.Handler):
         elif text.startswith("Nothing to be done"):
             if not self._is_quiet:
                 print("Nothing to be done: all results are up to date.")
+        elif text.startswith("Trying to restart job"):
+            say("That job is tried again.")
         elif text.startswith(STOPPING):
             self._close_progress()
         else:

@@ -4,7 +4,6 @@ import os
 import shlex
 import shutil
 import sys
-import textwrap
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -13,6 +12,7 @@ from pathlib import Path
 from jcas.study.plan import PointPlan
 from jcas.study.run import Run
 
+WIDTH = 80
 # By the name of a task. A method's tracks go by its own name.
 PRODUCTS = {
     "paths": "paths",
@@ -58,15 +58,11 @@ class Wording:
             names = [*(x for x in PRODUCTS if x in count), *(x for x in count if x not in PRODUCTS)]
             items = [f"{PRODUCTS.get(name, name)} ({count[name]})" for name in names]
             if items := items + others.get(study, []):
-                line = f"{self._run.results.root / study}: {', '.join(items)}"
-                lines += textwrap.wrap(
-                    line,
-                    98,
-                    initial_indent="  ",
-                    subsequent_indent="    ",
-                    break_long_words=False,
-                    break_on_hyphens=False,
-                )
+                lines.append(f"  {self._run.results.root / study}:")
+                for item in [*(f" {item}," for item in items[:-1]), f" {items[-1]}"]:
+                    if len(lines[-1] + item) > WIDTH and not lines[-1].endswith(":"):
+                        lines.append("   ")
+                    lines[-1] += item
         return "\n".join(lines)
 
 

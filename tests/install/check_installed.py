@@ -27,8 +27,10 @@ def installed(request, environment, tmp_path_factory):
         wheels = tmp_path_factory.mktemp("wheels")
         subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", wheels, ROOT], check=True)
         (source,) = wheels.iterdir()
-    subprocess.run([*pip, "install", "-c", ROOT / "envs/requirements.txt", source], check=True)
-    variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    # The second installation reuses the first's dependencies. Only what is imported gets compiled.
+    pins = ROOT / "envs/requirements.txt"
+    subprocess.run([*pip, "install", "--no-compile", "-c", pins, source], check=True)
+    variables = {name: x for name, x in os.environ.items() if not name.startswith("PYTHON")}
     yield variables | {"PATH": f"{environment / 'bin'}{os.pathsep}{os.defpath}"}
     subprocess.run([*pip, "uninstall", "--yes", "jcas"], check=True)
 
@@ -51,12 +53,15 @@ def test_help_and_version(shell):
     assert str(ROOT) not in shell("python -c 'import jcas; print(jcas.__file__)'")
 
 
+@pytest.mark.parametrize("installed", ["wheel"], indirect=True)  # pip makes one from git, too
 def test_a_study_of_ones_own(shell, tmp_path):
     shell("jcas init 'my study.yaml'")
     study = tmp_path / "my study.yaml"
     text = study.read_text().replace("trajectories: 100", "trajectories: 5")
     study.write_text(re.sub(r"# methods: .*", "methods: [zp]", text))
-    assert "| ZP " in shell("jcas run 'my study.yaml' --cores 2 --results-dir out --keep-going")
+    output = shell("jcas run 'my study.yaml' --cores 2 --results-dir out --keep-going")
+    assert "| ZP " in output
+    assert len(output.splitlines()) <= 60
     assert (tmp_path / "out/my study/figures/scenario.pdf").exists()
     shell("jcas run 'my study.yaml' --results-dir out --report report.html")
     assert (tmp_path / "report.html").exists()

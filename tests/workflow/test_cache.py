@@ -13,8 +13,10 @@ from support import Project, batches_in
 
 import jcas
 from jcas.study import fingerprint
+from jcas.study.housekeeping import clean
 from jcas.study.loading import load_study
 from jcas.study.plan import Plan
+from jcas.study.run import Run
 
 LONGER = "trajectories: 100\nframes: 30\nmethods: [kalman]\n"
 SCORES = "results/tiny/metrics.nc"  # as a target, it spares a test the figures
@@ -160,11 +162,13 @@ def test_a_study_does_not_drop_the_rdms_that_another_keeps(finished):
     assert jcas.open_rdm(finished.results / "tiny").sizes["frame"] == 8
 
 
-def test_clean_deletes_what_no_study_needs(finished):
+def test_clean_deletes_what_no_study_needs(finished, monkeypatch):
     needed = set(finished.results.glob("cache/**/*.nc"))
     finished.write("other.yaml", (finished.folder / "tiny.yaml").read_text() + "snr_db: 3\n")
     finished.run("results/other/metrics.nc", study="other.yaml")
-    assert "Deleted 0 files" in finished.run("clean")
+    options = {"studies": ["tiny.yaml"], "results_dir": "results", "max_disk_gb": 1}
+    monkeypatch.chdir(finished.folder)
+    assert "Deleted 0 files" in clean(Run.configure(options, finished.folder))
     shutil.rmtree(finished.results / "other")
     finished.run("clean")
     assert set(finished.results.glob("cache/**/*.nc")) == needed
@@ -187,7 +191,7 @@ def unbroken(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("unbroken"))
     project.write("tiny.yaml", LONGER)
     project.run(SCORES)
-    return metrics(project)
+    return project
 
 
 @pytest.mark.xdist_group("kill")
@@ -202,6 +206,8 @@ def unbroken(tmp_path_factory):
 )
 def test_resuming_after_a_kill_gives_the_results_of_an_unbroken_run(fresh, unbroken, moment, kill):
     fresh.write("tiny.yaml", LONGER)
+    for folder in ("cache/extras", "cache/trajectories"):  # the kill comes later than these
+        shutil.copytree(unbroken.results / folder, fresh.results / folder)
     process = subprocess.Popen(
         fresh.command(SCORES), cwd=fresh.folder, start_new_session=True, stderr=subprocess.DEVNULL
     )
@@ -219,7 +225,7 @@ def test_resuming_after_a_kill_gives_the_results_of_an_unbroken_run(fresh, unbro
         assert f"{shlex.join(fresh.command(SCORES))} --unlock" in output
     fresh.run("--unlock")
     fresh.run(SCORES)
-    xr.testing.assert_identical(metrics(fresh), unbroken)
+    xr.testing.assert_identical(metrics(fresh), metrics(unbroken))
 
 
 def test_touch_marks_only_current_results(finished):

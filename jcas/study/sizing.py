@@ -56,7 +56,7 @@ def is_worth_storing_antennas(study: Study) -> bool:
 
 
 def job_count(study: Study) -> int:
-    """One job for the frames of each batch, and one for each method on them."""
+    """The most there can be: one for the frames of each batch, and one for each method on them."""
     return math.ceil(study.trajectories / batch_size(study)) * (1 + len(study.methods))
 
 

@@ -78,7 +78,7 @@ class Recording:
         self.grid = self.receiver.grid(radio, self.gate, self._used)
         self._weighted = self.grid.weights > 0
 
-        probed = ((index, self._raw(index)) for index in probes)
+        probed = ((index, self._raw(index)) for index in probes[::2])
         clocks = self._clocks = Timekeeping(self.receiver, self._schedule, probed)
         self.angles, notes = angles_of(self._layout, radio, clocks.has_jumps)
         self.notes += [*clocks.notes(), *notes]

@@ -1,5 +1,7 @@
 """What a recording's clocks need, as a few frames show it, and the alignment that follows."""
 
+import logging
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -10,6 +12,8 @@ from jcas.receiver.settings import Receiver
 from jcas.receiver.wander import excerpt, symptoms
 from jcas.recording.schedule import Schedule
 
+HUM_FRAMES, HUM_SHARE = 4, 0.2  # before it is worth a word: noise passes for it now and then
+
 
 class Timekeeping:
     """From probes: frames' numbers, each with its channels (antenna, symbol, subcarrier)."""
@@ -19,24 +23,30 @@ class Timekeeping:
     ) -> None:
         self._sync, self._schedule = receiver.sync, schedule
         self._direct_cells = receiver.direct_cells(schedule.radio)
-        parts = {index: excerpt(channels) for index, channels in probes}
-        seen = [symptoms(x, schedule.offsets(index)) for index, x in list(parts.items())[::2]]
+        seen = [symptoms(excerpt(x), schedule.offsets(index)) for index, x in probes]
         self._can_lock, self.wanders, has_jumps, self._by_antenna = (
             np.mean(seen, axis=0) > (0.5, 0.5, 0, 0.5)
         ).tolist()
         self.has_jumps = has_jumps and (self._sync != "none" or self.wanders)
-        frames = [(x, schedule.symbol_times_s(index)) for index, x in parts.items()]
-        self._hum_hz = [] if self._sync == "none" else hum_lines(frames)
 
     def aligned(self, frames: Iterable[np.ndarray], is_calibrated: bool) -> Iterator[np.ndarray]:
         """The channels of all frames, in their order."""
+        if self._sync == "none":
+            yield from frames
+            return
         aligner = Aligner(self._direct_cells, is_calibrated, by_antenna=self._by_antenna)
+        hums, told = Counter[int](), set[int]()
         for index, channels in enumerate(frames):
-            if self._sync != "none":
-                channels = aligner.align(channels, self._schedule.offsets(index))
-            if self._hum_hz and channels.any():
-                channels = without_hum(channels, self._schedule.symbol_times_s(index), self._hum_hz)
-            yield channels
+            channels = aligner.align(channels, self._schedule.offsets(index))
+            time_s = self._schedule.symbol_times_s(index)
+            for line_hz in (lines_hz := hum_lines(channels, time_s)):
+                hums[line_hz] += 1
+                if line_hz not in told and hums[line_hz] >= max(HUM_FRAMES, HUM_SHARE * index):
+                    told.add(line_hz)
+                    logging.getLogger("jcas").warning(
+                        f"Mains hum at ±{line_hz} Hz is removed from the frames that have it."
+                    )
+            yield without_hum(channels, time_s, lines_hz) if lines_hz else channels
 
     def notes(self) -> Iterator[str]:
         if self._sync == "none":
@@ -59,6 +69,3 @@ class Timekeeping:
             yield "Symbols are aligned, and range counts from the direct path."
         if self._by_antenna:
             yield "Each antenna's gain wanders on its own, and is aligned on its own."
-        if self._hum_hz:
-            listed = " and ".join(f"±{line_hz}" for line_hz in self._hum_hz)
-            yield f"Mains hum at {listed} Hz is removed, with what moves at that Doppler."

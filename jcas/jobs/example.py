@@ -7,7 +7,7 @@ import numpy as np
 
 from jcas.jobs.track import made_anew
 from jcas.scene.truth import Truth
-from jcas.storage.frames import read_frames, write_frames
+from jcas.storage.frames import copy_first_frame, write_frames
 from jcas.storage.truth import read_truth
 
 
@@ -17,6 +17,6 @@ def main(task: str, source: str, output: str) -> None:
     if "engine" in parameters:
         truth = read_truth(Path(source))
         frame = next(made_anew(parameters, Truth(truth.time_s, truth.state[:, :1]), range(1)))
-    else:
-        frame = next(read_frames(Path(source), items=slice(1)))
-    write_frames(Path(output), [frame], np.array([frame.time_s]), range(1), parameters)
+        write_frames(Path(output), [frame], np.array([frame.time_s]), range(1), parameters)
+    else:  # the file has the radio and the gate as they were worked out
+        copy_first_frame(Path(source), Path(output))

@@ -54,9 +54,8 @@ class Absorption:
         )
         spanning = np.stack([*gains, static * self.rates]).reshape(-1, static.size)
         basis, triangle = np.linalg.qr(spanning.T)
-        self.basis = (basis * np.sign(triangle.diagonal())).T.reshape(
-            -1, *static.shape
-        )  # s, then u
+        basis *= np.sign(triangle.diagonal())
+        self.basis = basis.T.reshape(-1, *static.shape)  # s, then u
         self.absorbed = np.append(np.ones(len(gains)), 0.5)  # of an echo's power along each
         self.least_noise = ROUNDING * np.mean(np.abs(static[:, self.used]).astype(float) ** 2)
         self._kept = np.maximum(1 - self._scan(self.basis).sum(axis=0), LEAST_KEPT)

@@ -14,6 +14,7 @@ LINES_HZ = (100, 120, 200, 240)
 NEIGHBOURS = (-3.5, -2.5, 2.5, 3.5)  # in cells
 MIN_CELLS = 5  # nearer to zero, a line cannot be told from what moves slowly
 ABOVE_NEIGHBOURS = 2.2
+LEAST_SHARE = 0.01  # of all that moves at any range: less may be a mover's sidelobes
 ALIKE = 0.2  # the least power of a line's weaker side, over its stronger one's
 
 
@@ -33,7 +34,10 @@ def hum_lines(channels: np.ndarray, time_s: np.ndarray) -> list[int]:
     weaker = power.min(axis=0)  # (line, neighbour, range)
     beside = np.median(weaker[:, 1:].max(axis=-1), axis=1)
     is_alike = weaker[:, 0] > ALIKE * power[:, :, 0].max(axis=(0, 2))[:, None]
-    is_hum = (weaker[:, 0] * is_alike).max(axis=1) > ABOVE_NEIGHBOURS * beside
+    profiles = fft.ifft(moving, 2 * channels.shape[-1])
+    strongest = np.sum(np.abs(profiles).astype(float) ** 2, axis=(0, 1)).max() * count / 4
+    least = np.maximum(ABOVE_NEIGHBOURS * beside, LEAST_SHARE * strongest)
+    is_hum = (weaker[:, 0] * is_alike).max(axis=1) > least
     return np.array(lines_hz)[is_hum].tolist()
 
 

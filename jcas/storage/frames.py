@@ -53,14 +53,7 @@ def read_frames(
 ) -> Iterator[Frame]:
     """The frames of some of a file's trajectories, with those extras that are asked for."""
     with opened(path, "rdms") as dataset:
-        parameters = parameters_of(dataset)
-        radio = Radio(**parameters["radio"])
-        plain = Grid.covering(Gate(**parameters["gate"]), radio)
-        grid = Grid(
-            plain.range.weighted(dataset["subcarrier_weight"][:]),
-            plain.velocity.weighted(dataset["symbol_weight"][:], bool(dataset["rdm"].mean_removed)),
-            dataset[PATTERN][:].tobytes() if PATTERN in dataset.variables else b"",
-        )
+        radio, grid = _radio_and_grid(dataset)
         snapshots = int(dataset["covariance"].snapshots)
         for index, time_s in enumerate(dataset["time_s"][:]):
             rdm, covariance, angle_rad = (
@@ -69,6 +62,26 @@ def read_frames(
             own = _with_own_symbols(dataset, index, grid)
             frame = Frame(radio, own, time_s, rdm[:, 0], covariance, snapshots, angle_rad[:, 0])
             yield frame.holding({name: dataset[name][index, items] for name in extras})
+
+
+def copy_first_frame(source: Path, path: Path) -> None:
+    """Of the first trajectory, without its extras."""
+    with opened(source, "rdms") as dataset:
+        parameters, (_, grid) = parameters_of(dataset), _radio_and_grid(dataset)
+    frame = next(read_frames(source, items=slice(1)))
+    write_frames(path, [frame], np.array([frame.time_s]), range(1), parameters, grid)
+
+
+def _radio_and_grid(dataset: Dataset) -> tuple[Radio, Grid]:
+    parameters = parameters_of(dataset)
+    radio = Radio(**parameters["radio"])
+    plain = Grid.covering(Gate(**parameters["gate"]), radio)
+    grid = Grid(
+        plain.range.weighted(dataset["subcarrier_weight"][:]),
+        plain.velocity.weighted(dataset["symbol_weight"][:], bool(dataset["rdm"].mean_removed)),
+        dataset[PATTERN][:].tobytes() if PATTERN in dataset.variables else b"",
+    )
+    return radio, grid
 
 
 def _write_own_symbols(dataset: Dataset, index: int, grid: Grid) -> None:

@@ -126,6 +126,13 @@ def test_mains_hum_is_removed_and_a_mover_at_its_doppler_is_not():
     np.testing.assert_allclose(result["velocity_mps"], velocity_mps, atol=0.03)
 
 
+def test_a_clear_movers_sidelobes_are_not_taken_for_hum():
+    channels = link(RADIO, 30, [mover := (4, -1, 20)], noise=0.03)
+    results = track(channels, sync="none"), track(with_clocks(channels))
+    perfect, aligned = (rms(errors(x, *mover)["velocity_mps"]) for x in results)
+    assert aligned < 1.5 * perfect
+
+
 @pytest.mark.parametrize("noise", [1e-3, 3])
 @pytest.mark.parametrize("static", [[], [DIRECT, *REFLECTIONS]])
 @pytest.mark.parametrize("movers", [[], [(8, 3.3, 30)], [(8, 3.3, 30), (9, -1, 25)]])

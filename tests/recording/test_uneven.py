@@ -10,7 +10,7 @@ import jcas
 from jcas.harness.registry import REGISTRY
 from jcas.recording.radio_file import load_radio
 from jcas.recording.reader import open_recording
-from jcas.storage.frames import read_frames, write_frames
+from jcas.storage.frames import copy_first_frame, read_frames, write_frames
 
 RADIO = {"carrier_hz": 24e9, "bandwidth_hz": 250e6, "subcarriers": 48, "symbols": 40}
 RADIO |= {"antennas": 1, "symbol_period_s": 5e-4}
@@ -92,7 +92,9 @@ def test_stored_frames_keep_their_own_symbols(tmp_path, is_stamped):
         made, stored = list(recording.frames()), tmp_path / "rdms.nc"
         parameters = {key: getattr(recording, key).model_dump() for key in ("radio", "gate")}
         write_frames(stored, made, recording.time_s, range(1), parameters, recording.grid)
-    for one, other in zip(made, read_frames(stored), strict=True):
+    copy_first_frame(stored, first := tmp_path / "first.nc")
+    read = [*read_frames(stored), *read_frames(first)]
+    for one, other in zip([*made, made[0]], read, strict=True):
         np.testing.assert_allclose(one.grid.weights, other.grid.weights)
         np.testing.assert_array_equal(one.grid.velocity.offsets, other.grid.velocity.offsets)
 

@@ -32,6 +32,7 @@ ROUNDING = 1e-13  # of the static channel's power, in single precision
 class Echo(NamedTuple):
     signature: np.ndarray  # (antenna, subcarrier)
     tone: np.ndarray  # (symbol,), less its mean
+    frequency: float  # of the tone, in rad a symbol period
     mean: complex  # of the tone, which is taken for part of the static channel
     kept: float  # the share of its power that aligning leaves
 
@@ -85,7 +86,7 @@ class Absorption:
         overlaps = np.abs(np.tensordot(self.basis.conj(), signature / np.linalg.norm(signature)))
         mean = np.exp(1j * frequency * self.offsets).mean()
         mean /= np.sqrt(len(tone) * max(1 - abs(mean) ** 2, 0.5))
-        return Echo(signature, tone, mean, 1 - float(self.absorbed @ overlaps**2)), noise
+        return Echo(signature, tone, frequency, mean, 1 - float(self.absorbed @ overlaps**2)), noise
 
     def mended(
         self, residual: np.ndarray, echoes: list[Echo], noise: float, generator: Generator

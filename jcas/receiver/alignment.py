@@ -16,6 +16,8 @@ from jcas.receiver.direct_path import direct_delay
 
 MIN_SYMBOLS = 4
 MAX_ECHOES = 8
+# Without an angle, echoes so close in Doppler are taken for a body's. Its strongest few will do.
+PARTS, BODY_CELLS = 3, 4
 STRAY = 10  # times the median misfit: such a symbol is another sender's, or was hit by one
 ALIKE = 0.5  # the least squared correlation of a static channel with the last frame's
 # The delay is handed from frame to frame, and would drift. It is led gently back.
@@ -86,6 +88,8 @@ class Aligner:
             echo, noise = absorption.strongest_echo(channels - expected)
             if echo is None or len(echoes) == MAX_ECHOES:
                 break
+            if not absorption.is_plane_wave and _parts_near(echo, echoes, offsets) >= PARTS:
+                break
             echoes.append(echo)
             expected += echo.channels * filled
         mended = absorption.mended(channels - expected, echoes, noise, self._generator)
@@ -112,6 +116,11 @@ class Aligner:
         error = (direct_delay(static) - lag - self._direct_cells + length / 2) % length - length / 2
         reach = np.inf if last is None else ANCHOR_REACH_CELLS
         return lag + np.clip(error, -reach, reach) / min(self._frames + 1, ANCHOR_FRAMES)
+
+
+def _parts_near(echo: Echo, echoes: list[Echo], offsets: np.ndarray) -> int:
+    reach = 2 * np.pi * BODY_CELLS / np.ptp(offsets)
+    return sum(abs(x.frequency - echo.frequency) < reach for x in echoes)
 
 
 def locked(

@@ -35,7 +35,7 @@ class Coordinate(NamedTuple):
     bank: Bank
     noise_scale: np.ndarray  # (track,): the factor on the value's reported variance
     scatters: np.ndarray  # (REMEMBERED, 2, track), the latest first
-    drift: np.ndarray  # (track,): the variance that the next prediction adds to the value
+    drift: np.ndarray  # (2, track): what the next prediction adds to their variances
     used: Reading  # the last one, as the filters took it
 
     @classmethod
@@ -45,7 +45,7 @@ class Coordinate(NamedTuple):
         reading = reading._replace(variance=reading.variance + scatter)
         bank = Bank.starting(kind.least_jerk, prior(kind, reading))
         scatters = np.repeat(scatter[None], REMEMBERED, axis=0)
-        return cls(bank, np.ones(tracks), scatters, np.zeros(tracks), reading)
+        return cls(bank, np.ones(tracks), scatters, np.zeros((2, tracks)), reading)
 
     @property
     def least_scatter(self) -> np.ndarray:
@@ -77,7 +77,9 @@ class Coordinate(NamedTuple):
 
         learnt = 1 + LEARNING_RATE * (np.minimum(nis, MAX_NIS) - TOLERATED)
         noise_scale = np.maximum(1, self.noise_scale * np.where(seen, learnt, 1))
-        drift = WANDER * np.maximum(0, noise_scale - 4) * np.where(seen, reported, 0)
+        wander = WANDER * np.maximum(0, noise_scale - 4) * np.where(seen, reported, 0)
+        # A body's Doppler spreads when it turns or stops, which hides that from the models.
+        drift = np.stack([wander, np.where(seen, scatter[RATE], 0)])
         used = Reading(measured, np.stack([variance, rate_variance]))
         return Coordinate(bank, noise_scale, scatters, drift, used)
 

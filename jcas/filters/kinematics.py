@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 VALUE, RATE = range(2)
+HIDDEN_ACCELERATION = 2  # m/s², as of a walker who stops: the most that `drift` can stand for
 
 
 class Gaussian(NamedTuple):
@@ -24,14 +25,15 @@ def advance(rows: np.ndarray, step_s: float) -> np.ndarray:
 
 
 def predict(belief: Gaussian, step_s: float, jerk: np.ndarray, drift: np.ndarray) -> Gaussian:
-    """Move on in time. `jerk` is a power density, and `drift` a variance added to the value."""
+    """Move on in time. `jerk` is a power density, and `drift` adds to the first two variances."""
     covariance = advance(advance(belief.covariance, step_s).swapaxes(0, 1), step_s)
     order = np.array([2, 1, 0])
     powers, factorials = order[:, None] + order + 1, np.array([2, 1, 1])
     covariance += np.multiply.outer(
         step_s**powers / powers / np.outer(factorials, factorials), jerk
     )
-    covariance[VALUE, VALUE] += drift
+    covariance[VALUE, VALUE] += drift[VALUE]
+    covariance[RATE, RATE] += np.minimum(drift[RATE], (HIDDEN_ACCELERATION * step_s) ** 2)
     return Gaussian(advance(belief.mean, step_s), covariance)
 
 

@@ -66,7 +66,7 @@ def _smoothed(steps: list[Step], traces: list[Trace], kind: Kind) -> list[Gaussi
         belief = look_back(filtered[k], predicted[k], later[-1], step_s)
         # A track learns nothing from the next one. Before a track there is only what comes later.
         belief = where(steps[k + 1].restarted | ~steps[k + 1].tracked, filtered[k], belief)
-        earlier = predict(later[-1], -step_s, -jerks[k + 1], np.zeros(len(jerks[k])))
+        earlier = predict(later[-1], -step_s, -jerks[k + 1], np.zeros(2))
         later.append(where(steps[k].tracked, belief, earlier))
     return later[::-1]
 

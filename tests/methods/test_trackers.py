@@ -19,7 +19,7 @@ TRANSITION = np.array([[1, STEP_S, STEP_S**2 / 2], [0, 1, STEP_S], [0, 0, 1]])
 PRIOR = Gaussian(np.zeros((3, 1)), np.eye(3)[..., None])
 MEASURED = np.cumsum(np.random.default_rng(0).normal(0, 0.1, (25, 2)), axis=0)
 VARIANCES = np.array([0.04, 0.01])
-NO_DRIFT = np.zeros(1)
+NO_DRIFT = np.zeros((2, 1))
 
 
 def filterpy_filter(jerk):

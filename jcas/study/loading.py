@@ -172,8 +172,9 @@ def _swept(file: KeyedFile, key: str, texts: Any) -> list[Any]:
 
 def _with_ranges(file: KeyedFile, key: str, texts: Any) -> list[Any]:
     """A swept key's list, with each range written out."""
-    if key.startswith("options."):  # of no declared type, so 16:9 may be meant as text
-        kind: type | None = float if isinstance(texts, str) and texts.count(":") != 1 else None
+    if key.startswith("options."):  # of no declared type, so 16:9 or 12:30:00 may be meant as text
+        is_text = not isinstance(texts, str) or texts.count(":") == 1 or re.search(r":0\d", texts)
+        kind: type | None = None if is_text else float
     else:
         info = fields_of(Study).get(key)
         kind = number_kind(info.annotation) if info and not key.endswith("first_time_s") else None

@@ -63,3 +63,9 @@ def test_decimal_steps_leave_no_dust(first, step, steps):
     hundredths = first + step * np.arange(steps + 1)
     text = f"{first / 100}:{step / 100}:{hundredths[-1] / 100}"
     assert list(map(float, expand(text, "x", 100))) == list(hundredths / 100)
+
+
+def test_an_option_that_is_a_time_of_day_stays_text(load, tmp_path):
+    (tmp_path / "m.py").write_text("def track(frames, start, *, at): ...")
+    sweep = load("methods: [m.py]\nsweep: {options.at: 12:30:00}")
+    assert sweep.values == {"options.at": ["12:30:00"]}

@@ -37,6 +37,7 @@ NONE_SEEN = "No false alarm seen: its 95 % upper limit"
 EXACTLY_ZERO = "On the lower edge: exactly 0"
 NO_SCORE = "No method has this score here"
 Styles = dict[str, dict[str, Any]]  # by method
+FAR_ABOVE = 100  # a further bound so far above all methods would only flatten their curves
 
 
 def against_frame(results: StudyResults, drawing: Drawing) -> Figure:
@@ -219,8 +220,11 @@ def _draw_quantity(
     if has_zeros:
         panel.plot([], [], " ", label=EXACTLY_ZERO)
 
+    highest = np.fmax.reduce(metrics[quantity.variable].values, axis=None)
     for reference in quantity.references:
         for name, curve, style in reference_curves(parts, reference):
+            if (curve > FAR_ABOVE * highest).all() and reference != quantity.references[0]:
+                continue
             keep(panel, {name: curve})
             shown = _positive(curve) if quantity.is_logarithmic else curve
             if is_number and len(x) > 1:

@@ -36,7 +36,7 @@ DETECTION_THEORY = "Theory: one frame, whole array's gain"
 def _limits(name: str, unit: str) -> tuple[Reference, ...]:
     return (
         Reference(f"{name}_crb_{unit}", CRB),
-        Reference(f"{name}_leakage_{unit}", "Leakage floor", "-."),
+        Reference(f"{name}_leakage_{unit}", "ICI floor", "-."),
         Reference(f"{name}_quantisation_{unit}", "Native quantisation", ":"),
     )
 

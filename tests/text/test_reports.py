@@ -50,4 +50,4 @@ def test_before_a_studys_first_job():
     assert done.returncode == 0, done.stdout
     for column in ("height", "frame", "speed"):
         assert done.stdout.count(f"Ignored '{column}'") == 1
-        assert done.stdout.index(f"Ignored '{column}'") < done.stdout.index("Job stats")
+        assert done.stdout.index(f"Ignored '{column}'") < done.stdout.index("To compute")

@@ -117,7 +117,8 @@ def default(cores: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         print(f"The default run: {run(Path(folder), cores)}")
         print(f"A second run: {run(Path(folder), cores).wall_s:.1f} s")
-        print(f"Redrawing on one core: {run(Path(folder), 1, 'figures').wall_s:.1f} s")
+        for used in (cores, 1):
+            print(f"Redrawing, --cores {used}: {run(Path(folder), used, 'figures').wall_s:.1f} s")
 
 
 def cluster(cores: int) -> None:

@@ -38,7 +38,7 @@ def test_the_array_leaves_nothing_behind_and_a_new_method_alone_is_computed(fres
 
 
 def test_own_methods_get_what_they_ask_for_and_the_waveform_is_stored_only_in_passing(fresh):
-    of_maps, of_channels = examples("docs/own-method.md")[1:3]
+    of_maps, of_channels = examples("docs/own-method.md")[:2]
     fresh.write("of_maps.py", of_maps)
     fresh.write("of_channels.py", of_channels)
     methods = "[rdm, gridless, of_maps.py, of_channels.py]\nengine: waveform"

@@ -8,12 +8,13 @@ from jcas import InputError
 from jcas.harness.registry import find_method
 
 
-def test_the_tutorial(fresh):
+def test_a_method_in_a_folder_of_its_own(fresh):
     (fresh.folder / "lab/helper").mkdir(parents=True)
-    fresh.write("lab/alpha_beta.py", "import helper.part\n" + examples("docs/own-method.md")[0])
+    fresh.write("lab/alpha_beta.py", "import helper.part\n" + examples("docs/tutorial.md")[1])
     fresh.write("lab/helper/__init__.py", "")
     fresh.write("lab/helper/part.py", "")
-    fresh.write("lab/mine.yaml", examples("docs/own-method.md", "yaml")[0])
+    study = "trajectories: 20\nmethods: [gridless, alpha_beta.py]\n"
+    fresh.write("lab/mine.yaml", study + "sweep: {options.gain: [0.05, 0.5]}")
     assert "Alpha-beta" in fresh.run(study="lab/mine.yaml")
 
     rows = fresh.summary("mine").query("start == 'estimated'")

@@ -1,12 +1,16 @@
 """The paper's study at full size, as a user runs it."""
 
 import json
+import os
 import re
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
-from support import Project, batches_in, examples
+from support import ROOT, Project, batches_in, examples
 
 import jcas
 
@@ -125,3 +129,20 @@ def test_the_bound_study_reuses_the_papers_frames_and_meets_its_targets(project)
     assert coverage.shape == (3, 3)
     assert ((coverage >= 0.90) & (coverage <= 0.98)).all(axis=None)
     assert rows.loc["kalman_czt"].range_coverage < 0.1
+
+
+def test_the_tutorial_runs_as_written_and_makes_its_pictures(project):
+    """Here, because its first step is the paper's study. A block that begins `# NAME` is a file."""
+    page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
+        if block.startswith("# "):
+            project.write(block.split()[1], block)
+            continue
+        command = {"sh": ["sh", "-ec"], "python": [sys.executable, "-c"]}[language]
+        subprocess.run([*command, block], cwd=project.folder, env=environment, check=True)
+
+    for source in [*re.findall(r'\(pictures/\S+ "(.*)"\)', page), "worst.png"]:
+        assert (project.folder / source).exists()
+    gospa_m = project.summary("drones").groupby("method")["gospa_m"].first()
+    assert gospa_m["multi_kalman"] < gospa_m["cfar_kalman"]

@@ -17,7 +17,7 @@ from jcas.engines.waveform import Moment, capture
 from jcas.harness.comparison import compare
 from jcas.harness.registry import find_method
 from jcas.harness.running import run
-from jcas.harness.tracks import Tracks
+from jcas.harness.tracks import Tracks, as_columns
 from jcas.radio import Gate, Radio
 from jcas.rdm.frame import Frame
 from jcas.receiver.chain import gated_rdm, receive
@@ -26,6 +26,7 @@ from jcas.scene.randomness import Stream, generators
 from jcas.scene.trajectories import PathSource
 from jcas.scene.truth import Truth
 from jcas.study.schema import Study
+from jcas.text import truth as truth_tables
 
 ROOT = Path(__file__).parents[1]
 
@@ -92,7 +93,7 @@ def track(name, frames, start=None, study=None):
     """A method's tracks from one start."""
     method, study = find_method(name), study or Study()
     settings = {key: getattr(study, key) for key in method.keys}
-    tracks = Tracks.gather(run(method.module, frames, [start], settings))
+    tracks = gathered(run(method.module, frames, [start], settings))
     return Tracks(**{name: x[0] if np.ndim(x) else x for name, x in vars(tracks).items()})
 
 
@@ -166,3 +167,19 @@ def public_data(name):
     if not path.exists():
         pytest.skip(f"needs the public data file {name}; set JCAS_TEST_DATA to its folder")
     return path
+
+
+def truth_at(*arguments, **options):
+    return truth_tables.named_truth_at(*arguments, **options)[0]
+
+
+def read_truth_table(path):
+    """A table's truth at its own times, as one trajectory."""
+    own_s, state, targets, *_ = truth_tables._read(path)
+    time_s = np.unique(own_s)
+    return Truth(time_s, truth_tables._resampled(path, own_s, state, targets, time_s, 0)[:, None])
+
+
+def gathered(estimates):
+    """Tracks from each frame's estimates by start."""
+    return Tracks.of([list(map(as_columns, frame)) for frame in estimates])

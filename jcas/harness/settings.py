@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
+from jcas.harness.textbook_settings import Cfar, Subspace
 from jcas.parameters import Parameters
-from jcas.textbook.settings import Cfar, Subspace
 
 
 class KalmanNoise(Parameters):

@@ -1,6 +1,6 @@
 """A method's estimates, gathered over frames."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -54,12 +54,6 @@ class Tracks:
         arrays = {name: x for name, x in vars(self).items() if isinstance(x, np.ndarray)}
         first: dict[str, Any] = {name: x[:, :, :1].copy() for name, x in arrays.items()}
         return replace(self, **first)
-
-    @classmethod
-    def gather(cls, estimates: Iterable[Sequence[Estimate | Targets]]) -> "Tracks":
-        """From each frame's estimates by start."""
-        # Copied as they come: a method may go on to overwrite its arrays.
-        return cls.of([list(map(as_columns, frame)) for frame in estimates])
 
     @classmethod
     def joined(cls, parts: Sequence["Tracks"]) -> "Tracks":

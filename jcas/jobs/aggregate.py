@@ -14,13 +14,13 @@ from jcas.metrics.link import theoretical_bit_error_rate
 from jcas.metrics.scoreboard import Scoreboard
 from jcas.metrics.scores import frame_mean
 from jcas.metrics.tally import Tally
-from jcas.metrics.theory import Theory
 from jcas.storage.layout import Results
 from jcas.storage.metrics import write_example, write_metrics, write_summary, write_timings
 from jcas.storage.netcdf import opened, parameters_of
 from jcas.storage.tracks import read_tracks
 from jcas.storage.truth import read_truth
 from jcas.study.schema import Study
+from jcas.study.theory import Theory
 
 
 def main(plan_path: str, root: str) -> None:

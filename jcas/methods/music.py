@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from jcas.harness.interface import Targets
+from jcas.harness.textbook_settings import Subspace
 from jcas.rdm.frame import Frame
 from jcas.textbook.music import music
-from jcas.textbook.settings import Subspace
 from jcas.textbook.subspace import subspace_targets, warned_of_gaps
 
 NEEDS = "antenna_rdms"

@@ -4,24 +4,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from jcas.radio import Radio
 from jcas.rdm.grid import Axis, Grid
-from jcas.rdm.kernel import curvature
 from jcas.rdm.response import response
 
 
-def peak_variance(peak_snr: np.ndarray | float, radio: Radio) -> np.ndarray:
+def pattern_variance(peak_snr: np.ndarray | float, grid: Grid) -> np.ndarray:
     """(..., 2): range in m² and velocity in m²/s², from the SNR at the peak of the RDM.
 
-    For a tone of unknown phase the variance is 1 / (2·SNR·|D''(0)|) cells².
+    For a tone of unknown phase the variance is 1 / (2·SNR·|D''(0)|) cells², where D is the response
+    of the elements that the grid uses. It must have no window.
     """
-    range_m2 = radio.range_cell_m**2 / curvature(radio.subcarriers)
-    velocity_m2ps2 = radio.velocity_cell_mps**2 / curvature(radio.symbols)
-    return np.multiply.outer(0.5 / peak_snr, [range_m2, velocity_m2ps2])
-
-
-def pattern_variance(peak_snr: np.ndarray | float, grid: Grid) -> np.ndarray:
-    """As `peak_variance`, for the elements that a grid without a window uses."""
     cells = np.array([axis.cell for axis in grid.axes])
     return np.multiply.outer(0.5 / peak_snr, np.linalg.inv(curvatures(grid)).diagonal() * cells**2)
 

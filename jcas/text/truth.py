@@ -8,7 +8,7 @@ import numpy as np
 
 from jcas.errors import InputError
 from jcas.radio import Transmitter
-from jcas.scene.truth import RANGE, VELOCITY, Truth, polar_state
+from jcas.scene.truth import RANGE, VELOCITY, polar_state
 from jcas.text.clock import DAY_S, HOUR_S, Origin, is_dated, span_text
 from jcas.text.header import Wanted
 from jcas.text.identity import (
@@ -30,27 +30,15 @@ MAX_STATES = 20_000_000  # frames times targets
 Stays = list[np.ndarray]  # of one target: the rows of each time that it is there, in time order
 
 
-def read_truth_table(path: Path) -> Truth:
-    """One trajectory. A missing velocity is the range's rate of fall, and a missing angle NaN."""
-    own_s, state, targets, *_ = _read(path)
-    time_s = np.unique(own_s)
-    return Truth(time_s, _resampled(path, own_s, state, targets, time_s, 0)[:, None])
-
-
-def truth_at(
-    path: Path, time_s: np.ndarray, slack_s: float, transmitter_m: Transmitter = None
-) -> np.ndarray:
-    """A table's truth at these times: (frame, 3), or (frame, target, 3) if it has several targets.
-
-    A target is NaN more than `slack_s` outside its own rows. Targets are in the order of their ids.
-    """
-    return named_truth_at(path, time_s, slack_s, transmitter_m)[0]
-
-
 def named_truth_at(
     path: Path, time_s: np.ndarray, slack_s: float, transmitter_m: Transmitter = None
 ) -> tuple[np.ndarray, list[str]]:
-    """As `truth_at`, with the id of each target as the table writes it. It is empty without one."""
+    """A table's truth at these times, (frame, 3) or (frame, target, 3), and its targets' ids.
+
+    A target is NaN more than `slack_s` outside its own rows. A missing velocity is the range's rate
+    of fall, and a missing angle NaN. Targets are in the order of their ids, which are empty if the
+    table has none.
+    """
     own_s, state, targets, origin, ids = _read(path, transmitter_m)
     if own_s.min() - slack_s > time_s[-1] or own_s.max() + slack_s < time_s[0]:
         own_s = _on_the_frames_clock(path, own_s, origin, time_s[0])

@@ -9,12 +9,12 @@ from jcas.echoes.detection import squared
 from jcas.echoes.strongest import maps_of
 from jcas.errors import InputError
 from jcas.harness.interface import Targets
+from jcas.harness.textbook_settings import Cfar
 from jcas.rdm.frame import Frame, shared_by_methods
 from jcas.rdm.grid import GUARD_SAMPLES, SAMPLES_PER_CELL, Axis, Grid
 from jcas.rdm.kernel import centred
 from jcas.textbook.detections import Detections, as_targets
 from jcas.textbook.lobes import lobes
-from jcas.textbook.settings import Cfar
 from jcas.textbook.threshold import Threshold, factor, redundancy, usual_alarm
 from jcas.textbook.window import windowed, windowed_grid
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from support import SMALL, array_channels
 
-from jcas.metrics.theory import JOINT_BOUNDS, Theory
 from jcas.study.schema import Study
+from jcas.study.theory import JOINT_BOUNDS, Theory
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import chi2
+from support import gathered
 
 from jcas import Estimate, Radio, Targets
 from jcas.harness.tracks import Tracks
@@ -26,9 +27,7 @@ A, B, GHOST, NOBODY = np.array([[40.0, 5, 0], [60, -5, 0.5], [20, 15, -0.5], [np
 def tracks_of(state, **fields):
     """From arrays (frame, trajectory, slot, ...)."""
     frames = range(len(state))
-    return Tracks.gather(
-        [Targets(state[n], **{k: x[n] for k, x in fields.items()})] for n in frames
-    )
+    return gathered([Targets(state[n], **{k: x[n] for k, x in fields.items()})] for n in frames)
 
 
 def metrics_of(tracks, truth, radio=RADIO, settling=0, gospa=None):
@@ -226,7 +225,7 @@ def test_a_method_without_a_detector_has_no_detection_scores_among_several_targe
     truth = np.tile([A, B], (3, 2, 1, 1))
     scores = ("detection_probability", "false_alarms_per_frame", "missed_share")
     for detected in (None, np.ones(2, bool)):
-        tracks = Tracks.gather([Estimate(frame[:, 0], detected=detected)] for frame in truth)
+        tracks = gathered([Estimate(frame[:, 0], detected=detected)] for frame in truth)
         metrics = metrics_of(tracks, truth)
         assert [np.isnan(metrics[name]) for name in scores] == [detected is None] * 3
 

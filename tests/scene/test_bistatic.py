@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import array_channels
+from support import array_channels, truth_at
 
 import jcas
 from jcas.association.bodies import Body, body_distance
@@ -14,7 +14,6 @@ from jcas.harness.tracks import Tracks
 from jcas.metrics.scoreboard import Scoreboard
 from jcas.radio import Radio
 from jcas.scene.truth import polar_state, position
-from jcas.text.truth import truth_at
 
 TRANSMITTER = (-12, 5)  # 13 m away
 RADIO = {

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import SMALL, public_data
+from support import SMALL, public_data, truth_at
 
 from jcas import InputError
 from jcas.scene.population import draw_truth
@@ -13,7 +13,6 @@ from jcas.storage.simulated import write_recording
 from jcas.storage.truth import read_truth, write_truth
 from jcas.study.loading import load_study
 from jcas.study.plan import Plan
-from jcas.text.truth import truth_at
 
 REPLAY = "scene: {paths: table}\ntrajectory: {file: walks.csv, base_station_m: [0, -10]}\n"
 

@@ -11,7 +11,6 @@ from jcas.errors import InputError
 from jcas.harness.registry import find_method
 from jcas.metrics.bounds import bound_variances
 from jcas.metrics.pair_bound import pair_loss
-from jcas.metrics.theory import Theory
 from jcas.recording.mask import read_mask
 from jcas.recording.radio_file import load_radio
 from jcas.recording.reader import open_recording
@@ -19,6 +18,7 @@ from jcas.storage.simulated import write_recording
 from jcas.study.drawing import one_trajectory
 from jcas.study.loading import load_study
 from jcas.study.plan import Plan
+from jcas.study.theory import Theory
 
 TILE = np.array([[1, 0, 0, 1], [0, 1, 0, 1], [0, 1, 1, 0]], bool)
 MASK = np.tile(TILE, (5, 6))

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from support import truth_at
 
 from jcas import InputError
-from jcas.text.truth import truth_at
 
 NAN = np.nan
 

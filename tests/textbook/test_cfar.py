@@ -8,12 +8,12 @@ from support import ARRAY, SMALL, array_channels, array_frame, complex_noise, rm
 
 from jcas.engines.setup import Setup
 from jcas.errors import InputError
+from jcas.harness.textbook_settings import Cfar
 from jcas.radio import Gate
 from jcas.receiver.chain import gated_rdm
 from jcas.receiver.settings import Receiver
 from jcas.scene.truth import Truth
 from jcas.textbook.cfar import cfar_targets
-from jcas.textbook.settings import Cfar
 from jcas.textbook.threshold import Threshold, factor, redundancy
 from jcas.textbook.window import windowed, windowed_grid
 

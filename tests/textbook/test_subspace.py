@@ -7,7 +7,7 @@ from support import ARRAY, SMALL, array_channels, array_frame, complex_noise, rm
 from jcas.engines.setup import Setup
 from jcas.errors import InputError
 from jcas.radio import Gate
-from jcas.rdm.accuracy import peak_variance
+from jcas.rdm.accuracy import pattern_variance
 from jcas.receiver.chain import gated_rdm
 from jcas.receiver.settings import Receiver
 from jcas.scene.truth import Truth
@@ -62,7 +62,7 @@ def test_a_quarter_of_a_cell_is_resolved(estimator):
 @both
 def test_a_lone_echo_is_within_twice_the_bound(estimator):
     found = estimate(frame_with([[30, 3, 0.2]], 40, snr_db=-20), estimator)
-    bound = np.sqrt(peak_variance(0.01 * 4 * 2048 * 259, Setup().radio))
+    bound = np.sqrt(pattern_variance(0.01 * 4 * 2048 * 259, Setup().grid))
     assert (rms(found.state[:, 0, :2] - [30, 3], axis=0) < 2 * bound).all()
 
 

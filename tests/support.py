@@ -26,7 +26,7 @@ from jcas.scene.randomness import Stream, generators
 from jcas.scene.trajectories import PathSource
 from jcas.scene.truth import Truth
 from jcas.study.schema import Study
-from jcas.text import truth as truth_tables
+from jcas.text.truth import named_truth_at
 
 ROOT = Path(__file__).parents[1]
 
@@ -170,14 +170,7 @@ def public_data(name):
 
 
 def truth_at(*arguments, **options):
-    return truth_tables.named_truth_at(*arguments, **options)[0]
-
-
-def read_truth_table(path):
-    """A table's truth at its own times, as one trajectory."""
-    own_s, state, targets, *_ = truth_tables._read(path)
-    time_s = np.unique(own_s)
-    return Truth(time_s, truth_tables._resampled(path, own_s, state, targets, time_s, 0)[:, None])
+    return named_truth_at(*arguments, **options)[0]
 
 
 def gathered(estimates):

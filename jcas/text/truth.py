@@ -8,7 +8,7 @@ import numpy as np
 
 from jcas.errors import InputError
 from jcas.radio import Transmitter
-from jcas.scene.truth import RANGE, VELOCITY, polar_state
+from jcas.scene.truth import RANGE, VELOCITY, Truth, polar_state
 from jcas.text.clock import DAY_S, HOUR_S, Origin, is_dated, span_text
 from jcas.text.header import Wanted
 from jcas.text.identity import (
@@ -28,6 +28,13 @@ CARTESIAN = Wanted(("time_s", "x_m", "y_m"), (), ("range_rate_mps", "id"))
 MAX_STATES = 20_000_000  # frames times targets
 
 Stays = list[np.ndarray]  # of one target: the rows of each time that it is there, in time order
+
+
+def read_truth_table(path: Path) -> Truth:
+    """A table's truth at its own times, as one trajectory."""
+    own_s, state, targets, *_ = _read(path)
+    time_s = np.unique(own_s)
+    return Truth(time_s, _resampled(path, own_s, state, targets, time_s, 0)[:, None])
 
 
 def named_truth_at(

@@ -1,8 +1,8 @@
 import pytest
-from support import read_truth_table
 
 from jcas.text.paths import read_paths
 from jcas.text.stamps import read_stamps
+from jcas.text.truth import read_truth_table
 
 
 @pytest.fixture

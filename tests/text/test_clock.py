@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import read_truth_table, truth_at
+from support import truth_at
 
 from jcas import InputError
 from jcas.recording.radio_file import RadioFile
 from jcas.text.clock import parse_stamp
 from jcas.text.keyed import KeyedFile
+from jcas.text.truth import read_truth_table
 
 NOON_S = datetime(2025, 1, 31, 12, tzinfo=UTC).timestamp()
 ZONES = st.integers(-48, 56).map(lambda quarters: timezone(timedelta(minutes=15 * quarters)))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from jcas.receiver.alignment import locked
-from jcas.receiver.clocks import TINY, phase_rates, static_part
+from jcas.receiver.clocks import TINY, phase_rates
 from jcas.receiver.tones import best_frequency, doppler_spectrum
 
 MIN_SYMBOLS, MAX_SYMBOLS, MAX_SUBCARRIERS, MAX_ANTENNAS = 14, 256, 128, 4  # more only cost time
@@ -66,10 +66,13 @@ def _clock_parts(channels: np.ndarray, static: np.ndarray, offsets: np.ndarray) 
     """(2, symbol): the parts along the static channel, and along its slope with delay."""
     filled = np.asarray(channels.any(axis=0))
     slope = static * phase_rates(static.shape[1]) / np.pi
-    parts = np.einsum("kmn,pkn->pmn", channels, np.stack([static, slope]).conj())
-    if (filled != filled[0]).any():  # symbols differ in their subcarriers
-        parts -= static_part(parts, filled)[:, None] * filled
-    series = parts.sum(axis=-1) / np.sqrt(np.mean(filled @ np.sum(np.abs(static) ** 2, axis=0)))
+    shapes = np.stack([static, slope]).conj()
+    # Symbols may differ in their subcarriers, and so in how much of each part a steady one has.
+    energy, coupling = np.einsum("mn,pn->pm", filled, np.sum(shapes * static, axis=1))
+    along, across = np.einsum("kmn,pkn->pm", channels, shapes)
+    gain = along / np.maximum(energy.real, TINY)
+    series = np.stack([gain * energy.real.mean(), across - gain * coupling])
+    series /= np.sqrt(energy.real.mean())
     spectrum = np.abs(doppler_spectrum(series[:1], offsets)[0])
     if not (peak := spectrum.argmax()):
         return series

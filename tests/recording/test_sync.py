@@ -141,6 +141,13 @@ def test_steady_clocks_draw_no_warning(caplog, movers, static, noise):
     assert "wanders" not in caplog.text
 
 
+def test_a_lone_mover_with_missing_values_draws_no_warning(caplog):
+    channels = link(RADIO, 3, [(8, 3.3, 30)], [], 1e-3)
+    channels[..., 3:5, 10:40] = np.nan
+    track(channels, sync="none")
+    assert "wanders" not in caplog.text
+
+
 def test_wandering_clocks_and_a_missing_static_channel_draw_warnings(caplog):
     track(with_clocks(link(RADIO, 3, [(8, 1, 30)])), sync="none")
     assert "Pass --sync static" in caplog.text

@@ -5,6 +5,7 @@ import pytest
 from support import complex_noise, rms
 
 import jcas
+from jcas.receiver.wander import symptoms
 
 SIZES = {"subcarriers": 64, "symbols": 64, "antennas": 3}
 RADIO = jcas.Radio(carrier_hz=5.8e9, bandwidth_hz=20e6, symbol_period_s=1e-3, **SIZES)
@@ -141,11 +142,11 @@ def test_steady_clocks_draw_no_warning(caplog, movers, static, noise):
     assert "wanders" not in caplog.text
 
 
-def test_a_lone_mover_with_missing_values_draws_no_warning(caplog):
-    channels = link(RADIO, 3, [(8, 3.3, 30)], [], 1e-3)
-    channels[..., 3:5, 10:40] = np.nan
-    track(channels, sync="none")
-    assert "wanders" not in caplog.text
+def test_a_lone_mover_with_missing_values_is_no_wandering_clock():
+    channels = np.exp(1j * (0.6 * np.arange(16)[:, None] - 0.7 * np.arange(64)))
+    channels = channels + 0.05 * complex_noise(1, 16, 64)
+    channels[:, 3:5, 10:40] = 0
+    assert not symptoms(channels).wanders
 
 
 def test_wandering_clocks_and_a_missing_static_channel_draw_warnings(caplog):

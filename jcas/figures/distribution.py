@@ -28,7 +28,7 @@ MARKERS_A_CURVE = 8
 
 
 def error_distribution(results: StudyResults, drawing: Drawing) -> Figure:
-    """A panel for each point. A curve ends below 1 by the share of targets that were missed."""
+    """A panel for each point. Of several targets, a curve ends below 1 by the share missed."""
     (name,) = drawing.quantities
     metrics = results.metrics[[f"cdf_{name}"]].sel(start=drawing.start)
     if "targets" in results.swept:
@@ -41,7 +41,8 @@ def error_distribution(results: StudyResults, drawing: Drawing) -> Figure:
         _draw(panel, metrics.sel(facet), f"cdf_{name}", method_styles(results.labels))
     label_rows(panels, "Share of targets within it")
     panels[0].set_ylim(SHARE_LIMITS)
-    add_title(figure, f"After settling, {drawing.start} start. Missed targets keep a curve below 1")
+    misses = ". Missed targets keep a curve below 1" * results.outline.has_several
+    add_title(figure, f"After settling, {drawing.start} start{misses}")
     shared_legend(figure, panels)
     return figure
 

@@ -43,6 +43,8 @@ UNITS = {
 def key_unit(key: str) -> tuple[str, float]:
     if key.endswith("spacing_hz"):
         return "kHz", 1e3
+    if key.endswith("offset_hz"):
+        return "Hz", 1
     return UNITS.get(key.rpartition("_")[2], ("", 1))
 
 

@@ -51,10 +51,13 @@ def _timing_problems(study: Study) -> Iterator[Problem]:
     echoes = 0 if study.beyond_prefix else radio.delay_samples(study.gate.range_m[1])
     needed = math.ceil(round(echoes + sum(spans.values()), 6))
     if any(spans.values()) and needed > radio.cyclic_prefix:
+        room_m = math.floor(radio.prefix_range_m - sum(spans.values()) * radio.range_cell_m)
+        helps = not study.beyond_prefix and room_m > study.gate.range_m[0]
         yield (
             f"impairments.{max(spans, key=spans.__getitem__)}",
             f"the timing errors and the gate need a cyclic prefix of {needed} samples, and it has "
-            f"{radio.cyclic_prefix}. Lower it, narrow the gate, or lengthen the prefix.",
+            f"{radio.cyclic_prefix}. Lower it, or "
+            + (f"end gate.range_m at {room_m} m." if helps else "lengthen the prefix."),
         )
 
 

@@ -17,7 +17,7 @@ from jcas.harness.settings import MethodSettings
 from jcas.radio import Radio
 from jcas.rdm.frame import Frame
 from jcas.receiver.settings import Beams
-from jcas.recording.radio_file import RadioFile, load_radio, warn_of_idle_keys
+from jcas.recording.radio_file import RadioFile, load_radio, warn_of_idle_keys, why_radio_is_needed
 from jcas.recording.reader import open_recording
 from jcas.study.drawing import one_trajectory
 from jcas.study.loading import study_from_keys
@@ -72,6 +72,7 @@ def track(
     Args:
         source: A simulation, an array of channel matrices, or the path of a recording.
         radio: For a recording: a `Radio`, a dictionary of its keys, or the path of a radio file.
+            An Atheros or Nexmon log needs none.
         method: A method's name, the path of its file, or a function. That is either a generator
             `track(frames, start)`, or takes one frame and returns its `Estimate` or `Targets`.
         keys: Further keys of a radio file, such as `gate={"range_m": (0, 10)}`.
@@ -91,8 +92,6 @@ def track(
             x.holding({n: x.extras[n] for n in extras if n in x.extras}) for x in source.frames
         )
         return _with_warnings(Tracking(chosen, settings, frames, len(source.frames)))
-    if radio is None and "nr" not in keys:
-        raise InputError("jcas.track: a recording needs its radio. Pass a Radio or a radio file.")
 
     is_file = isinstance(source, str | os.PathLike)
     path = Path(radio) if isinstance(radio, str | os.PathLike) else None
@@ -101,6 +100,8 @@ def track(
         "recording.file": str(source) if is_file else "array"
     }
     given.build(RadioFile, overrides)
+    if radio is None and "nr" not in keys and (reason := why_radio_is_needed(overrides)):
+        raise InputError(f"jcas.track: {reason}. Pass a Radio or a radio file.")
     recorded, notes = load_radio(path, overrides, chosen, "jcas.track")
     warn_of_idle_keys(given, recorded, chosen, "jcas.track")
     with open_recording(recorded, None if is_file else source) as recording:  # type: ignore[arg-type]

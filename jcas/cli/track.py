@@ -45,7 +45,12 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "file", type=Path, help=".npy, .npz, MATLAB, HDF5, netCDF, SigMF or a Wi-Fi log"
     )
-    parser.add_argument("--radio", type=Path, required=True, metavar="YAML", help="the radio file")
+    parser.add_argument(
+        "--radio",
+        type=Path,
+        metavar="YAML",
+        help="the radio file; Atheros and Nexmon logs need none",
+    )
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="OUT", help=".csv or .nc"
     )
@@ -67,7 +72,7 @@ def declare(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from jcas.cli.track_report import track_recording
     from jcas.harness.registry import find_method
-    from jcas.recording.radio_file import RadioFile, load_radio
+    from jcas.recording.radio_file import RadioFile, load_radio, why_radio_is_needed
     from jcas.text.keyed import KeyedFile
 
     overrides: dict[str, Any] = {"recording.file": str(options.file)}
@@ -77,9 +82,11 @@ def execute(options: Namespace) -> None:
             given = KeyedFile.of(flag, {key: text})
             overrides |= given.typed_values(RadioFile)
             given.build(RadioFile, overrides)
+    if options.radio is None and (reason := why_radio_is_needed(overrides)):
+        raise InputError(f"{options.file}: {reason}. Pass --radio with a radio file.")
     settings, notes = load_radio(options.radio, overrides, find_method(options.method))
 
-    inputs = [options.radio, *settings.recording.paths()]
+    inputs = [*filter(None, [options.radio]), *settings.recording.paths()]
     _check_output(options.output, (".csv", ".nc"), inputs)
     if options.plot:
         _check_output(options.plot, (".png", ".pdf", ".svg"), inputs)

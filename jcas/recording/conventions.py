@@ -5,10 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
-from jcas.receiver.clocks import static_part
+from jcas.receiver.alignment import locked
+from jcas.receiver.clocks import phase_rates, static_part
+from jcas.receiver.direct_path import direct_delay
 
 PADDING = 16
 SIGNIFICANT = 30  # times the noise in one bin
+STEP = 3  # in power, over the usual step between neighbouring subcarriers
+MAX_ANTENNAS = 4  # more only cost time
 
 
 def order_by_guards(used: np.ndarray) -> str | None:
@@ -28,6 +32,36 @@ def strongest_spectrum(channels: np.ndarray, removes_mean: bool) -> np.ndarray:
         first = (first - static_part(first[None], filled)) * filled
     doppler = fft.fft(first, axis=0)[int(removes_mean) :]
     return doppler[np.abs(fft.ifft(doppler, 2 * doppler.shape[1])).max(axis=1).argmax()]
+
+
+def aligned_spectrum(channels: np.ndarray, from_direct_path: bool) -> np.ndarray:
+    """(subcarrier,): the strongest mover's, once the symbols are aligned to the static channel."""
+    channels = channels[:MAX_ANTENNAS, channels[0].any(axis=1)]
+    if channels.shape[1] < 4:
+        return np.zeros(channels.shape[2], complex)
+    channels, static, _ = locked(channels / np.abs(channels).max(), np.any(channels, axis=0))
+    lag = direct_delay(static) if from_direct_path else 0
+    return strongest_spectrum(channels, True) * np.exp(1j * lag * phase_rates(static.shape[1]))
+
+
+def steps_mid_band(channels: np.ndarray) -> bool:
+    """Whether the symbols break off mid-way, and run on smoothly from the band's end to its start.
+
+    Each symbol is taken on its own, so its phase, delay and gain do not matter.
+    """
+    length, used = channels.shape[-1], np.flatnonzero(channels.any(axis=(0, 1)))
+    middle = np.searchsorted(used, (length + 1) // 2) - 1
+    if not 0 < middle < len(used) - 2:
+        return False
+    values = channels[:MAX_ANTENNAS, :, used].astype(complex)
+    following, gaps = np.roll(values, -1, axis=-1), np.diff(used, append=used[0] + length)
+    is_near = gaps == gaps.min()
+    slope = np.angle(np.vecdot(values[..., is_near], following[..., is_near]).sum(axis=0))
+    predicted = values * np.exp(1j * np.outer(slope, gaps / gaps.min()))
+    steps = np.sum(np.abs(following - predicted) ** 2, axis=(0, 1))
+    return bool(
+        steps[middle] > STEP * max(steps[-1], np.median(steps), 1e-9 * np.vdot(values, values).real)
+    )
 
 
 def fits_better_swapped(spectra: Sequence[np.ndarray]) -> bool:

@@ -11,10 +11,13 @@ MARGIN_CELLS = 1.5  # a search reaches past its gate, and must not meet an alias
 INDOORS = Gate(range_m=(0, 30), velocity_mps=(-4, 4))  # the default for a Wi-Fi log
 
 
-def fitted_gate(settings: Recorded, radio: Radio, used: np.ndarray) -> Gate:
+def fitted_gate(
+    settings: Recorded, radio: Radio, used: np.ndarray, period_advice: str = ""
+) -> Gate:
     """The settings' gate, with a default span cut to what is unambiguous, and any other checked.
 
-    `used` marks the (symbol, subcarrier) that the recording fills.
+    `used` marks the (symbol, subcarrier) that the recording fills. `period_advice` ends a refusal
+    of the velocities, since their scale rests on the symbols' period.
     """
     file = settings.recording.file
     if min(used.any(axis=0).sum(), used.any(axis=1).sum()) < 4:
@@ -42,12 +45,13 @@ def fitted_gate(settings: Recorded, radio: Radio, used: np.ndarray) -> Gate:
 
     # An alias is found by its flank, half a cell before its peak.
     for key, problem in gate_problems(radio, gate, (range_cells + 0.5, velocity_cells + 0.5)):
-        raise InputError(f"{file}: {key}: {problem}")
+        advice = period_advice if key == "gate.velocity_mps" else ""
+        raise InputError(f"{file}: {key}: {problem} {advice}".rstrip())
     cell_mps = radio.velocity_cell_mps
     if settings.receiver.clutter == "mean" and max(map(abs, velocity_mps)) < cell_mps / 2:
         raise InputError(
             f"{file}: gate.velocity_mps: lies within half a cell of {cell_mps:.3g} m/s from zero, "
             "where clutter removal leaves little. Check the radio's carrier_hz and "
-            "symbol_period_s, widen the gate, or pass --clutter none."
+            f"symbol_period_s, widen the gate, or pass --clutter none. {period_advice}".rstrip()
         )
     return gate

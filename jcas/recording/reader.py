@@ -22,7 +22,7 @@ from jcas.recording.antennas import angles_of, corrections, empty_antenna_warnin
 from jcas.recording.capture import Capture
 from jcas.recording.carriers import places_of
 from jcas.recording.gating import fitted_gate
-from jcas.recording.schedule import are_enough, schedule_of
+from jcas.recording.schedule import are_enough, period_advice, schedule_of
 from jcas.recording.settings import Recorded
 from jcas.recording.source import Source
 from jcas.recording.timekeeping import Timekeeping
@@ -74,7 +74,7 @@ class Recording:
         for index in probes if radio.antennas > 1 else ():
             self.notes += self._newly_empty(index, self._raw(index))
         self._keep_what_senses(settings)
-        self.gate = fitted_gate(settings, radio, self._used)
+        self.gate = fitted_gate(settings, radio, self._used, period_advice(source, radio))
         self.grid = self.receiver.grid(radio, self.gate, self._used)
         self._weighted = self.grid.weights > 0
 
@@ -82,8 +82,20 @@ class Recording:
         clocks = self._clocks = Timekeeping(self.receiver, self._schedule, probed)
         self.angles, notes = angles_of(self._layout, radio, clocks.has_jumps)
         self.notes += [*clocks.notes(), *notes]
-        if not (clocks.wanders or self.receiver.sync != "none" or source.log or self._layout.real):
-            self._check_conventions(probes)
+        has_positions = radio.antennas > 1 and self.angles.are_known
+        if has_positions and self.receiver.sync == "static" and not radio.transmitter_m:
+            self.notes.append(
+                "x_m and y_m take that range for a distance, which is right only for a monostatic "
+                "radio aligned on its leakage. If the transmitter stands apart, give "
+                "radio.transmitter_m."
+            )
+        if not (source.log or self._layout.real):
+            if self.receiver.sync != "none":
+                self.notes += self._doubts_when_aligned(probes[::2])
+            elif not clocks.wanders:
+                self._check_conventions(probes)
+        if self._layout.conjugate is None and not self._layout.real:
+            self.notes.append("The phase is taken to fall with delay, as in OFDM; see --conjugate.")
 
     def frames(self, extras: Collection[str] = ()) -> Iterator[Frame]:
         self._source.verify()
@@ -229,10 +241,7 @@ class Recording:
         spectra = [conventions.strongest_spectrum(self._raw(x), removes_mean) for x in probes]
         if not (spectra := [spectrum for spectrum in spectra if spectrum.any()]):
             return
-        is_capture = isinstance(self._source.received, Capture)
-        may_be_swapped = self._layout.order == "auto" and not is_capture
-        may_be_swapped &= self._source.places is None
-        if may_be_swapped and conventions.fits_better_swapped(spectra):
+        if self._may_be_swapped() and conventions.fits_better_swapped(spectra):
             raise InputError(
                 f"{file}: its echo fits better with the band's halves swapped. Say which order the "
                 "subcarriers are in: --order fft or --order ascending."
@@ -248,7 +257,36 @@ class Recording:
                     "which aliases there. Then pass --no-conjugate, and widen gate.range_m to "
                     "follow it or pass --window hann to keep its sidelobes out."
                 )
-            self.notes.append("The phase is taken to fall with delay, as in OFDM; see --conjugate.")
+
+    def _doubts_when_aligned(self, probes: list[int]) -> Iterator[str]:
+        """Only warnings, as a real card's filters or a blocked direct path give the same signs."""
+        may_be_swapped, is_relative = self._may_be_swapped(), self.receiver.sync == "static"
+        if not may_be_swapped and self._layout.conjugate is not None:
+            return
+        steps, spectra = [], []
+        for channels in map(self._raw, probes):
+            steps.append(may_be_swapped and conventions.steps_mid_band(channels))
+            spectra.append(conventions.aligned_spectrum(channels, is_relative))
+        spectra = [spectrum for spectrum in spectra if spectrum.any()]
+        span_m = np.add(self.gate.range_m, self._layout.range_offset_m)
+        span_cells = (span_m - is_relative * self.radio.direct_range_m) / self.radio.range_cell_m
+        if np.mean(steps) > 0.5 or (may_be_swapped and conventions.fits_better_swapped(spectra)):
+            yield (
+                "Warning: the channel fits better with the band's halves swapped, so the track may "
+                "be wrong. Give the subcarriers' order: --order fft or --order ascending."
+            )
+        elif self._layout.conjugate is None and conventions.lies_at_negative_range(
+            spectra, span_cells.clip(min=0)
+        ):
+            where = "before the direct path" if is_relative else "at a negative range"
+            yield (
+                f"Warning: the strongest echo lies {where}, as with the opposite phase convention, "
+                "so the track may be wrong. Pass --conjugate if so, and else --no-conjugate."
+            )
+
+    def _may_be_swapped(self) -> bool:
+        is_capture = isinstance(self._source.received, Capture)
+        return self._layout.order == "auto" and not is_capture and self._source.places is None
 
     def _with_enough_snapshots(self, receiver: Receiver) -> Receiver:
         """The paper's tenth of a frame is too little of a small one."""

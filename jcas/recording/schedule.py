@@ -47,7 +47,8 @@ def schedule_of(source: Source) -> Schedule:
     radio, first_time_s = source.radio, source.layout.first_time_s
     if found := find_stamps(source):
         schedule = _stamped(*found, source)
-        source.notes.append(f"Times are from {found[0]}, and span {np.ptp(schedule.time_s):.6g} s.")
+        span_s = np.ptp(found[1][np.isfinite(found[1])])
+        source.notes.append(f"Times are from {found[0]}, and span {span_s:.6g} s.")
         if first_time_s is not None:
             source.notes.append("They are shifted so that the first frame is at --first-time.")
     else:
@@ -56,6 +57,24 @@ def schedule_of(source: Source) -> Schedule:
     if first_time_s is None:
         return schedule
     return schedule._replace(time_s=schedule.time_s - schedule.time_s[0] + first_time_s)
+
+
+def period_advice(source: Source, radio: Radio) -> str:
+    """Where the symbols' period came from and how to change it, unless the user stated it."""
+    period = f"{radio.symbol_interval_s:.3g} s"
+    if source.states_period:
+        return ""
+    if source.log or radio.symbol_period_s != source.radio.symbol_period_s:
+        return (
+            f"The symbols' period of {period} is the median step of their times. If some come "
+            "closer together, give that step as radio.symbol_period_s."
+        )
+    if source.unitless_times:
+        return (
+            f"The likely cause is that '{source.unitless_times[0]}' has no unit and is ignored, so "
+            f"that the symbols are taken to be {period} apart. Give its unit with --time-unit."
+        )
+    return f"Without radio.symbol_period_s, the symbols are taken to be {period} apart."
 
 
 def _stamped(name: str, stamps_s: np.ndarray, source: Source) -> Schedule:

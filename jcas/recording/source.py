@@ -38,12 +38,14 @@ class Source:
     ) -> None:
         self.path, self.layout, self.files = Path(str(layout.file)), layout, files
         self.notes: list[str] = []
+        self.unitless_times: list[str] = []  # the names of stamps that are ignored for that
         self.variables: list[LazyArray] = []
         self.arrays: list[LazyArray] = []  # those of numbers
         self.sent: FrameSequence | None = None
         self._sent_step = 1
         self._held: tuple[tuple[int, bool], np.ndarray] | None = None
         self.log = None
+        self.states_period = radio.symbol_period_s is not None
         if layout.format:
             if array is not None:
                 raise InputError("recording.format: is for a log's file. Remove it for an array.")

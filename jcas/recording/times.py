@@ -89,6 +89,7 @@ def _fault(array: LazyArray, source: Source) -> str | None:
         except InputError as error:
             return f"Warning: {error} It is ignored."
     elif not (array.kind in "fMm" or _unit(array) or source.layout.time_unit):
+        source.unitless_times.append(array.name)
         return f"'{array.name}' has no unit, and is ignored. See --time-unit."
     return None
 

@@ -64,7 +64,7 @@ class Tracking:
 
     def warnings(self) -> Iterator[str]:
         """What looked wrong, once the reports have been read."""
-        yield from self._plausibility.warnings()
+        yield from self._plausibility.warnings(self.census.has_several)
         yield from self.census.warnings() if self.census.has_several else self._movers.warnings()
 
     def _sampled(self) -> Iterator[Frame]:

@@ -1,5 +1,6 @@
 """Wi-Fi logs: written here from their formats' definitions, and measured ones."""
 
+import re
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +13,7 @@ from recording import wifi_links as links
 from support import public_data, rms
 
 import jcas
+from jcas.cli.main import main
 from jcas.recording.settings import Layout
 from jcas.recording.wifi.log import Log
 
@@ -138,3 +140,36 @@ def test_the_other_measured_logs_describe_their_own_radio(jcas_track, file, name
     jcas_track.radio.write_text("")
     assert len(jcas_track(public_data(f"wifi_csi/{file}"), "--format", name)) > 3
     assert band in jcas_track.printed
+
+
+def test_a_radio_that_disagrees_with_its_log_draws_a_warning(command):
+    Path("log").write_bytes(LOGS["nexmon"])
+    command.radio.write_text("radio: {carrier_hz: 3 GHz, bandwidth_hz: 80 MHz, symbols: 16}")
+    command("log", "--format", "nexmon")
+    assert "Warning: radio.carrier_hz is 3 GHz" in command.printed
+    assert "Warning: radio.bandwidth_hz is 80 MHz" in command.printed
+    assert "at 3 GHz" not in command.printed
+    assert "span 0.039 s" in command.printed
+
+
+def test_only_a_log_that_names_its_carrier_needs_no_radio(tmp_path, capsys):
+    log, output = tmp_path / "log", tmp_path / "out.csv"
+    records = (links.nexmon_record(x, 20_000 * i, 0, 0) for i, x in enumerate(NEXMON[:, 0]))
+    log.write_bytes(links.PCAP_HEADER + b"".join(records))
+    arguments = ["track", str(log), "-o", str(output)]
+    output.touch()
+    assert main([*arguments, "--format", "nexmon"]) == 0
+    assert jcas.track(log, recording={"format": "nexmon"}).sizes["frame"] > 1
+    for flags, reason in ([], "needs its radio"), (["--format", "intel5300"], "carrier_hz"):
+        assert main([*arguments, *flags]) == 1
+        assert re.search(f"{reason}.*--radio", capsys.readouterr().err)
+    with pytest.raises(jcas.InputError, match="names no carrier"):
+        jcas.track(log, recording={"format": "intel5300"})
+
+
+def test_the_measured_nexmon_log_is_doubted_and_a_wrong_chip_named(jcas_track):
+    log = public_data("wifi_csi/walk_1597159475.pcap")
+    jcas_track.radio.write_text("")
+    assert "leave out --chip" in jcas_track.refusal(log, "--format", "nexmon", "--chip", "4358")
+    jcas_track(log, "--format", "nexmon")
+    assert "jumps in range" in jcas_track.printed

@@ -1,5 +1,6 @@
 """A Wi-Fi log as a run of symbols with their times, and the radio that it describes."""
 
+import math
 from array import array
 from contextlib import suppress
 from importlib import import_module
@@ -62,6 +63,8 @@ class Log:
             step = max(1, len(self.time_s) // PROBED_PACKETS)
             usual = np.median(np.abs(self._read(0, slice(None, None, step))), axis=0).max(axis=0)
             self._is_filled = usual > EMPTY_BELOW * np.quantile(usual, 0.85)
+            if not self._is_filled.any():
+                raise self._wrong_chip(layout)
 
     @property
     def channels(self) -> LazyArray:
@@ -71,7 +74,8 @@ class Log:
     def radio(self, given: Radio) -> Radio:
         """The log's radio. Its carrier, period and frame yield to values that were given."""
         unset, steps_s = Radio(), np.diff(self.time_s)
-        period_s = given.symbol_period_s or float(np.median(steps_s[steps_s > 0]))
+        usual_s = float(np.median(steps_s[steps_s > 0]))
+        period_s = given.symbol_period_s or usual_s
         found: dict[str, Any] = {
             "bandwidth_hz": self.link.bandwidth_mhz * 1e6,
             "subcarriers": self.link.subcarriers,
@@ -90,10 +94,21 @@ class Log:
                 "Record for longer, or lower radio.symbols."
             )
         if given.bandwidth_hz not in (unset.bandwidth_hz, radio.bandwidth_hz):
-            self.notes.append("Warning: the log's bandwidth is used, and not radio.bandwidth_hz.")
+            self.notes.append(
+                f"Warning: radio.bandwidth_hz is {given.bandwidth_hz / 1e6:g} MHz, but the log's "
+                f"{self.link.bandwidth_mhz} MHz is used. Remove the key."
+            )
+        named_hz = self.link.carrier_hz
+        if named_hz and not math.isclose(named_hz, radio.carrier_hz, rel_tol=1e-3):
+            self.notes.append(
+                f"Warning: radio.carrier_hz is {radio.carrier_hz / 1e9:.4g} GHz and is used, but "
+                f"the log names {named_hz / 1e9:.4g} GHz. Velocities scale with it, so remove the "
+                "key unless the log is wrong."
+            )
+        carrier = f" at {named_hz / 1e9:.4g} GHz" if named_hz else ""
         self.notes.append(
-            f"The log has {self.link.bandwidth_mhz} MHz at {radio.carrier_hz / 1e9:.4g} GHz, and a "
-            f"packet every {period_s * 1e3:.3g} ms. A frame lasts {radio.frame_duration_s:.3g} s."
+            f"The log has {self.link.bandwidth_mhz} MHz{carrier}, and a packet every "
+            f"{usual_s * 1e3:.3g} ms. A frame lasts {radio.frame_duration_s:.3g} s."
         )
         return radio
 
@@ -153,7 +168,20 @@ class Log:
             raise InputError(
                 f"{self.path}: names no known chip. Give --chip 4339, 43455c0, 4358 or 4366c0."
             )
+        if detail.chip not in (None, chip):
+            self.notes.append(f"Warning: --chip {chip} is used, but the log names {detail.chip}.")
         return self.link._replace(detail=detail._replace(chip=chip))
+
+    def _wrong_chip(self, layout: Layout) -> InputError:
+        """Chips pack their numbers differently, and another's may unpack to nothing."""
+        detail: Any = self.link.detail
+        remedy = "Check --chip, or record it again."
+        if detail.chip and layout.chip not in (None, detail.chip):
+            remedy = f"The log names the chip {detail.chip}, so leave out --chip."
+        return InputError(
+            f"{self.path}: holds only zeros if it is read as a log of the chip "
+            f"{layout.chip or detail.chip}. {remedy}"
+        )
 
     def _no_log(self) -> InputError:
         remedy = "Check --format and the file, or leave the flag out for an array."

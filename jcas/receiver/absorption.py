@@ -42,11 +42,21 @@ class Echo(NamedTuple):
 
 
 class Absorption:
-    """For one frame. Residuals are aligned channels less the static one and the echoes found."""
+    """For one frame. Residuals are aligned channels less the static one and the echoes found.
+
+    Where symbols fill only a comb, `weights` (symbol, subcarrier) are 0 off it, and on it make up
+    for the rest of the band.
+    """
 
     def __init__(
-        self, static: np.ndarray, offsets: np.ndarray, is_calibrated: bool, by_antenna: bool
+        self,
+        static: np.ndarray,
+        offsets: np.ndarray,
+        is_calibrated: bool,
+        by_antenna: bool,
+        weights: np.ndarray | None = None,
     ) -> None:
+        self._weights = weights
         self.offsets, self.used = offsets, np.asarray(static.any(axis=0))
         self.is_plane_wave = is_calibrated and len(static) > 1
         self.rates = phase_rates(static.shape[1])
@@ -64,7 +74,7 @@ class Absorption:
     def strongest_echo(self, residual: np.ndarray) -> tuple[Echo | None, float]:
         """The strongest echo, if it stands out, and the noise power of an element."""
         parts = self._parts(residual)
-        one_sided = residual - self._along(parts)
+        one_sided = self._weighted(residual - self._along(parts))
         power = np.sum(np.abs(fft.ifft(doppler_spectrum(one_sided, self.offsets))) ** 2, axis=0)
         dimensions = (len(residual) * self.used.sum() - len(parts)) * len(self.offsets)
         noise = np.median(power.sum(axis=1, dtype=float)) * len(self.used) / dimensions
@@ -108,8 +118,12 @@ class Absorption:
         filling[:, -2] = -mirrored
         return residual + self._along(filling.view(complex).T)
 
+    def _weighted(self, channels: np.ndarray) -> np.ndarray:
+        return channels if self._weights is None else channels * self._weights
+
     def _parts(self, residual: np.ndarray) -> np.ndarray:
         """(direction, symbol): along each of the basis."""
+        residual = self._weighted(residual)
         return (residual @ self.basis.conj().transpose(1, 2, 0).astype("c8")).sum(axis=0).T
 
     def _along(self, parts: np.ndarray) -> np.ndarray:

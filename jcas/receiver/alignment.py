@@ -1,5 +1,7 @@
 """Undo the clocks of a transmitter and a receiver that run apart, frame after frame."""
 
+import logging
+
 import numpy as np
 
 from jcas.receiver.absorption import Absorption, Echo
@@ -7,11 +9,13 @@ from jcas.receiver.clocks import (
     acquired,
     correlation_delays,
     equalised,
+    likeness,
     phase_rates,
     phasors,
     realigned,
     static_part,
 )
+from jcas.receiver.combs import symbol_groups, tied
 from jcas.receiver.direct_path import direct_delay
 
 MIN_SYMBOLS = 4
@@ -22,6 +26,12 @@ STRAY = 10  # times the median misfit: such a symbol is another sender's, or was
 ALIKE = 0.5  # the least squared correlation of a static channel with the last frame's
 # The delay is handed from frame to frame, and would drift. It is led gently back.
 ANCHOR_FRAMES, ANCHOR_REACH_CELLS = 8, 0.25
+UNTIED = (
+    "The symbols fall into groups that share no subcarrier, and receiver.sync cannot tie their "
+    "clocks together: the static channel on one group's subcarriers does not predict the others'. "
+    "Ranges may be wrong, and tracks may be ghosts. Use a denser comb (a smaller nr.prs_comb), or "
+    "a pattern in which every symbol spans the band. If the radio keeps time, use sync: none."
+)
 
 
 class Aligner:
@@ -50,7 +60,7 @@ class Aligner:
         self._by_antenna = by_antenna
         self._generator, self._frames = np.random.default_rng(seed), 0
         self.static: np.ndarray | None = None
-        self.has_jumps = False
+        self.has_jumps = self._has_warned = False
 
     def align(self, channels: np.ndarray, offsets: np.ndarray | None = None) -> np.ndarray:
         """The next frame as perfect clocks would have given it.
@@ -71,12 +81,17 @@ class Aligner:
     def _aligned(self, channels: np.ndarray, offsets: np.ndarray, scale: float) -> np.ndarray:
         filled = np.asarray(channels.any(axis=0))
         last = None if self.static is None else self.static / np.float32(scale)
-        channels, static, has_jumps = locked(channels, filled, last)
-        is_new = last is None or _likeness(static, last) < ALIKE
+        start, weights = last, None
+        if len(groups := symbol_groups(filled)) > 1:
+            start = self._across_groups(channels, filled, groups, last)
+            shares = filled.sum(axis=1, keepdims=True) / filled.any(axis=0).sum()
+            weights = (filled / shares).astype(np.float32)
+        channels, static, has_jumps = locked(channels, filled, start)
+        is_new = last is None or likeness(static, last) < ALIKE
         self.has_jumps |= has_jumps
 
         absorption = Absorption(
-            static, offsets, self._is_calibrated and not self.has_jumps, self._by_antenna
+            static, offsets, self._is_calibrated and not self.has_jumps, self._by_antenna, weights
         )
         expected, echoes = static[:, None] * filled, list[Echo]()
         while True:  # with each echo taken out, the clocks are fitted again
@@ -105,6 +120,23 @@ class Aligner:
         self.static = at_rest.astype(np.complex64) * shift
         return (expected + mended * filled) * shift
 
+    def _across_groups(
+        self,
+        channels: np.ndarray,
+        filled: np.ndarray,
+        groups: list[np.ndarray],
+        last: np.ndarray | None,
+    ) -> np.ndarray:
+        """The static channel of groups of symbols that share no subcarrier."""
+        statics = np.stack([_own_static(channels[:, x], filled[x], last) for x in groups], axis=1)
+        static, is_trusted = statics.sum(axis=1), False
+        if statics.any(axis=0).sum(axis=1).max() >= MIN_SYMBOLS:
+            static, is_trusted = tied(statics, last)
+        if not is_trusted and not self._has_warned:
+            self._has_warned = True
+            logging.getLogger("jcas").warning(UNTIED)
+        return static
+
     def _lag(self, static: np.ndarray, last: np.ndarray | None) -> float:
         """The delay to take off this frame, in cells."""
         self._frames = 0 if last is None else self._frames + 1
@@ -123,6 +155,13 @@ def _parts_near(echo: Echo, echoes: list[Echo], offsets: np.ndarray) -> int:
     return sum(abs(x.frequency - echo.frequency) < reach for x in echoes)
 
 
+def _own_static(channels: np.ndarray, filled: np.ndarray, last: np.ndarray | None) -> np.ndarray:
+    """Of one group of symbols, and 0 on the subcarriers of the others."""
+    if len(filled) == 1:
+        return channels[:, 0]
+    return locked(channels, filled, None if last is None else last * filled.any(axis=0))[1]
+
+
 def locked(
     channels: np.ndarray, filled: np.ndarray, last: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray, bool]:
@@ -132,7 +171,7 @@ def locked(
     """
     if last is not None:
         aligned, static, has_jumps = _locked_to(last, channels, filled)
-        if _likeness(static, last) >= ALIKE:
+        if likeness(static, last) >= ALIKE:
             return aligned, static, has_jumps
     # A single symbol is too noisy to align to, but the mean that it leads to is not.
     _, static, _ = _locked_to(_typical_symbol(channels, filled), channels, filled)
@@ -156,8 +195,3 @@ def _typical_symbol(channels: np.ndarray, filled: np.ndarray) -> np.ndarray:
     shapes /= np.maximum(np.linalg.norm(shapes, axis=1, keepdims=True), 1e-30)
     best = (shapes @ shapes.sum(axis=0)).argmax()
     return np.where(filled[best], channels[:, best], static_part(channels, filled))
-
-
-def _likeness(one: np.ndarray, other: np.ndarray) -> float:
-    norms = float(np.linalg.norm(one)) * float(np.linalg.norm(other))
-    return abs(complex(np.vdot(one, other)) / norms) ** 2 if norms else 0

@@ -32,6 +32,12 @@ def static_part(channels: np.ndarray, filled: np.ndarray) -> np.ndarray:
     return (total / np.maximum(filled.sum(axis=0), 1)).astype(channels.dtype)
 
 
+def likeness(one: np.ndarray, other: np.ndarray) -> float:
+    """The squared correlation of two channels, from 0 to 1."""
+    norms = float(np.linalg.norm(one)) * float(np.linalg.norm(other))
+    return abs(complex(np.vdot(one, other)) / norms) ** 2 if norms else 0
+
+
 def acquired(
     channels: np.ndarray, static: np.ndarray, filled: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

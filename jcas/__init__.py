@@ -7,7 +7,7 @@ workflow's many short jobs quick to start. Editors and type checkers find them i
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _MODULES = {
     "Estimate": "harness.interface",

@@ -24,6 +24,7 @@ from jcas.receiver.tones import best_frequency, doppler_spectrum, moving_tones
 MARGIN, MARGIN_AN_AMPLITUDE = 10, 3
 LEAST_KEPT = 0.005  # of an echo's power: one that keeps less is not restored in full
 PADDING = 4
+ALIASES, WITHIN_A_BIN = 32, np.linspace(-0.5, 0.5, 17)
 STEPS, SETTLED = 6, 0.02
 NOISE_LIKE = 6  # times the mean power of a Doppler bin
 ROUNDING = 1e-13  # of the static channel's power, in single precision
@@ -82,6 +83,8 @@ class Absorption:
 
         row = 1 + power[1:].max(axis=1).argmax() if len(power) > 1 else 0
         frequency = 2 * np.pi * fft.fftfreq(len(power))[row]
+        if self._weights is not None and len(power) > 1:
+            frequency = self._among_aliases(power, one_sided)
         _, place = self._peak(_at(moving_tones(np.array(frequency), self.offsets), one_sided))
         waves = self._waves(place)
         series = (one_sided @ waves.conj().transpose(1, 2, 0).astype("c8")).sum(axis=0)
@@ -117,6 +120,17 @@ class Absorption:
             filling -= spanned @ (spanned.T @ filling)
         filling[:, -2] = -mirrored
         return residual + self._along(filling.view(complex).T)
+
+    def _among_aliases(self, power: np.ndarray, channels: np.ndarray) -> float:
+        """The frequency of the highest peak of a coarse map (Doppler, delay), seen more finely.
+
+        Staggered combs give an echo aliases so high that the map's scalloping may favour one.
+        """
+        rows = 1 + np.argsort(-power[1:].max(axis=1))[:ALIASES]
+        series = fft.ifft(channels)[..., power[rows].argmax(axis=1)].T  # (row, symbol, antenna)
+        tried = 2 * np.pi * (fft.fftfreq(len(power))[rows, None] + WITHIN_A_BIN / len(power))
+        heights = np.sum(np.abs(moving_tones(tried, self.offsets).conj() @ series) ** 2, axis=-1)
+        return float(tried.flat[heights.argmax()])
 
     def _weighted(self, channels: np.ndarray) -> np.ndarray:
         return channels if self._weights is None else channels * self._weights

@@ -7,6 +7,7 @@ from scipy import fft
 
 from jcas.receiver.alignment import locked
 from jcas.receiver.clocks import TINY, phase_rates
+from jcas.receiver.combs import symbol_groups
 from jcas.receiver.tones import best_frequency, doppler_spectrum
 
 MIN_SYMBOLS, MAX_SYMBOLS, MAX_SUBCARRIERS, MAX_ANTENNAS = 14, 256, 128, 4  # more only cost time
@@ -51,9 +52,10 @@ def symptoms(channels: np.ndarray, offsets: np.ndarray | None = None) -> Symptom
     if not power > LOCK_SNR * noise * (1 + dimensions / len(filled)):
         return Symptoms(can_lock=False)
 
-    wanders = (
-        _excess(_clock_parts(channels, static, offsets), moving, offsets, power) > ABOVE_OTHERS
-    )
+    excess = _excess(_clock_parts(channels, static, offsets), moving, offsets, power)
+    if len(symbol_groups(filled)) > 1:  # a comb's noise is spread over the ranges of the whole band
+        excess *= filled[:, filled.any(axis=0)].mean()
+    wanders = excess > ABOVE_OTHERS
 
     shapes = static / np.maximum(np.linalg.norm(static, axis=1, keepdims=True), TINY)
     own = moving @ shapes.conj()[..., None]

@@ -6,6 +6,7 @@ from support import complex_noise, rms
 
 import jcas
 from jcas.receiver.alignment import Aligner
+from jcas.receiver.wander import symptoms
 
 SYMBOLS, SUBCARRIERS = 48, 240
 ROOM = [(0, 18), (1.6, 7j), (3.3, -5)]  # delays in cells, and amplitudes
@@ -50,6 +51,14 @@ def test_groups_that_cannot_be_tied_are_warned_of(filled, paths, caplog):
     channels = sum(x * path(cells) for cells, x in paths) + complex_noise(1, SYMBOLS, SUBCARRIERS)
     Aligner().align(with_clocks(channels * filled, np.random.default_rng(0)))
     assert "Use a denser comb" in caplog.text
+
+
+@pytest.mark.parametrize("size", [2, 4, 12])
+def test_a_comb_is_said_to_wander_only_if_it_does(size):
+    channels = sum(x * path(cells) for cells, x in ROOM) + complex_noise(3, SYMBOLS, SUBCARRIERS)
+    channels *= comb(size)
+    assert not symptoms(channels).wanders
+    assert symptoms(with_clocks(channels, np.random.default_rng(0))).wanders
 
 
 def test_a_simulated_prs_with_a_carrier_offset_gives_the_true_range():

@@ -1,5 +1,6 @@
 # Look-ups from a job's wildcards to its parameters, files and requests.
 
+import json
 import re
 from functools import cache
 from pathlib import Path
@@ -160,3 +161,7 @@ def batch_runtime(wildcards, attempt):
 def growing(amount):
     """A request that grows with each retry."""
     return lambda wildcards, attempt: attempt * amount
+
+
+def figure_sections(*studies):
+    return json.dumps({study: RUN.plans[study].sweep.figures.model_dump() for study in studies})

@@ -1,10 +1,3 @@
-import json
-
-
-def figure_sections(*studies):
-    return json.dumps({study: RUN.plans[study].sweep.figures.model_dump() for study in studies})
-
-
 for study in RUN.plans:
 
     rule:

@@ -107,7 +107,7 @@ def _strongest(
         place[is_better, index], is_inside[is_better] = outside[is_better], False
         peak = np.where(is_better, explained / OUTSIDER_MARGIN, peak)
 
-    noise = np.maximum(median_noise(np.abs(native(beam, grid))), least_level(fit))
+    noise = np.maximum(median_noise(np.abs(native(beam, grid)), grid), least_level(fit))
     level = np.clip(mean_level(beam, grid), least_level(fit), MEAN_OVER_MEDIAN * noise)
     # Beside an echo its inter-carrier interference is all phase noise, and so counts twice.
     is_near = (np.abs(fit.places[..., :2] - cells[:, None]) < NEARBY_CELLS).all(axis=-1)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from jcas.echoes.blind_speeds import quietening
 from jcas.rdm.grid import Grid
 from jcas.rdm.kernel import curvature
 from jcas.rdm.response import response
@@ -34,10 +35,10 @@ def mean_level(rdm: np.ndarray, grid: Grid) -> np.ndarray:
     ranges, velocities = map(response, grid.axes)
     if ranges.freedom * velocities.freedom < FEW_VALUES:
         white = ranges.whitening @ rdm @ velocities.whitening.conj().T
-        return np.mean(np.abs(white.reshape(len(white), -1)) ** 2, axis=1)
+        return np.mean(np.abs(white.reshape(len(white), -1)) ** 2, axis=1) / quietening(grid)[0]
     columns = (velocities.noise_ratio * (velocities.boost > 0))[1:-1].sum()
     total = searched_power(squared(rdm), grid).reshape(len(rdm), -1).sum(axis=1).astype(float)
-    return total / (columns * (grid.range.count - 2))
+    return total / (columns * (grid.range.count - 2) * quietening(grid)[0])
 
 
 def level_values(grid: Grid) -> float:

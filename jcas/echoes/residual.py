@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from jcas.echoes.blind_speeds import quietening
 from jcas.rdm.frame import Frame
 from jcas.rdm.grid import Grid
 from jcas.rdm.ici import doppler_ici
@@ -29,12 +30,13 @@ def without_echo(
     return native(rdm, grid) - along_range.mT @ along_velocity.astype(rdm.dtype)
 
 
-def median_noise(magnitude: np.ndarray) -> np.ndarray:
+def median_noise(magnitude: np.ndarray, grid: Grid) -> np.ndarray:
     """(item,): the noise power, from the median of (item, ...), which ignores other echoes."""
     flat = magnitude.reshape(len(magnitude), -1)
     middle = flat.shape[1] // 2
     # Exponentially distributed power has its median at ln 2 times its mean.
-    return np.partition(flat, middle, axis=1)[:, middle].astype(float) ** 2 / np.log(2)
+    median = np.partition(flat, middle, axis=1)[:, middle].astype(float) ** 2
+    return median / np.log(2) / quietening(grid)[1]
 
 
 def ici_power(amplitude: np.ndarray, velocity_mps: np.ndarray, frame: Frame) -> np.ndarray:

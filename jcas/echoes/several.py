@@ -170,8 +170,8 @@ class _Search:
         residual = residual_of(fit, rdms, grid, self.antenna_error)
         least = least_level(fit).repeat(echoes)
         beams = beamformed(weights.reshape(items, -1, antennas), native(residual, grid))
-        noise = median_noise(np.abs(beams).reshape(-1, *beams.shape[2:])).reshape(len(least), -1)
-        noise = np.maximum(noise, 1e-3 * least[:, None])
+        noise = median_noise(np.abs(beams).reshape(-1, *beams.shape[2:]), grid)
+        noise = np.maximum(noise.reshape(len(least), -1), 1e-3 * least[:, None])
 
         level = mean_level(beamformed(weights[:, :, 0], residual).reshape(-1, *grid.shape), grid)
         if (values := level_values(grid)) >= FEW_VALUES:

@@ -63,8 +63,8 @@ def _strongest(rdms: np.ndarray, frame: Frame, is_searched: np.ndarray | None = 
     amplitude = summit.value / summit.gain
     peak_power = np.maximum(np.abs(summit.value) ** 2, np.finfo(np.float32).tiny)
     left = np.abs(without_echo(beams[:, 0], grid, summit.position, amplitude))
-    noise = median_noise(left)
-    nulled = [median_noise(np.abs(native(beams[:, 1], grid)))] if antennas > 1 else []
+    noise = median_noise(left, grid)
+    nulled = [median_noise(np.abs(native(beams[:, 1], grid)), grid)] if antennas > 1 else []
     noises = axis_noises(np.column_stack([noise, *nulled]), amplitude, summit.position[:, 1], frame)
 
     # The inverse of the observed Fisher information. No echo is placed better than the

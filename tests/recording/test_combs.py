@@ -75,3 +75,11 @@ def test_a_simulated_prs_with_a_carrier_offset_gives_the_true_range():
     )
     result = jcas.track(scene, method="gridless")
     assert (np.abs(result.range_m - scene.truth.range_m) < 4 * result.range_std_m).all()
+
+
+def test_blind_speeds_in_the_gate_raise_no_false_alarms():
+    radio = jcas.Radio(subcarriers=SUBCARRIERS, symbols=SYMBOLS, antennas=1, symbol_period_s=1e-3)
+    noise = complex_noise(200, SYMBOLS, SUBCARRIERS) * comb(12)
+    gate = {"range_m": [0, 55], "velocity_mps": [-6, 6]}
+    result = jcas.track(noise, radio, method="gridless", false_alarm_rate=0.05, gate=gate)
+    assert result["detected"].mean() < 0.1

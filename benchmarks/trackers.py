@@ -1,6 +1,6 @@
 """jcas's tracker beside Stone Soup's GNN and JPDA, on the same detections of five targets.
 
-Run it with .venv/peers/bin/python, which `make test-peers` sets up.
+After `make test-peers`, run it as `.venv/peers/bin/python -m benchmarks.trackers`.
 """
 
 import os

@@ -29,6 +29,8 @@ pytestmark = pytest.mark.xdist_group("paper")
 def project(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("paper"))
     project.output = project.run(study="paper")
+    # One batch of the paper's four shows as much, in a quarter of the time.
+    project.edit("config/studies/bound.yaml", "methods:", "trajectories: 250\nmethods:")
     project.bound_output = project.run(study="bound")
     yield project
     shutil.rmtree(project.results)
@@ -122,7 +124,7 @@ def test_the_bound_study_reuses_the_papers_frames_and_meets_its_targets(project)
     tracker, smoother = rows.loc["gridless_kalman"], rows.loc["gridless_smoother"]
     assert tracker.range_rmse_m <= 0.5e-3
     assert tracker.velocity_rmse_mps <= 1e-3
-    assert tracker.position_error_m <= 0.015
+    assert tracker.position_error_m <= 0.005
     assert smoother.range_rmse_m <= 0.3e-3
     assert smoother.position_error_m <= 0.01
     coverage = rows.filter(like="gridless", axis=0).filter(regex="coverage$")

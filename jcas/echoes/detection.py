@@ -49,6 +49,18 @@ def level_values(grid: Grid) -> float:
     return values
 
 
+def stands_out(
+    peak_to_mean: np.ndarray,
+    rate: float,
+    grid: Grid,
+    antennas: int,
+    window_cells: np.ndarray | float = np.inf,
+) -> np.ndarray:
+    """Whether a peak is detected, at so many false alarms a frame."""
+    chance = false_alarm_probability(peak_to_mean, grid, window_cells, antennas)
+    return (chance <= rate) & (peak_to_mean > 0)
+
+
 def false_alarm_probability(
     peak_to_mean: np.ndarray,
     grid: Grid,

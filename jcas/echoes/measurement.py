@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jcas.echoes.bearing import ANGLE, SINE, Bearing, covariance_angle
-from jcas.echoes.detection import false_alarm_probability
+from jcas.echoes.detection import stands_out
 from jcas.echoes.strongest import Echo, echo_near, maps_of, strongest_echo
 from jcas.rdm.frame import Frame, once_per_frame
 from jcas.rdm.grid import Grid
@@ -88,9 +88,7 @@ def _copied_share(grid: Grid, echo: np.ndarray, elsewhere: np.ndarray) -> np.nda
 def _stands_out(
     echo: Echo, frame: Frame, rate: float, window_cells: np.ndarray | float = np.inf
 ) -> np.ndarray:
-    antennas = maps_of(frame).shape[1]
-    chance = false_alarm_probability(echo.peak_to_mean, frame.grid, window_cells, antennas)
-    return (chance <= rate) & (echo.peak_to_mean > 0)
+    return stands_out(echo.peak_to_mean, rate, frame.grid, maps_of(frame).shape[1], window_cells)
 
 
 def _measurement(echo: Echo, frame: Frame, detected: np.ndarray) -> Measurement:

@@ -20,7 +20,7 @@ from jcas.echoes.candidates import (
     next_candidate,
     residual_of,
 )
-from jcas.echoes.detection import FEW_VALUES, false_alarm_probability, level_values, mean_level
+from jcas.echoes.detection import FEW_VALUES, level_values, mean_level, stands_out
 from jcas.echoes.joint_fit import Fit, fit_at, refined
 from jcas.echoes.outside import searched_span
 from jcas.echoes.residual import axis_noises, median_noise, native
@@ -187,8 +187,7 @@ class _Search:
         return peak_to_mean, np.minimum(unit * noises / 2, 1).reshape(fit.places.shape)
 
     def _stands_out(self, peak_to_mean: np.ndarray) -> np.ndarray:
-        chance = false_alarm_probability(peak_to_mean, self.grid, antennas=self.rdms.shape[1])
-        return (chance <= self.rate) & (peak_to_mean > 0)
+        return stands_out(peak_to_mean, self.rate, self.grid, self.rdms.shape[1])
 
     def _of(self, items: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         is_all = len(items) == len(self.rdms)

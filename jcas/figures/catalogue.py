@@ -5,7 +5,7 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from jcas.study.figure_keys import DETECTION, ERRORS, GOSPA, PAIR, SHARES, Figures
+from jcas.study.figure_keys import DETECTION, ERRORS, GOSPA, PAIR, REPORTS, SHARES, Figures
 from jcas.study.fingerprint import code_of, digest
 from jcas.study.outline import OVERLAID_KEY, THRESHOLD_KEY, Outline
 from jcas.tracking.tracks import STARTS
@@ -17,6 +17,7 @@ GROUPS = {
     "errors": ERRORS,
     "failures": SHARES,
     "detection": DETECTION,
+    "reports": REPORTS,
 }
 COST_KEYS = {"n_czt", "zero_padding", "radio.bandwidth_hz", "radio.subcarriers", "radio.symbols"}
 FIGURE_FORMATS = ("png", "pdf", "csv")
@@ -65,6 +66,7 @@ def _against_frame(outline: Outline, asked: Figures) -> Iterator[Drawing]:
 
 
 def _against_keys(outline: Outline, asked: Figures) -> Iterator[Drawing]:
+    yield from _against_steps(outline, asked) if outline.has_steps else ()
     swept, by_kind = outline.swept, dict[str, list[str]]()
     for name in asked.quantities or _suitable_quantities(outline):
         kind = next(kind for kind, names in GROUPS.items() if name in names)
@@ -81,16 +83,30 @@ def _against_keys(outline: Outline, asked: Figures) -> Iterator[Drawing]:
         is_joint = len(swept) == 1 and len(quantities) > 1 and not asked.separate
         groups = {kind: quantities} if is_joint else {name: [name] for name in quantities}
         for key, (name, shown) in product(keys, groups.items()):
-            yield Drawing(f"{name}_vs_{key}", kind, asked.shown_start, key, tuple(shown))
+            if not (key == "case" and outline.has_steps):
+                yield Drawing(f"{name}_vs_{key}", kind, asked.shown_start, key, tuple(shown))
+
+
+def _against_steps(outline: Outline, asked: Figures) -> Iterator[Drawing]:
+    """The rows are the quantities, or else the other swept keys' values."""
+    detection = ("detection" if outline.has_target else "false_alarms",) * outline.has_detector
+    groups = {"scores": asked.quantities or (*REPORTS * outline.has_reports, *detection, "gospa")}
+    if outline.has_target and not asked.quantities:
+        groups["errors"] = PAIR if outline.has_pair else ERRORS
+    if asked.separate or len(outline.swept) > 1:
+        groups = {name: (name,) for names in groups.values() for name in names}
+    for name, shown in groups.items():
+        yield Drawing(f"{name}_vs_case", "steps", asked.shown_start, "case", shown)
 
 
 def _suitable_quantities(outline: Outline) -> tuple[str, ...]:
     detection: tuple[str, ...] = DETECTION if outline.has_target else ("false_alarms",)
+    reports = REPORTS * outline.has_reports
     if outline.has_several:
-        return (*PAIR, *GOSPA, *detection) if outline.has_pair else (*GOSPA, *ERRORS, *detection)
+        return (*(PAIR + GOSPA if outline.has_pair else GOSPA + ERRORS), *detection, *reports)
     errors = (*ERRORS, *SHARES) * outline.has_target
     detection *= outline.has_detector
-    return detection + errors if outline.is_about_detection else errors + detection
+    return (detection + errors if outline.is_about_detection else errors + detection) + reports
 
 
 def table_names(outline: Outline, start: str = "estimated") -> list[str]:
@@ -104,6 +120,8 @@ def _score_tables(outline: Outline, start: str) -> list[str]:
         return ["resolution"] * outline.has_pair + ["targets", "detection"]
     by_start = ["rmse", "rmse_estimated"] if start == "known" else ["rmse_estimated", "rmse"]
     errors = ["range_by_point"] * bool(outline.swept) + by_start
+    if outline.has_steps and outline.has_reports:
+        return ["targets", "detection", *errors]
     if outline.is_about_detection:
         return ["detection", *errors * outline.has_target]
     return errors + ["detection"] * outline.has_detector

@@ -36,6 +36,7 @@ NONE_SEEN = "No false alarm seen: its 95 % upper limit"
 EXACTLY_ZERO = "On the lower edge: exactly 0"
 NO_SCORE = "No method has this score here"
 Styles = dict[str, dict[str, Any]]  # by method
+NARROW_IN = 1.6  # a panel that has room for few labels
 FAR_ABOVE = 100  # a further bound so far above all methods would only flatten their curves
 
 
@@ -106,21 +107,26 @@ def against_key(results: StudyResults, drawing: Drawing) -> Figure:
     )
     lines = []
     for panel, (quantity, facet) in zip(panels, contents, strict=True):
-        lines.append(_draw_quantity(panel, metrics.sel(facet), drawing.key, quantity, styles))
+        lines.append(draw_quantity(panel, metrics.sel(facet), drawing.key, quantity, styles))
         if not others:
             panel.set_ylabel(quantity.label)
     for panel, (quantity, _) in zip(panels, contents, strict=True):
-        if quantity.is_share:
-            panel.set_ylim(SHARE_LIMITS)
-        elif quantity.is_logarithmic:
-            log_scale(panel.yaxis)
-        else:
-            panel.set_ylim(*np.multiply(SHARE_LIMITS, max(panel.get_ylim()[1], 0.1)))
+        scale_for(panel, quantity)
     for panel, own in zip(panels, lines, strict=True):
         take_turns(panel, own)
     add_title(figure, _title(results, drawing))
     shared_legend(figure, panels)
     return figure
+
+
+def scale_for(panel: Axes, quantity: Quantity) -> None:
+    """Once the panel, and all that share its vertical axis, have their curves."""
+    if quantity.is_share:
+        panel.set_ylim(SHARE_LIMITS)
+    elif quantity.is_logarithmic:
+        log_scale(panel.yaxis)
+    else:
+        panel.set_ylim(*np.multiply(SHARE_LIMITS, max(panel.get_ylim()[1], 0.1)))
 
 
 def _title(results: StudyResults, drawing: Drawing) -> str:
@@ -185,12 +191,18 @@ def _mark_zeros(panel: Axes, x: np.ndarray, style: dict[str, Any]) -> None:
     panel.plot(x, 0 * x, transform=panel.get_xaxis_transform(), **look)
 
 
-def _draw_quantity(
-    panel: Axes, metrics: xr.Dataset, key: str, quantity: Quantity, styles: Styles
+def draw_quantity(
+    panel: Axes,
+    metrics: xr.Dataset,
+    key: str,
+    quantity: Quantity,
+    styles: Styles,
+    is_ordered: bool = False,
 ) -> list[Line2D]:
-    """Curves in their bands, which it returns, or for categories points with error bars."""
+    """Curves in their bands, which it returns, or for unordered categories points with bars."""
+    owner = panel if is_ordered else panel.figure  # of the key's values, in the figure's data
     if quantity.variable not in metrics or metrics[quantity.variable].isnull().all():
-        keep(panel.figure, {key: metrics[key].values})
+        keep(owner, {key: metrics[key].values})
         note(panel, NO_SCORE)
         return []
     is_number = metrics[key].dtype.kind in "if" and key != "targets"
@@ -199,16 +211,17 @@ def _draw_quantity(
     values = metrics[key].values
     x = values / key_unit(key)[1] if is_number else np.arange(len(values))
     parts = list(overlays(metrics, key))
-    keep(panel.figure, {key: values} | ({} if is_number else {"index": x}))
+    keep(owner, {key: values} | ({} if is_number else {"index": x}))
 
+    is_joined = is_number or is_ordered
     curves, lines, has_zeros = list(method_curves(parts, styles)), [], False
     for index, (part, name, style) in enumerate(curves):
         curve = with_interval(part.metrics, quantity.variable, name)
         keep_curve(panel, f"{name}{part.ending} {quantity.variable}", curve)
-        at = x if is_number else x + 0.8 * ((index + 0.5) / len(curves) - 0.5)
+        at = x if is_joined else x + 0.8 * ((index + 0.5) / len(curves) - 0.5)
         is_zero = curve[0] == 0
         shown = _positive(curve) if quantity.is_logarithmic else curve
-        if is_number:
+        if is_joined:
             lines.append(draw_band(panel, at, shown, style))
         else:
             style["linestyle"] = ""
@@ -222,6 +235,8 @@ def _draw_quantity(
 
     if has_zeros:
         panel.plot([], [], " ", label=EXACTLY_ZERO)
+    if quantity.ideal:
+        panel.axhline(quantity.ideal, label="A perfect method", linestyle=":", **BOUND)
 
     highest = np.fmax.reduce(metrics[quantity.variable].values, axis=None)
     for reference in quantity.references:
@@ -230,7 +245,7 @@ def _draw_quantity(
                 continue
             keep(panel, {name: curve})
             shown = _positive(curve) if quantity.is_logarithmic else curve
-            if is_number and len(x) > 1:
+            if is_joined and len(x) > 1:
                 panel.plot(x, shown, **style)
             else:
                 panel.hlines(shown, x - 0.45, x + 0.45, **style)
@@ -239,13 +254,15 @@ def _draw_quantity(
 
 
 def _label_ticks(panel: Axes, x: np.ndarray, labels: list[str], is_number: bool) -> None:
+    characters = 35 if panel.bbox.width > NARROW_IN * panel.figure.dpi else 20
     is_geometric = is_number and x[0] > 0 and x[-1] >= 4 * x[0] and np.median(x) < 0.9 * x.mean()
     if is_geometric:
         log_scale(panel.xaxis)
     if not is_number:
         labels = [printable(label, 24) for label in labels]
         slant: dict[str, Any] = {"rotation": 25, "ha": "right"}
-        panel.set_xticks(x, labels, **slant if sum(map(len, labels)) > 35 else {})
+        is_crowded = sum(map(len, labels)) > characters
+        panel.set_xticks(x, labels, **slant if is_crowded else {})
         panel.set_xlim(-0.6, len(x) - 0.4)
     elif is_geometric or len(x) <= 6:
         every = math.ceil(len(x) / 6)

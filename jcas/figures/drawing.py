@@ -10,7 +10,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from jcas.figures import cost, curves, distribution, example, link, roc, several
+from jcas.figures import cost, curves, distribution, example, link, roc, several, steps
 from jcas.figures.catalogue import (
     FIGURE_FORMATS,
     TABLE_FORMATS,
@@ -39,6 +39,8 @@ PAINTERS: dict[str, Callable[[StudyResults, Drawing], Figure]] = {
     "failures": curves.against_key,
     "detection": curves.against_key,
     "gospa": curves.against_key,
+    "reports": curves.against_key,
+    "steps": steps.against_steps,
     "resolution": curves.against_key,
     "tracks": partial(several.tracks, in_plane=True),
     "tracks_in_time": partial(several.tracks, in_plane=False),
@@ -49,7 +51,7 @@ PAINTERS: dict[str, Callable[[StudyResults, Drawing], Figure]] = {
     "link": link.tradeoff,
     "cost": cost.accuracy_against_cost,
 }
-LARGE = ("distribution", "errors", "tracks", "tracks_in_time")
+LARGE = ("distribution", "errors", "steps", "tracks", "tracks_in_time")
 
 
 def main(cores: str, sections: str, *folders: str) -> None:

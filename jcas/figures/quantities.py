@@ -20,6 +20,7 @@ class Quantity(NamedTuple):
     is_share: bool = False  # on an axis from 0 to 1
     needs_target: bool = True
     is_linear: bool = False  # on an axis from 0, as it is often 0
+    ideal: float | None = None  # what a perfect method scores, if that gets a line
 
     @property
     def is_logarithmic(self) -> bool:
@@ -84,6 +85,7 @@ QUANTITIES = {
         (Reference("detection_probability_theory", DETECTION_THEORY),),
         is_share=True,
     ),
+    "reports": Quantity("reports_per_target", "Reports per true target", ideal=1),
     "false_alarms": Quantity(
         "false_alarms_per_frame",
         "False alarms a frame",

@@ -19,6 +19,7 @@ HEADINGS = {
     "angle_rmse_deg": "Angle (°)",
     "position_error_m": "Position (m)",
 }
+REPORTS = {"reports_per_target": "Reports a target"}
 
 
 def tables(results: StudyResults) -> dict[str, Table]:
@@ -104,14 +105,16 @@ def detection(results: StudyResults) -> Table:
             values = by_method.where(metrics[score].notnull()).values.ravel()
             texts = [f"{value:.4g}".replace("nan", "") for value in values]
             columns.append(Column(score + suffix, text, list(values), texts))
+    if results.outline.has_reports:
+        columns.append(_scores(results, REPORTS)[-1])
     has_gaps = len(results.detectors) < len(results.labels)
     return Table(title + ". A method without a detector has no scores" * has_gaps, columns)
 
 
 def several_targets(results: StudyResults) -> Table:
     title = (
-        f"Several targets, {_start(results)}: GOSPA with its parts, detection, identity, and the "
-        "errors of the matched targets"
+        f"{'Several targets' if results.outline.has_several else 'One target'}, {_start(results)}: "
+        "GOSPA with its parts, detection, identity, and the errors of the matched targets"
     )
     headings = {
         "gospa_m": "GOSPA (m)",
@@ -122,12 +125,13 @@ def several_targets(results: StudyResults) -> Table:
         "gospa_false_m": "False (m)",
         "detection_probability": "Detected",
         "false_alarms_per_frame": "False alarms",
+        **(REPORTS if results.outline.has_reports else {}),
         "id_switches": "Switches",
         "switch_free_share": "Switch-free",
         "range_rmse_m": "Range (m)",
         "range_coverage": "Coverage",
     }
-    if (results.metrics["overflow_share"] > 0).any():
+    if np.any(results.metrics.get("overflow_share", 0) > 0):
         headings["overflow_share"] = "Overflow"
     return Table(title, _scores(results, headings))
 

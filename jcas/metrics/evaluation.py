@@ -53,6 +53,11 @@ class Evaluation:
             return getattr(self.tracks, name)
         return taken(getattr(self._sets, name), self._slots, EMPTY_SLOT[name])
 
+    @property
+    def reports(self) -> np.ndarray:
+        """(start, frame, trajectory): how many there are, as GOSPA counts them."""
+        return (self.tracks.detected if self.is_lone else is_present(self._sets.state)).sum(axis=-1)
+
     @cached_property
     def error(self) -> np.ndarray:
         """(..., 3): the reported state less the true one."""

@@ -38,6 +38,7 @@ def scores(evaluation: Evaluation, settling: int, is_known: Counts = True) -> Sc
         yield "overflow_share", tracks.overflow[..., None], not tracks.follows_one
     if evaluation.truth.shape[2] == 2:
         yield from _pair(evaluation)
+    yield from _reports(evaluation, settling)
 
 
 def _gospa(evaluation: Evaluation, is_known: Counts) -> Scores:
@@ -94,6 +95,14 @@ def _detections(evaluation: Evaluation, is_known: Counts) -> Scores:
         detections - hits.sum(axis=-1, keepdims=True),
         is_known & decides,
     )
+
+
+def _reports(evaluation: Evaluation, settling: int) -> Scores:
+    """A frame's reports, true or false, are shared out among the targets that it holds."""
+    is_there = evaluation.is_there
+    each = evaluation.reports / np.maximum(is_there.sum(axis=-1), 1)
+    shares = np.broadcast_to(each[..., None], (*each.shape, is_there.shape[-1]))
+    yield from _also_settled("reports_per_target", shares, is_there, settling)
 
 
 def _consistency(evaluation: Evaluation) -> Scores:

@@ -15,9 +15,10 @@ from jcas.study.schema import Study
 ERRORS = ("range", "velocity", "angle", "position")
 SHARES = ("outliers", "lost")
 DETECTION = ("detection", "false_alarms")
+REPORTS = ("reports",)
 GOSPA = ("gospa", "gospa_localisation", "gospa_missed", "gospa_false")
 PAIR = ("resolved", "resolved_range", "resolved_velocity", "resolved_angle")
-QUANTITIES = (*ERRORS, *SHARES, *DETECTION, *GOSPA, *PAIR)
+QUANTITIES = (*ERRORS, *SHARES, *DETECTION, *REPORTS, *GOSPA, *PAIR)
 BY_FRAME = (*ERRORS, "gospa")  # and these against the frame
 
 

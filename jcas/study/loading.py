@@ -28,7 +28,7 @@ from jcas.study.checks.conditions import budget_problems, study_problems
 from jcas.study.checks.effects import Reader
 from jcas.study.checks.idle_keys import idle_keys
 from jcas.study.figure_keys import StudyFile
-from jcas.study.points import Sweep, label_of
+from jcas.study.points import Step, Sweep, label_of, place_in
 from jcas.study.schema import Study
 from jcas.study.sizing import describing_s, job_count
 
@@ -85,10 +85,10 @@ def _sweep(file: KeyedFile) -> Sweep:
     values = _with_files(file, file.typed_values(Study))
     if "methods" in values:
         values["methods"] = _methods(file, values["methods"])
-    cases = _cases(file, in_cases)
+    cases, steps = _cases(file, in_cases)
     lists = {"case": list(cases)} if cases else {}
     for key, texts in swept.items():
-        lists[key] = _swept(file, key, texts)
+        lists[key] = _swept(file, "sweep.", key, texts)
         if (count := math.prod(map(len, lists.values()))) > MAX_POINTS and key != [*swept][-1]:
             problem = f"has at least {count} points, over {MAX_POINTS}. Split the study."
             raise file.error("sweep", problem)
@@ -100,7 +100,7 @@ def _sweep(file: KeyedFile) -> Sweep:
         values = CELL_DEFAULTS | values
     for name, keys in cases.items():
         for key in keys.keys() & lists.keys():
-            raise file.error(f"cases.{name}.{key}", "is swept as well. Set it in one place.")
+            raise file.error(place_in(name, key, steps), "is swept as well. Set it in one place.")
         if "recording.file" in keys:
             defaults = defaults_for(values | keys)
             keys |= {key: x for key, x in defaults.items() if key not in keys | values}
@@ -120,6 +120,7 @@ def _sweep(file: KeyedFile) -> Sweep:
         given=values,
         values=lists,
         cases=cases,
+        steps=steps,
         unset_limits=unset_limits,
         figures=file.build(StudyFile, looks).figures,
         folder=str(file.path.parent) if has_own_method else "",
@@ -160,18 +161,18 @@ def _value(file: KeyedFile, prefix: str, key: str, text: Any) -> Any:
     return reduce(getitem, key.split("."), file.build(Study, values, prefix).model_dump())
 
 
-def _swept(file: KeyedFile, key: str, texts: Any) -> list[Any]:
+def _swept(file: KeyedFile, prefix: str, key: str, texts: Any) -> list[Any]:
     values: list[Any] = []
-    for text in _with_ranges(file, key, texts):
-        if (value := _value(file, "sweep.", key, text)) in values:
-            raise file.error(f"sweep.{key}", f"lists {value} twice. Remove one.")
+    for text in _with_ranges(file, prefix, key, texts):
+        if (value := _value(file, prefix, key, text)) in values:
+            raise file.error(prefix + key, f"lists {value} twice. Remove one.")
         values.append(value)
     if not values:
-        raise file.error(f"sweep.{key}", "has no values. List some, or remove the key.")
+        raise file.error(prefix + key, "has no values. List some, or remove the key.")
     return values
 
 
-def _with_ranges(file: KeyedFile, key: str, texts: Any) -> list[Any]:
+def _with_ranges(file: KeyedFile, prefix: str, key: str, texts: Any) -> list[Any]:
     """A swept key's list, with each range written out."""
     if key.startswith("options."):  # of no declared type, so 16:9 or 12:30:00 may be meant as text
         is_text = not isinstance(texts, str) or texts.count(":") == 1 or re.search(r":0\d", texts)
@@ -187,25 +188,59 @@ def _with_ranges(file: KeyedFile, key: str, texts: Any) -> list[Any]:
         try:
             listed += expand(text, key, MAX_POINTS, is_whole=kind is int)
         except ValueError as error:
-            raise file.error(f"sweep.{key}", f"{error}.") from None
+            raise file.error(prefix + key, f"{error}.") from None
         if len(listed) > MAX_POINTS:
-            raise file.error(f"sweep.{key}", f"has over {MAX_POINTS} values. Split the study.")
+            raise file.error(prefix + key, f"has over {MAX_POINTS} values. Split the study.")
     return listed
 
 
-def _cases(file: KeyedFile, texts: dict[str, Any]) -> dict[str, dict[str, Any]]:
+def _cases(
+    file: KeyedFile, texts: dict[str, Any]
+) -> tuple[dict[str, dict[str, Any]], dict[str, Step]]:
+    """Each case's keys. One with a sweep of its own becomes a case for each step."""
     names = [key.split(".")[1] for key in file.lines if key.startswith("cases.")]
     cases: dict[str, dict[str, Any]] = {name: {} for name in names}
     for name in cases:
         if not re.fullmatch(r"\w+", name) or texts.pop(name, ""):
             problem = f"give a case a plain name and keys, like cases: {SECTIONS['cases']}."
             raise file.error(f"cases.{name}", problem)
+    swept: dict[str, dict[str, Any]] = {name: {} for name in cases}
     for full_key, text in texts.items():
         name, _, key = full_key.partition(".")
-        cases[name][key] = _value(file, f"cases.{name}.", key, text)
-        if key == "trajectory.file":
-            cases[name].setdefault("trajectory.model", "file")
-    return cases
+        if key.partition(".")[0] == "sweep":
+            swept[name][key.partition(".")[2]] = text
+        else:
+            cases[name][key] = _value(file, f"cases.{name}.", key, text)
+
+    run, steps = {}, {}
+    for name, keys in cases.items():
+        own = {step.name: step for step in _steps(file, name, keys, swept[name])}
+        run |= {each: keys | {x.key: x.value} for each, x in own.items()} or {name: keys}
+        steps |= own
+        if len(run) > MAX_POINTS:
+            raise file.error("cases", f"have over {MAX_POINTS} points. Split the study.")
+    for keys in run.values():
+        if "trajectory.file" in keys:
+            keys.setdefault("trajectory.model", "file")
+    return run, steps
+
+
+def _steps(file: KeyedFile, case: str, keys: dict[str, Any], swept: dict[str, Any]) -> list[Step]:
+    """Those of a case's own sweep, beside its other keys."""
+    place = f"cases.{case}.sweep"
+    if len(swept) > 1 or "" in swept:
+        raise file.error(
+            place,
+            f"takes one key with its values, like sweep: {SECTIONS['sweep']}. Give any other "
+            "key a case of its own, or put it in the study's sweep.",
+        )
+    for key in swept.keys() & keys.keys():
+        raise file.error(f"cases.{case}.{key}", "is swept as well. Set it in one place.")
+    return [
+        Step(case=case, key=key, value=value)
+        for key, texts in swept.items()
+        for value in _swept(file, f"{place}.", key, texts)
+    ]
 
 
 def _check_points(file: KeyedFile, sweep: Sweep, methods: list[Method]) -> None:
@@ -265,7 +300,7 @@ def _invalid_point(file: KeyedFile, sweep: Sweep) -> InputError:
 def _place(key: str, sweep: Sweep, swept: dict[str, Any]) -> str:
     """Where in the file a point's key is set."""
     if key in sweep.cases.get(case := swept.get("case", ""), ()):
-        return f"cases.{case}.{key}"
+        return place_in(case, key, sweep.steps)
     return f"sweep.{key}" if key in swept else key
 
 

@@ -22,6 +22,8 @@ class Outline:
     has_pair: bool = False  # likewise: two targets at a set separation, and no others
     has_percentiles: bool = False  # earlier results lack them
     has_scene: bool = False  # of one target; earlier sweeps lack it
+    has_reports: bool = False  # a target, and reports of it to count; earlier results lack them
+    has_steps: bool = False  # cases with a sweep of their own
     shown_point: int = 0  # for the figures of one point: the middle of those with the most targets
 
     @classmethod
@@ -41,6 +43,8 @@ class Outline:
             has_pair=any(x["targets"] == 2 and x["scene"]["paths"] == "pair" for x in studies),
             has_percentiles=any(targets),
             has_scene=most == 1,
+            has_reports=most > 1 or (most == 1 and any(x["detections"] for x in plan["points"])),
+            has_steps=bool(plan["sweep"]["steps"]),
             shown_point=fullest[len(fullest) // 2],
         )
 

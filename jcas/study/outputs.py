@@ -33,6 +33,7 @@ LONG_NAMES = {
     "cdf_position": "share of settled targets within a position error; a miss is within none",
     "cdf_velocity": "share of settled targets within a velocity error; a miss is within none",
     "sensing_share": "share of a frame's resource elements that sense",
+    "reports_per_target": "reports for each true target, in the frames that hold one",
     "id_switches": "identity switches in a scene",
     "detection_probability_theory": "theory for one frame, with the whole array's gain",
     "false_alarms_per_frame_theory": "the stated rate, for noise alone",
@@ -77,13 +78,15 @@ def write_summary(path: Path, plan: Mapping[str, Any], rows: Sequence[Row]) -> N
     swept = plan["sweep"]["values"]
     names = [name for name, values in rows[0].items() if values.ndim < len(DIMENSIONS)]
     names.sort(key=lambda name: name.endswith(("_low", "_high")))
-    lines = [[*swept, "method", "start", *names, "causal"]]
+    steps = _steps(plan)
+    lines = [[*swept, *steps, "method", "start", *names, "causal"]]
     for point, row in zip(product(*map(coordinate, swept.values())), rows, strict=True):
+        step = [by_case[point[0]] for by_case in steps.values()]  # the case is the first key
         for index in np.ndindex(len(plan["names"]), len(STARTS)):
             numbers = [row[name][index[: row[name].ndim]] for name in names]
             cells = ["" if np.isnan(number) else f"{number:.7g}" for number in numbers]
             name, is_causal = plan["names"][index[0]], plan["causal"][index[0]]
-            lines.append([*point, name, STARTS[index[1]], *cells, is_causal])
+            lines.append([*point, *step, name, STARTS[index[1]], *cells, is_causal])
     write_text(path, csv_text(lines))
 
 
@@ -115,15 +118,26 @@ def write_example(path: Path, plan: Mapping[str, Any], point: int, results: Resu
 
 
 def _parameters(plan: Mapping[str, Any]) -> dict[str, Any]:
-    return plan["sweep"]["base"] | {
-        "sweep": plan["sweep"]["values"],
-        "cases": plan["sweep"]["cases"],
+    sweep = plan["sweep"]
+    steps = {"steps": sweep["steps"]} if sweep["steps"] else {}
+    return sweep["base"] | {"sweep": sweep["values"], "cases": sweep["cases"]} | steps
+
+
+def _steps(plan: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """If any case has a sweep of its own: `case_key` and `case_value`, each by case."""
+    steps, cases = plan["sweep"]["steps"], plan["sweep"]["cases"]
+    return {
+        f"case_{name}": {x: coordinate([steps[x][name]])[0] if x in steps else "" for x in cases}
+        for name in ("key", "value")
+        if steps
     }
 
 
 def _add_coordinates(dataset: Dataset, plan: Mapping[str, Any]) -> None:
     for key, values in plan["sweep"]["values"].items():
         add(dataset, key, (key,), coordinate(values))
+    for name, by_case in _steps(plan).items():
+        add(dataset, name, ("case",), list(map(str, by_case.values())))
     add(dataset, "method", ("method",), plan["names"])
     add(dataset, "label", ("method",), plan["labels"])
     add(dataset, "causal", ("method",), np.array(plan["causal"], np.int8))

@@ -1,5 +1,6 @@
 """A sweep, and its points."""
 
+import json
 from functools import cache, cached_property
 from itertools import product
 from typing import Any, NamedTuple
@@ -41,6 +42,26 @@ def label_of(swept: dict[str, Any]) -> str:
     return f"with {settings}: " if settings else ""
 
 
+class Step(Parameters):
+    """One value of a key that a case sweeps on its own. It runs as a case, such as `ripple=3`."""
+
+    case: str
+    key: str
+    value: Any
+
+    @property
+    def name(self) -> str:
+        text = f"{self.value:.12g}" if isinstance(self.value, float) else self.value
+        return f"{self.case}={text if isinstance(text, str) else json.dumps(text)}"
+
+
+def place_in(case: str, key: str, steps: dict[str, Step]) -> str:
+    """Where in the file a case's key is set."""
+    if step := steps.get(case):
+        return f"cases.{step.case}.{'sweep.' * (key == step.key)}{key}"
+    return f"cases.{case}.{key}"
+
+
 class Sweep(Parameters):
     """A study file: a study, and the values that some of its keys run through."""
 
@@ -49,6 +70,7 @@ class Sweep(Parameters):
     given: dict[str, Any]  # the dotted keys that made the base; the others may follow a swept one
     values: dict[str, list[Any]] = Field(default_factory=dict)
     cases: dict[str, dict[str, Any]] = Field(default_factory=dict)  # the values of the key "case"
+    steps: dict[str, Step] = Field(default_factory=dict)  # for those that a case's own sweep made
     unset_limits: tuple[str, ...] = ()  # those of base.trajectory that only its model gave
     folder: str = ""  # the file's, if it names a method that may read files from there
     figures: Figures = Field(Figures(), exclude=True)  # no part of the results
@@ -74,12 +96,19 @@ class Sweep(Parameters):
 
     def keys_at(self, swept: dict[str, Any]) -> dict[str, Any]:
         """The dotted keys that are set at a point: the file's, its case's and the swept ones."""
-        keys = self.given | self.cases.get(swept.get("case", ""), {})
+        own = dict(self.cases.get(case := swept.get("case", ""), {}))
         changes = {key: value for key, value in swept.items() if key != "case"}
+        if step := self.steps.get(case):
+            changes[step.key] = own.pop(step.key)
+        keys = self.given | own
         holds = (keys | changes).get("bandwidth_sweep_holds", self.base.bandwidth_sweep_holds)
         if "radio.bandwidth_hz" in changes and holds == "spacing":
             keys |= _holding_spacing(keys, changes["radio.bandwidth_hz"])
         return keys | changes
+
+    def written_case(self, name: str | None) -> str | None:
+        """The case in the file from which this one comes."""
+        return self.steps[name].case if name in self.steps else name
 
     @cached_property
     def courses(self) -> dict[int, Course]:
@@ -92,7 +121,7 @@ class Sweep(Parameters):
         by_case: dict[tuple[str | None, Transmitter], dict[int, Point]] = {}
         for index, point in enumerate(self.points):
             if not point.recorded:
-                scene = point.case, point.study.radio.transmitter_m
+                scene = self.written_case(point.case), point.study.radio.transmitter_m
                 by_case.setdefault(scene, {})[index] = point
 
         @cache

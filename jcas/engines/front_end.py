@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
+from jcas.engines.flaws import StaticFlaws, Streams, draw_flaws
 from jcas.engines.oscillator import Oscillator, oscillator_frames
 from jcas.engines.setup import Setup
 from jcas.radio.kernel import centred
@@ -23,7 +24,7 @@ class FrontEnd:
     """The errors of one frame of one trajectory."""
 
     setup: Setup
-    antenna_gains: np.ndarray  # (antenna,), complex
+    flaws: StaticFlaws
     delay_samples: np.ndarray  # (symbol,), as are the next three
     phase_rad: np.ndarray
     gain: np.ndarray
@@ -49,9 +50,7 @@ class FrontEnd:
         if keys.clock_offset_ppm:
             window = signal[..., radio.cyclic_prefix :]
             window[:] = resampled(window, 1e-6 * keys.clock_offset_ppm)
-        signal = (
-            signal * phasors(phase_rad) * self.antenna_gains.astype(signal.dtype)[:, None, None]
-        )
+        signal = self._through_antennas(signal * phasors(phase_rad))
         samples = (signal + noise) * self.gain.astype(np.float32)[:, None]
         if keys.adc_bits:
             power = np.mean(np.abs(samples[:, self.setup.pattern.sends]) ** 2, dtype=float)
@@ -60,43 +59,48 @@ class FrontEnd:
         samples[:, self.is_lost] = 0
         return samples
 
+    def _through_antennas(self, signal: np.ndarray) -> np.ndarray:
+        if not self.flaws.ripple:
+            return signal * self.flaws.antenna_gains.astype(signal.dtype)[:, None, None]
+        # The filter is taken for short against the prefix, so it is circular over the FFT's
+        # window. The prefix is filtered as the start of an earlier window.
+        radio, filtered = self.setup.radio, np.empty_like(signal)
+        gains = fft.ifftshift(self.flaws.gains, axes=-1).astype(signal.dtype)[:, None]
+        for first in (*range(0, radio.cyclic_prefix, radio.subcarriers), radio.cyclic_prefix):
+            window = slice(first, first + radio.subcarriers)
+            filtered[..., window] = fft.ifft(gains * fft.fft(signal[..., window]), overwrite_x=True)
+        return filtered
+
 
 def front_ends(setup: Setup, time_s: np.ndarray, signal: Generator) -> Iterator[FrontEnd | None]:
-    """For each frame of the trajectory whose signal has that generator; None for an ideal radio.
-
-    Each impairment has its own random stream, so that adding one changes no other.
-    """
+    """For each frame of the trajectory whose signal has that generator; None for an ideal radio."""
     radio, keys, symbols = setup.radio, setup.impairments, setup.radio.symbols
     if not keys.in_effect:
         yield from repeat(None, len(time_s))
         return
-    antennas, turns, white, delays, gains, *clocks = sibling(signal, Stream.IMPAIRMENTS).spawn(7)
+    streams = Streams.of(signal)
+    flaws = draw_flaws(setup, streams)
     # A batch of frames has one grid, so all trajectories lose the same symbols.
     losses = sibling(signal, Stream.LOST_SYMBOLS, is_shared=True)
-    gain_db, phase_deg = antennas.standard_normal((2, radio.antennas))
-    antenna_gains = 10 ** (keys.antenna_gain_error_db * gain_db / 20)
-    antenna_gains = antenna_gains * np.exp(
-        1j * np.radians(keys.antenna_phase_error_deg * phase_deg)
-    )
     transmitter, receiver = (
         repeat(None) if keys.phase_noise == "none" else oscillator_frames(radio, time_s, each)
-        for each in clocks
+        for each in (streams.transmitter, streams.receiver)
     )
 
     for centre_s, sending in zip(time_s, transmitter, strict=False):
         now_s = centre_s + centred(symbols) * radio.symbol_interval_s
         phase_rad = 2 * np.pi * keys.carrier_offset_hz * now_s
-        phase_rad += keys.random_phase * turns.uniform(-np.pi, np.pi, symbols)
-        phase_rad += keys.phase_noise_rad * white.standard_normal(symbols)
-        late_s = keys.timing_offset_s + keys.delay_jitter_s * delays.uniform(-1, 1, symbols)
+        phase_rad += keys.random_phase * streams.turns.uniform(-np.pi, np.pi, symbols)
+        phase_rad += keys.phase_noise_rad * streams.white_phase.standard_normal(symbols)
+        late_s = keys.delay_jitter_s * streams.delays.uniform(-1, 1, symbols) + keys.timing_offset_s
         drift = 1e-6 * keys.clock_offset_ppm * now_s * radio.bandwidth_hz
         yield FrontEnd(
             setup,
-            antenna_gains,
+            flaws,
             # A receiver follows the drift by moving its window a whole sample at a time.
             delay_samples=late_s * radio.bandwidth_hz + drift - np.rint(drift),
             phase_rad=phase_rad,
-            gain=10 ** (keys.gain_jitter_db * gains.standard_normal(symbols) / 20),
+            gain=10 ** (keys.gain_jitter_db * streams.gains.standard_normal(symbols) / 20),
             is_lost=_lost(setup, losses),
             sending=sending,
             receiving=next(receiver) if radio.link.is_bistatic else sending,

@@ -6,6 +6,15 @@ from pydantic import Field
 
 from jcas.parameters import Parameters
 
+# These only say how another key acts.
+SHAPING_KEYS = {
+    "adc_backoff_db",
+    "ripple_cycles",
+    "ripple_common_share",
+    "noise_hump_range_m",
+    "noise_hump_width_m",
+}
+
 
 class Impairments(Parameters):
     carrier_offset_hz: float = Field(
@@ -37,6 +46,32 @@ class Impairments(Parameters):
     antenna_phase_error_deg: float = Field(
         0.0, ge=0, le=360, description="Standard deviation of each antenna's fixed phase."
     )
+    ripple_db: float = Field(
+        0.0, ge=0, le=10, description="RMS of each antenna's fixed gain across the band."
+    )
+    ripple_deg: float = Field(0.0, ge=0, le=90, description="The same of its phase.")
+    ripple_cycles: float = Field(
+        4.0,
+        ge=0.5,
+        le=1000,
+        description="The ripple has up to this many cycles across the band, and so spreads an "
+        "echo over as many range cells each way.",
+    )
+    ripple_common_share: float = Field(
+        0.5, ge=0, le=1, description="Share of the ripple's variance that all antennas share."
+    )
+    noise_edge_db: float = Field(
+        0.0, ge=0, le=40, description="The noise at the band's edges over that at its centre."
+    )
+    noise_hump_db: float = Field(
+        0.0, ge=0, le=60, description="Height of a hump in the noise along range."
+    )
+    noise_hump_range_m: float | None = Field(
+        None, ge=0, le=1e7, description="Where that hump peaks. Unset: the middle of the gate."
+    )
+    noise_hump_width_m: float | None = Field(
+        None, gt=0, le=1e7, description="Its standard deviation. Unset: a sixth of the gate."
+    )
     adc_bits: int | None = Field(
         None, ge=1, le=24, description="Bits of the converters of I and of Q. Unset: ideal."
     )
@@ -47,4 +82,8 @@ class Impairments(Parameters):
     @property
     def in_effect(self) -> list[str]:
         """The keys that make this radio less than ideal."""
-        return list(self.model_dump(exclude_defaults=True, exclude={"adc_backoff_db"}))
+        return list(self.model_dump(exclude_defaults=True, exclude=SHAPING_KEYS))
+
+    @property
+    def has_ripple(self) -> bool:
+        return bool(self.ripple_db or self.ripple_deg)

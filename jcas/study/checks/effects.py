@@ -138,6 +138,16 @@ RULES = (
         "without impairments.adc_bits",
     ),
     Rule(
+        "impairments.ripple_cycles impairments.ripple_common_share",
+        lambda use: not use["impairments.has_ripple"],
+        "without impairments.ripple_db or impairments.ripple_deg",
+    ),
+    Rule(
+        "impairments.noise_hump_range_m impairments.noise_hump_width_m",
+        lambda use: not use["impairments.noise_hump_db"],
+        "without impairments.noise_hump_db",
+    ),
+    Rule(
         "nr.prs_symbols nr.prs_offset nr.prs_first_symbol",
         lambda use: not use["nr.prs_comb"],
         "without nr.prs_comb",

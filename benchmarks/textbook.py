@@ -13,7 +13,7 @@ from jcas.scene.truth import Truth
 from jcas.study.schema import Study
 
 FRAMES = 200
-DETECTORS = ("cfar", "music", "esprit")
+DETECTORS = ("cfar", "omp", "music", "esprit")
 RADIO = Setup().radio
 CELLS = np.array([RADIO.range_cell_m, RADIO.velocity_cell_mps])
 

@@ -17,6 +17,7 @@ from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocat
 
 from jcas.figures.escaping import code_point, one_line
 from jcas.files.atomic import atomic
+from jcas.methods.runner.registry import REGISTRY
 
 PAGE_WIDTH_IN = 7.16
 COLUMN_WIDTH_IN = 3.5
@@ -62,6 +63,7 @@ LOOKS: dict[str, tuple[Any, ...]] = {
     "multi_smoother": (DARK["green"], "p", 4.5, DOTTED),
     "cfar": (DARK["yellow"], "d", 5.5, DASH_DOTS),
     "cfar_kalman": (DARK["orange"], BOW_TIE, 5, DASHED),
+    "omp": (DARK["grey"], (3, 1, 0), 8, DASHED),
     "music": (DARK["cyan"], (6, 1, 0), 7.5, DASH_DOT),
     "esprit": (DARK["brown"], HOURGLASS, 5, DOTTED),
 }
@@ -110,7 +112,7 @@ def method_styles(labels: dict[str, str]) -> dict[str, dict[str, Any]]:
     own = zip(cycle(OWN_COLOURS), cycle(OWN_MARKERS), repeat(7), cycle(OWN_DASHES))
     styles = {}
     for name, label in labels.items():
-        colour, marker, size, dashes = LOOKS.get(name) or next(own)
+        colour, marker, size, dashes = LOOKS.get(name) or _paired_look(name) or next(own)
         styles[name] = {
             "label": printable(label),
             "color": colour,
@@ -121,6 +123,14 @@ def method_styles(labels: dict[str, str]) -> dict[str, dict[str, Any]]:
             "fillstyle": "none",
         }
     return styles
+
+
+def _paired_look(name: str) -> tuple[Any, ...] | None:
+    """A tracker on another detector has that one's colour, and the rest of its own look."""
+    detector, _, tracker = name.partition("_")
+    if name not in REGISTRY:
+        return None
+    return LOOKS[detector][0], *LOOKS[f"multi_{tracker}"][1:]
 
 
 def new_figure(width_in: float, height_in: float) -> Figure:

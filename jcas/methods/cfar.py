@@ -14,6 +14,7 @@ from jcas.tracking.conversion import as_targets
 
 NEEDS = "antenna_rdms"
 DETECTOR = "cfar"
+RESOLUTION_CELLS = 1  # echoes closer than this give one peak
 
 
 def detect(frame: Frame, *, cfar: Cfar, false_alarm_rate: float, max_echoes: int) -> Detections:

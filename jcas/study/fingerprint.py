@@ -16,6 +16,7 @@ MAX_HASHED_BYTES = 2**28
 METHOD_API = (
     "jcas.methods.gridless",
     "jcas.methods.multi",
+    "jcas.methods.runner.reporting",
     "jcas.tracking.tracker",
     "jcas.receiver.rdm.search",
     "jcas.receiver.rdm.whole_frame",

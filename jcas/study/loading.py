@@ -19,7 +19,7 @@ from jcas.files.text.fields import fields_of, first_problem, nested, number_kind
 from jcas.files.text.keyed import KeyedFile
 from jcas.files.text.ranges import expand, is_range
 from jcas.methods.runner.loading import STAR_REMEDY, positional_extras
-from jcas.methods.runner.registry import Method, find_method
+from jcas.methods.runner.registry import Method, find_method, parts_of
 from jcas.scene.motion import LIMIT_KEYS, SYNTHETIC_KEYS, TABLE_KEYS, Motion
 from jcas.scene.population import draw_truth
 from jcas.scene.randomness import Stream, generators
@@ -113,7 +113,7 @@ def _sweep(file: KeyedFile) -> Sweep:
         base = base.model_copy(update={"trajectory": base.trajectory.resolved()})
         values |= {f"trajectory.{key}": value for key, value in base.trajectory}
 
-    has_own_method = any(find_method(name).origin for name in base.methods)
+    has_own_method = any(find_method(name).is_own for name in base.methods)
     return Sweep(
         name=file.path.stem,
         base=base,
@@ -143,14 +143,17 @@ def _check_motion_keys(file: KeyedFile, motion: Motion) -> None:
 
 
 def _methods(file: KeyedFile, names: list[Any]) -> list[str]:
-    sources = [file.beside(name) if name.endswith(".py") else name for name in map(str, names)]
+    sources = ["+".join(parts_of(str(name), file.beside)) for name in names]
     try:
         methods = list(map(find_method, sources))
     except InputError as error:
         raise file.error("methods", str(error)) from None
     if not methods or len({method.name for method in methods}) < len(methods):
         raise file.error("methods", "name at least one method, and each once.")
-    return [x.source if x.source.endswith(".py") else x.name for x in methods]
+    detectors = {(x.name, x.source) for method in methods if (x := method.detector)}
+    if len(dict(detectors)) < len(detectors):
+        raise file.error("methods", "two detectors' files have the same name. Rename one.")
+    return [method.spelling for method in methods]
 
 
 def _value(file: KeyedFile, prefix: str, key: str, text: Any) -> Any:

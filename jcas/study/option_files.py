@@ -52,12 +52,14 @@ class Snapshot:
         return self.hashes[key]
 
 
-def places_named(method: Method, values: Mapping[str, Any], study_folder: str) -> Places:
+def places_named(
+    method: Method, values: Mapping[str, Any], study_folder: str, function: str = "track"
+) -> Places:
     """Where the texts among a method's options and default arguments could lead."""
     if not method.origin:
         return ()
-    parameters = inspect.signature(method.module.track).parameters.values()
-    arguments = {each.name: each.default for each in parameters} | method.settings(values)
+    parameters = inspect.signature(getattr(method.module, function)).parameters.values()
+    arguments = {each.name: each.default for each in parameters} | method.settings(values, function)
     own = [value for key, value in arguments.items() if key == "options" or key not in values]
     folders = (study_folder, Path(str(method.module.__file__)).parent, "")
     names = map(os.path.expanduser, _texts(own))

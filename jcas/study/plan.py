@@ -186,7 +186,8 @@ def _plan_point(sweep: Sweep, index: int, methods: list[Method], snapshot: Snaps
     for method in methods:
         source = frames
         if detector := method.detector:
-            source = detections[detector.name] = _detect(frames, detector, values)
+            source = _detect(frames, detector, values, sweep.folder, snapshot)
+            detections[detector.name] = source
         tracks[method.name] = _track(source, method, values, sweep.folder, snapshot)
 
     antennas = None
@@ -243,24 +244,29 @@ def _recorded(settings: Recorded | None) -> tuple[Task, Task]:
     return truth, Task("rdms", "recording", parameters, code, files)
 
 
-def _detect(frames: Task, detector: Method, values: dict[str, Any]) -> Task:
+def _detect(
+    frames: Task, detector: Method, values: dict[str, Any], folder: str, snapshot: Snapshot
+) -> Task:
+    source, own, files = _located(detector)
+    settings = detector.settings(values, "detect")
     parameters = {
-        "detector": {"method": detector.name, "settings": detector.settings(values, "detect")},
+        "detector": {"method": detector.name, "source": source, "settings": settings},
         "reads_maps": True,
         "extras": list(detector.extras(values["receiver"]["beams"])),
     }
-    code = code_of("jcas.study.jobs.detect", detector.source)
-    return frames.then("detections", detector.name, parameters, code)
+    places = places_named(detector, values, folder, "detect")
+    code = digest(code_of("jcas.study.jobs.detect"), own, snapshot.content(places))
+    task = frames.then("detections", detector.name, parameters, code, *files)
+    return replace(task, places=places)
 
 
 def _track(
     source: Task, method: Method, values: dict[str, Any], folder: str, snapshot: Snapshot
 ) -> Task:
     """`source` makes the frames, or the detections of a method that names a detector."""
-    own = code_of_own(method.module) if method.origin else code_of(method.source)
-    files = [method.source] if method.source.endswith(".py") else []
+    name, own, files = _located(method)
     parameters = {
-        "method": method.name if files else method.source,
+        "method": name,
         "settings": method.settings(values),
         "reads_maps": method.reads_maps,
         "extras": list(method.extras(values["receiver"]["beams"])) * method.reads_maps,
@@ -268,3 +274,10 @@ def _track(
     places = places_named(method, values, folder)
     code = digest(code_of("jcas.study.jobs.track"), own, snapshot.content(places))
     return replace(source.then("tracks", method.name, parameters, code, *files), places=places)
+
+
+def _located(method: Method) -> tuple[str, str, list[str]]:
+    """A name for its module that holds no path, a hash of its code, and its file if it is one."""
+    code = code_of_own(method.module) if method.origin else code_of(method.source)
+    files = [method.source] if method.source.endswith(".py") else []
+    return method.name if files else method.source, code, files

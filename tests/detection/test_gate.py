@@ -6,7 +6,7 @@ from scipy.constants import c
 
 import jcas
 
-DETECTORS = ["gridless", "multi", "cfar", "music", "esprit"]
+DETECTORS = ["gridless", "multi", "cfar", "omp", "music", "esprit"]
 TRACKERS = ["gridless_kalman", "gridless_smoother", "multi_kalman", "multi_smoother", "cfar_kalman"]
 RADIO = {"carrier_hz": 6e9, "bandwidth_hz": 40e6, "subcarriers": 32, "antennas": 1}
 RADIO |= {"symbols": 32, "symbol_period_s": 2.5e-3}

@@ -134,9 +134,12 @@ def test_the_whole_array_detects_as_theory_says(scored):
 
 def test_every_method_has_its_own_colour_and_marker():
     names = [*REGISTRY, "one", "two", "three", "four"]
-    styles = method_styles(dict(zip(names, names, strict=True))).values()
+    styles = method_styles(dict(zip(names, names, strict=True)))
+    assert len({(style["color"], style["marker"]) for style in styles.values()}) == len(names)
+    # A pair takes its detector's colour and its tracker's marker.
+    alone = [name for name in names if name not in REGISTRY or not REGISTRY[name].pair]
     for look in ("color", "marker"):
-        assert len({style[look] for style in styles}) == len(names)
+        assert len({styles[name][look] for name in alone}) == len(alone)
 
 
 def test_a_sweep_of_the_number_of_targets(scored):

@@ -7,8 +7,8 @@ from jcas.methods.runner.registry import TEXTBOOK, find_method
 from jcas.scene.truth import Truth
 from jcas.study.schema import Study
 
-NAMES = [method.name for method in TEXTBOOK]
-DETECTORS = ["cfar", "music", "esprit"]
+NAMES = [method.name for method in TEXTBOOK] + ["cfar_kalman", "music_kalman"]
+DETECTORS = ["cfar", "omp", "music", "esprit"]
 
 
 def answers(name, frames, **keys):

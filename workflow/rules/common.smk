@@ -102,7 +102,8 @@ def batch_group(wildcards):
     A user's method therefore stays out of it, where its failure costs no other's tracks.
     """
     made = GRAPH.task(Job(**wildcards))
-    return None if made.stage == "tracks" and made.name not in REGISTRY else "batch"
+    is_method = made.stage in ("detections", "tracks")
+    return None if is_method and made.name not in REGISTRY else "batch"
 
 
 def batch_memory(wildcards, attempt):

@@ -7,6 +7,7 @@ rule detect:
         truth=source("truth"),
         rdms=source("rdms"),
         antennas=source("antennas"),
+        method=own_files,
     output:
         detections=RESULTS.detections("{key}", "{batch}"),
     log:
@@ -28,7 +29,8 @@ rule detect:
     shell:
         '"$JCAS_PYTHON" -P -m jcas.study.jobs detect {log:q} '
         "{params.task:q} {wildcards.batch} {output:q} "
-        "truth={input.truth:q} rdms={input.rdms:q} antennas={input.antennas:q}"
+        "truth={input.truth:q} rdms={input.rdms:q} antennas={input.antennas:q} "
+        "method={input.method:q}"
 
 
 rule track:

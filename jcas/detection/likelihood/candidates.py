@@ -63,6 +63,11 @@ def least_level(fit: Fit) -> np.ndarray:
     return DYNAMIC_RANGE * fit.explained + np.finfo(np.float32).tiny
 
 
+def plain_candidate(fit: Fit, residual: np.ndarray, frame: Frame) -> Candidate:
+    """The residual's strongest peak, even if it is only what a strong echo has left."""
+    return _strongest(fit, residual, incoherent_power(residual, frame.grid), frame)[0]
+
+
 def next_candidate(fit: Fit, rdms: np.ndarray, frame: Frame, antenna_error: float) -> Candidate:
     grid, residual = frame.grid, residual_of(fit, rdms, frame.grid, antenna_error)
     power = incoherent_power(residual, grid)

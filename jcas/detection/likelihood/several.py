@@ -14,21 +14,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jcas.detection.detections import Detections, decibels, empty_slots, fill, packed, with_variance
-from jcas.detection.false_alarms import FEW_VALUES, level_values, mean_level, stands_out_inside
+from jcas.detection.detections import Detections, empty_slots, packed
+from jcas.detection.false_alarms import stands_out_inside
 from jcas.detection.likelihood.atoms import by_range, cell_sizes
 from jcas.detection.likelihood.candidates import (
-    MEAN_OVER_MEDIAN,
     Candidate,
-    least_level,
     next_candidate,
-    residual_of,
 )
+from jcas.detection.likelihood.estimates import estimates, fill_inside
 from jcas.detection.likelihood.joint_fit import Fit, fit_at, refined
-from jcas.detection.likelihood.residual import axis_noises, median_noise, native
 from jcas.detection.maps import array_of, maps_of
-from jcas.detection.margin import folded, is_inside
-from jcas.radio.array import beamformed
 from jcas.receiver.frame import Frame, once_per_frame
 
 BYTES_AT_ONCE = 2**22
@@ -61,13 +56,8 @@ def fit_echoes(
         search = _Search(rdms[first : first + step], frame, rate, antenna_error)
         found.overflow[owners[first + search.grow(max_echoes)]] = True
         for items, fit, arrays in search.pruned():
-            arrays["values"] = folded(arrays["values"], frame.grid)
-            is_kept = is_inside(arrays["values"], frame.grid)
-            arrays["values"][~is_kept] = np.nan
-            order = np.argsort(-np.abs(fit.amplitudes) * is_kept, axis=1)
-            rows, own = np.arange(len(items))[:, None], owners[first + items]
-            fill(found, own, **{name: x[rows, order] for name, x in arrays.items()})
-            has_outside[own] = ~is_kept.all(axis=1)
+            own = owners[first + items]
+            has_outside[own] = fill_inside(found, own, fit, arrays, frame.grid)
     return found, has_outside
 
 
@@ -86,8 +76,7 @@ class _Search:
     ) -> None:
         self.rdms, self.maps = rdms, by_range(rdms)
         self.frame, self.grid, self.rate = frame, frame.grid, false_alarm_rate
-        self.array, self.antenna_error = array_of(frame), antenna_error
-        self.cells = cell_sizes(self.grid, self.array)
+        self.antenna_error, self.cells = antenna_error, cell_sizes(self.grid, array_of(frame))
         self.levels = np.zeros(len(rdms))
         self.found: dict[int, list[tuple[np.ndarray, Fit]]] = defaultdict(list)  # by their number
 
@@ -126,7 +115,7 @@ class _Search:
             items, fit = np.concatenate(groups), Fit(*map(np.concatenate, zip(*fits, strict=True)))
             rdms, maps = self.rdms[items], self.maps[items]
             fit = refined(fit, maps, self.grid, TIGHT * self.levels[items])
-            arrays = self._estimates(fit, rdms)
+            arrays = estimates(fit, rdms, self.frame, self.antenna_error)
             peak_to_mean = arrays["peak_to_mean"]
             is_needed = self._stands_out(peak_to_mean.min(axis=1))
             # In a cluster, the others may take an echo's place if they are let move.
@@ -162,37 +151,6 @@ class _Search:
             for whole, part in zip(candidate, better, strict=True):
                 whole[loose] = part
         return candidate
-
-    def _estimates(self, fit: Fit, rdms: np.ndarray) -> dict[str, np.ndarray]:
-        """The fit's echoes as arrays of `Detections`, (item, echo, ...)."""
-        grid, antennas, (items, echoes, axes) = self.grid, rdms.shape[1], fit.places.shape
-        weights = self.array.sum_and_difference(fit.places[..., -1] * self.array.period / antennas)
-        residual = residual_of(fit, rdms, grid, self.antenna_error)
-        least = least_level(fit).repeat(echoes)
-        beams = beamformed(weights.reshape(items, -1, antennas), native(residual, grid))
-        noise = median_noise(np.abs(beams).reshape(-1, *beams.shape[2:]), grid)
-        noise = np.maximum(noise.reshape(len(least), -1), 1e-3 * least[:, None])
-
-        level = mean_level(beamformed(weights[:, :, 0], residual).reshape(-1, *grid.shape), grid)
-        if (values := level_values(grid)) >= FEW_VALUES:
-            level = np.minimum(level, MEAN_OVER_MEDIAN * noise[:, 0])
-        peak_to_mean = fit.own_power / (
-            np.maximum(level, least).reshape(items, -1) + fit.own_power / values
-        )
-
-        velocity_mps = fit.places[..., 1].ravel() * grid.velocity.cell
-        noises = axis_noises(noise, fit.amplitudes.ravel(), velocity_mps, self.frame)
-        inverse, cells = np.linalg.inv(fit.information), self.cells
-        unit = np.abs(np.diagonal(inverse, 0, 1, 2)).reshape(noises.shape)
-        # Where two echoes all but coincide, the information vanishes. They are still in their cell.
-        variance = np.minimum(unit * noises / 2, 1).reshape(fit.places.shape) * cells**2
-        blocks = np.einsum("ieaeb->ieab", inverse.reshape(items, echoes, axes, echoes, axes))
-        return {
-            "values": fit.places * cells,
-            "noise_covariance": with_variance(blocks, variance),
-            "snr_db": decibels(fit.own_power, noise[:, 0].reshape(items, echoes)),
-            "peak_to_mean": peak_to_mean,
-        }
 
     def _stands_out(self, peak_to_mean: np.ndarray) -> np.ndarray:
         return stands_out_inside(peak_to_mean, self.rate, self.grid, self.rdms.shape[1])

@@ -6,7 +6,7 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import lru_cache
 from importlib import import_module
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
@@ -19,6 +19,7 @@ from jcas.errors import InputError
 from jcas.methods.runner.spelling import SPECIAL_NAMES, warn_of_near_misses
 from jcas.receiver.frame import ANTENNA_RDMS
 
+REPORTING = "jcas.methods.runner.reporting"
 STAR_REMEDY = "Put a * after start, as in track(frames, start, *, gain=0.1)."
 
 
@@ -76,8 +77,15 @@ def _load(source: str, *_version: object) -> ModuleType:
         raise InputError(
             f"{source}{where}: cannot be imported ({type(error).__name__}: {error}). Correct it."
         ) from None
+    if not hasattr(module, "track") and callable(getattr(module, "detect", None)):
+        check_detector(module, source)
+        # By name, which keeps it out of other methods' cache keys.
+        vars(module)["track"] = import_module(REPORTING).track
     if not callable(getattr(module, "track", None)):
-        raise InputError(f"{source}: is no method. Define track(frames, start) in it.")
+        raise InputError(
+            f"{source}: is no method. Define track(frames, start) in it, or for a detector "
+            "detect(frame)."
+        )
     _check_signature(module, source)
     if not source.startswith("jcas.methods."):
         warn_of_near_misses(getattr(module, "__file__", None) or source, vars(module))
@@ -88,6 +96,18 @@ def positional_extras(method: ModuleType) -> dict[str, bool]:
     """The arguments of `track` between `start` and the *, and whether each has a default."""
     parameters = list(inspect.signature(method.track).parameters.values())[2:]
     return {p.name: p.default is not p.empty for p in parameters if p.kind < p.VAR_POSITIONAL}
+
+
+def check_detector(detector: ModuleType, source: str) -> None:
+    signature = inspect.signature(detector.detect, follow_wrapped=False)
+    keys = {p.name: None for p in signature.parameters.values() if p.kind is p.KEYWORD_ONLY}
+    try:
+        signature.bind("frame", **keys)
+    except TypeError:
+        raise InputError(
+            f"{source}: detect() must take the frame alone. Define it as detect(frame), with any "
+            "further arguments after a *."
+        ) from None
 
 
 def _check_signature(method: ModuleType, source: str) -> None:
@@ -106,11 +126,6 @@ def _check_signature(method: ModuleType, source: str) -> None:
         if not all(extras.values()) and not hasattr(method.track, "__wrapped__"):
             raise InputError(problem)  # a decorator, though, may supply them
         logging.getLogger("jcas").warning(problem)
-
-
-def bound_detector(detector: ModuleType, values: Mapping[str, Any]) -> Callable[[Any], Any]:
-    """Its `detect`, as a function of the frame alone."""
-    return partial(detector.detect, **typed_settings(detector, values, "detect"))
 
 
 def typed_settings(

@@ -12,11 +12,13 @@ from types import ModuleType
 from typing import Any
 
 from jcas.errors import InputError, suggest
-from jcas.methods.runner.loading import bound_detector, load_method, module_of
+from jcas.methods.runner.detecting import bound_detector
+from jcas.methods.runner.loading import REPORTING, check_detector, load_method, module_of
 from jcas.methods.runner.scans import scan_of
 from jcas.receiver.frame import ANTENNA_RDMS, EXTRAS, Frame
 
 ENTRY_POINTS = "jcas.methods"
+PAIR = re.compile(r"(.+?\.py|[\w-]+) *\+ *(.+\.py|[\w-]+)")  # a detector, and the tracker it feeds
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,24 @@ class Method:
     extra_flops: float = 0  # on top of that transform, per frame
     origin: str = ""  # a module's name or a file, unless it is built in
     function: Callable[..., Any] | None = None  # in a script, in place of a module
+    pair: "tuple[Method, Method] | None" = None  # a detector, and the tracker that it feeds
 
     @property
     def source(self) -> str:
-        return self.origin or f"jcas.methods.{self.name}"
+        """Where its `track` is."""
+        return self.pair[1].source if self.pair else self.origin or f"jcas.methods.{self.name}"
+
+    @property
+    def spelling(self) -> str:
+        """What `find_method` finds it by."""
+        if self.pair and self.name not in REGISTRY:
+            return "+".join(each.spelling for each in self.pair)
+        return self.source if self.source.endswith(".py") else self.name
+
+    @property
+    def is_own(self) -> bool:
+        """Whether any of its code is the user's."""
+        return any(each.origin for each in self.pair or [self])
 
     @cached_property
     def module(self) -> ModuleType:
@@ -44,12 +60,26 @@ class Method:
 
     @property
     def label(self) -> str:
-        title = self.title or str(getattr(self.module, "LABEL", self.name))
-        return title if self.is_causal else f"{title} (non-causal)"
+        return self._title if self.is_causal else f"{self._title} (non-causal)"
+
+    @property
+    def _title(self) -> str:
+        if self.pair:
+            detector, tracker = self.pair
+            return f"{detector._title} {tracker._title.removeprefix('Multi ')}"
+        return self.title or str(getattr(self.module, "LABEL", self.name))
+
+    @property
+    def is_detector(self) -> bool:
+        """Whether it reports the detections of its own `detect`."""
+        only_reports = getattr(self.module.track, "__module__", "") == REPORTING
+        return self.name in DETECTORS or (only_reports and not hasattr(self.module, "DETECTOR"))
 
     @cached_property
     def detector(self) -> "Method | None":
         """The one whose detections it takes in place of the maps."""
+        if self.pair or self.is_detector:
+            return self.pair[0] if self.pair else self
         name = getattr(self.module, "DETECTOR", None)
         if not isinstance(name, str):
             return None
@@ -64,7 +94,7 @@ class Method:
     @property
     def reads_maps(self) -> bool:
         """A detector's own `NEEDS` is for its `detect`."""
-        return not self.detector or (hasattr(self.module, "NEEDS") and self.name not in DETECTORS)
+        return not self.detector or (hasattr(self.module, "NEEDS") and not self.is_detector)
 
     @property
     def keys(self) -> dict[str, bool]:
@@ -80,17 +110,23 @@ class Method:
 
     def extras(self, beams: str) -> tuple[str, ...]:
         """What it and its detector need besides the paper's beam, given `receiver.beams`."""
-        needs = getattr(self.module, "NEEDS", ())
-        needs = list(map(str, needs if isinstance(needs, list | tuple | set) else [needs]))
-        needs += [self.detector.module.NEEDS] if self.detector else []
-        for name in set(needs) - set(EXTRAS):
-            raise InputError(f"{self.source}: NEEDS: '{name}' is unknown. {suggest(name, EXTRAS)}")
+        needs = self._needs | (self.detector._needs if self.detector else set())
         return tuple(x for x in EXTRAS if x in needs and (x != ANTENNA_RDMS or beams == "all"))
+
+    @property
+    def _needs(self) -> set[str]:
+        needs = getattr(self.module, "NEEDS", ())
+        needs = set(map(str, needs if isinstance(needs, list | tuple | set) else [needs]))
+        for name in needs - set(EXTRAS):
+            raise InputError(f"{self.source}: NEEDS: '{name}' is unknown. {suggest(name, EXTRAS)}")
+        return needs
 
     def settings(self, values: Mapping[str, Any], function: str = "track") -> dict[str, Any]:
         """What one of its functions takes of a study's values, and of the `options` among them."""
         keys, options = _keys_of(getattr(self.module, function)), values.get("options", {})
         available = {key: options[key.lower()] for key in keys if key.lower() in options}
+        if self.detector and hasattr(self.detector.module, "RESOLUTION_CELLS"):
+            available.setdefault("resolution_cells", self.detector.module.RESOLUTION_CELLS)
         available |= values
         for key, is_required in keys.items():
             if is_required and key not in available:
@@ -131,16 +167,29 @@ GRIDLESS = (
 )
 TEXTBOOK = (
     Method("cfar", "CFAR"),
-    Method("cfar_kalman", "CFAR Kalman"),
+    Method("omp", "OMP"),
     Method("music", "MUSIC"),
     Method("esprit", "ESPRIT"),
 )
 REGISTRY = {method.name: method for method in PUBLISHED + GRIDLESS + TEXTBOOK}
-DETECTORS = ("gridless", "multi", "cfar", "music", "esprit")  # their files define `detect`
+DETECTORS = ("gridless", "multi", "cfar", "omp", "music", "esprit")  # their files define `detect`
+TRACKERS = {name: REGISTRY[f"multi_{name}"] for name in ("kalman", "smoother")}
+
+
+def _paired(detector: Method, tracker: Method) -> Method:
+    """`gridless` gives one echo, so its pairs are the trackers of one target."""
+    suffix = tracker.name if tracker.origin else tracker.name.removeprefix("multi_")
+    method = Method(f"{detector.name}_{suffix}", origin=tracker.origin, pair=(detector, tracker))
+    if not method.is_own:
+        return REGISTRY.get(method.name, method)
+    _own(method.name, detector.origin or tracker.origin)  # which refuses a built-in name
+    return method
 
 
 def find_method(name: str) -> Method:
-    """The method of a name in any letter case, or in a Python file."""
+    """The method of a name in any letter case, in a Python file, or of a DETECTOR+TRACKER."""
+    if len(parts := parts_of(name)) == 2:
+        return _paired(_find_detector(parts[0]), _find_tracker(parts[1]))
     if name.endswith(".py"):
         if not Path(name).is_file():
             raise InputError(f"there is no file {name}. Check its path.")
@@ -156,6 +205,34 @@ def find_method(name: str) -> Method:
     return _own(key, installed[key].module)
 
 
+def parts_of(name: str, located: Callable[[str], str] = str) -> list[str]:
+    """The detector and the tracker of a pair, or else the name itself. Files are `located`."""
+    pair = PAIR.fullmatch(name)
+    parts = pair.groups() if pair and not Path(located(name)).is_file() else [name]
+    return [located(part) if part.endswith(".py") else part for part in parts]
+
+
+def _find_detector(name: str) -> Method:
+    if not callable(getattr((method := find_method(name)).module, "detect", None)):
+        raise InputError(
+            f"'{name}' is no detector. Before a +, name one of {', '.join(DETECTORS)}, or a file "
+            "that defines detect(frame)."
+        )
+    check_detector(method.module, method.source)
+    return method
+
+
+def _find_tracker(name: str) -> Method:
+    method = TRACKERS.get(name.lower()) or find_method(name)
+    takes_any = method.origin and method.detector and not method.is_detector
+    if not takes_any and method not in TRACKERS.values():
+        raise InputError(
+            f"'{name}' cannot track another's detections. After a +, name "
+            f"{', '.join(TRACKERS)}, or a file that sets DETECTOR."
+        )
+    return method
+
+
 def method_of(function: Callable[..., Any]) -> Method:
     name = getattr(function, "__name__", type(function).__name__)
     return Method(name, origin=f"{name}()", function=function)
@@ -168,3 +245,7 @@ def _own(name: str, origin: str) -> Method:
             "none of the built-in names."
         )
     return Method(name, origin=origin)
+
+
+_PAIRS = [_paired(detector, tracker) for detector in TEXTBOOK for tracker in TRACKERS.values()]
+REGISTRY |= {method.name: method for method in _PAIRS}

@@ -12,6 +12,7 @@ SPECIAL_NAMES: dict[str, Callable[[Any], bool]] = {
     "DETECTOR": lambda value: isinstance(value, str),
     "LABEL": lambda value: isinstance(value, str),
     "NEEDS": lambda value: isinstance(value, str | list | tuple | set),
+    "RESOLUTION_CELLS": lambda value: isinstance(value, int | float),
     "smooth": callable,
 }
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from jcas.files.results.detections import Detected, write_detections
 from jcas.files.results.frames import header_of
-from jcas.methods.runner.loading import bound_detector, load_method
+from jcas.methods.runner.detecting import bound_detector
+from jcas.methods.runner.loading import load_method
 from jcas.methods.runner.running import WARM_UP_FRAMES
 from jcas.study.jobs.batch import Batch
 
@@ -15,7 +16,8 @@ from jcas.study.jobs.batch import Batch
 def main(task: str, name: str, output: str, *inputs: str) -> None:
     batch = Batch.of(task, name, *inputs)
     chosen = batch.parameters["detector"]
-    detect = bound_detector(load_method(f"jcas.methods.{chosen['method']}"), chosen["settings"])
+    detector = load_method(str(batch.files.get("method", chosen["source"])))
+    detect = bound_detector(detector, chosen["settings"])
 
     parts: list[list[Detected]] = []
     times_s = np.zeros(len(batch.truth.time_s))

@@ -12,12 +12,13 @@ from jcas.detection.bearing import sine_at
 from jcas.detection.detections import Detections, with_variance
 from jcas.detection.likelihood.atoms import by_range, cell_sizes
 from jcas.detection.likelihood.estimates import estimates
-from jcas.detection.likelihood.joint_fit import fit_at
+from jcas.detection.likelihood.joint_fit import fit_at, refined
 from jcas.detection.likelihood.outside import searched_span, surroundings
 from jcas.detection.maps import array_of, maps_of
 from jcas.receiver.frame import Frame
 
 ECHOES_AT_ONCE = 64  # a joint fit's time grows with the cube of their number
+TOLERANCE = 1e-4  # of the weakest echo's power: what the fit may leave to gain
 
 
 def completed(found: Detections, frame: Frame) -> Detections:
@@ -53,9 +54,11 @@ def _measured(
     spans = [searched_span(surroundings(axis).axis) for axis in grid.axes]
     places[:, :2] = np.clip(places[:, :2], *np.transpose(spans))
 
-    fit = fit_at(places[None], by_range(rdms), grid)
+    maps = by_range(rdms)
+    fit = fit_at(places[None], maps, grid)
+    fit = refined(fit, maps, grid, TOLERANCE * fit.own_power.min(axis=1))
     arrays = estimates(fit, rdms, frame)
-    (covariance,), distance = arrays["noise_covariance"], np.minimum(np.abs(fit.step[0]), 1) * cells
+    (covariance,), distance = arrays["noise_covariance"], (fit.places[0] - places) * cells
     covariance += distance[..., None] ** 2 * np.eye(len(cells))
     if len(cells) == 3 and not found.has_sine:
         variance = np.diagonal(covariance, 0, 1, 2).copy()

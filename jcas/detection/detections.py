@@ -39,6 +39,7 @@ class Detections:
         peak_to_mean: (trajectory, slot): the statistic that `stands_out` tests.
         detected: (trajectory, slot): whether it passed the threshold.
         overflow: (trajectory,): whether there were more echoes than the detector may give.
+        chose_window: (trajectory,): whether CFAR took a window, if that was left to it.
     """
 
     radio: Radio
@@ -51,6 +52,7 @@ class Detections:
     peak_to_mean: np.ndarray
     detected: np.ndarray
     overflow: np.ndarray
+    chose_window: np.ndarray | None = None
 
     @property
     def is_filled(self) -> np.ndarray:

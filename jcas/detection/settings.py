@@ -12,8 +12,10 @@ Cells = Annotated[int, Field(ge=0, le=16)]
 class Cfar(Parameters):
     """A detector with a constant false-alarm rate."""
 
-    window: Literal["none", "hann", "hamming"] = Field(
-        "hamming", description="Window of the CFAR methods, unless `receiver.window` has set one."
+    window: Literal["auto", "none", "hann", "hamming"] = Field(
+        "auto",
+        description="Window of the CFAR methods, unless `receiver.window` has set one. `auto` "
+        "takes `none` or `hamming`, whichever suits the frame.",
     )
     statistic: Literal["ordered", "average"] = Field(
         "ordered", description="The noise level: a quantile of the training cells, or their mean."

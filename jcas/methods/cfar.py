@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jcas.detection.cfar.detector import cfar_echoes
+from jcas.detection.cfar.choice import cfar_echoes
 from jcas.detection.detections import Detections
 from jcas.detection.settings import Cfar
 from jcas.methods.runner.scans import Scan
@@ -17,8 +17,10 @@ DETECTOR = "cfar"
 RESOLUTION_CELLS = 1  # echoes closer than this give one peak
 
 
-def detect(frame: Frame, *, cfar: Cfar, false_alarm_rate: float, max_echoes: int) -> Detections:
-    return cfar_echoes(frame, cfar, false_alarm_rate, max_echoes)
+def detect(
+    frame: Frame, *, cfar: Cfar, false_alarm_rate: float, max_echoes: int, antenna_error: float
+) -> Detections:
+    return cfar_echoes(frame, cfar, false_alarm_rate, max_echoes, antenna_error)
 
 
 def track(frames: Iterator[Scan], start: np.ndarray | None) -> Iterator[Targets]:

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ARRAY, SMALL, array_channels, array_frame, complex_noise, rms, simulate, still
 
-from jcas.detection.cfar.detector import cfar_echoes
+from jcas.detection.cfar.choice import cfar_echoes
 from jcas.detection.cfar.threshold import Threshold, factor, redundancy
 from jcas.detection.cfar.window import windowed, windowed_grid
 from jcas.detection.settings import Cfar

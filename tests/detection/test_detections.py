@@ -7,7 +7,7 @@ import pytest
 from support import ARRAY, SMALL, array_channels, array_frame, complex_noise, simulate
 
 import jcas
-from jcas.detection.cfar.detector import cfar_echoes
+from jcas.detection.cfar.choice import cfar_echoes
 from jcas.detection.likelihood.nearby import echo_near
 from jcas.detection.likelihood.several import joint_echoes
 from jcas.detection.likelihood.strongest import strongest_echo

@@ -1,62 +1,47 @@
-"""Detection at a constant false-alarm rate (CFAR), in beams of the windowed map.
+"""Detection at a constant false-alarm rate (CFAR), over range, velocity and angle.
 
 Cell-averaging (CA) or order-statistic (OS) CFAR. See MathWorks, "phased.CFARDetector2D",
 https://uk.mathworks.com/help/phased/ref/phased.cfardetector2d-system-object.html.
 """
 
-from functools import lru_cache
+from functools import reduce
 from math import log
 
 import numpy as np
 
+from jcas.detection.cfar.beams import Beams
 from jcas.detection.cfar.lobes import lobes
 from jcas.detection.cfar.threshold import Threshold, factor, redundancy, usual_alarm
 from jcas.detection.cfar.window import windowed, windowed_grid
-from jcas.detection.detections import Detections, decibels, empty_slots, fill
+from jcas.detection.detections import decibels
 from jcas.detection.false_alarms import squared
-from jcas.detection.likelihood.intruders import without_intruders
-from jcas.detection.maps import array_of, maps_of
 from jcas.detection.settings import Cfar
 from jcas.errors import InputError
 from jcas.radio.array import Array
-from jcas.radio.kernel import centred
-from jcas.receiver.frame import Frame, once_per_frame
-from jcas.receiver.rdm.grid import GUARD_SAMPLES, SAMPLES_PER_CELL, Axis, Grid
+from jcas.receiver.rdm.grid import GUARD_SAMPLES, SAMPLES_PER_CELL, Grid
 
 SIDELOBE_MARGIN = 1.4  # an echo between samples on all three axes is so much above its peak sample
 SCREEN = 0.5  # of the power of a usual false alarm: weaker peaks are not worth testing
 PEAKS_AT_ONCE = 128
 FINEST_CELLS = 1e-4  # the error of the interpolation itself
+SAME_PLACE = 0.99  # of an echo's peak: its own sample, or an alias of it
 AROUND = np.arange(-1, 2)
 
 
-@once_per_frame
-def cfar_echoes(frame: Frame, cfar: Cfar, false_alarm_rate: float, max_echoes: int) -> Detections:
-    """The peaks above the threshold in each trajectory's frame, with their variances."""
-    maps, found = maps_of(frame), empty_slots(frame, max_echoes)
-    detector = _detector(frame.grid, array_of(frame), cfar, false_alarm_rate)
-    for index, rdms in enumerate(maps):
-        arrays = detector.detect(rdms, max_echoes)
-        fill(found, index, **arrays)
-        found.overflow[index] = len(arrays["values"]) > max_echoes
-    return without_intruders(found, frame, false_alarm_rate)
-
-
 class Detector:
-    """A CFAR detector for one gate and array.
+    """A CFAR detector for one gate, array and window. A peak is a (row, column, beam)."""
 
-    The beams are a third axis of the map, sampled every half cell like the other two. A peak is
-    a (row, column, beam).
-    """
-
-    def __init__(self, grid: Grid, array: Array, cfar: Cfar, false_alarm_rate: float) -> None:
+    def __init__(
+        self, grid: Grid, array: Array, cfar: Cfar, false_alarm_rate: float, antenna_error: float
+    ) -> None:
         self.cfar, self.given_grid, self.grid = cfar, grid, windowed_grid(grid, cfar.window)
-        antennas = array.antennas
-        beams = SAMPLES_PER_CELL * antennas if antennas > 1 else 1
-        self.axes = [*self.grid.axes, Axis(antennas, array.cell, 0, beams)][: 2 + (antennas > 1)]
+        self.beams = Beams(array, cfar.window if self.grid != grid else "none", antenna_error)
+        self.axes = [*self.grid.axes, *self.beams.axes]
         self.lobes = [lobes(axis) for axis in self.axes]
-        turns = np.outer(np.arange(beams), centred(antennas)) / beams
-        self.beams = (np.exp(-2j * np.pi * turns) / antennas).astype(np.complex64)
+        self.envelopes = [*(each.envelope for each in self.lobes[:2]), self.beams.envelope]
+        # No training cells lie in other beams, or a period away, so those are always blanked.
+        self.blanking = [x * (cfar.blanks_sidelobes | (x > SAME_PLACE)) for x in self.envelopes[:2]]
+        self.blanking.append(self.beams.envelope)
 
         gate = slice(GUARD_SAMPLES, -GUARD_SAMPLES)
         self.is_live = np.zeros(grid.shape, bool)
@@ -68,7 +53,7 @@ class Detector:
                 "cfar.guard_cells: the gate has no training cells beyond them. Widen the gate, "
                 "use fewer guard cells, or more cfar.training_cells."
             )
-        probability = false_alarm_rate / (self.is_live.sum() * beams)
+        probability = false_alarm_rate / (self.is_live.sum() * len(self.beams.weights))
         self.threshold = self._threshold(probability, self.steps[:, is_usual])
         self.screen = SCREEN * usual_alarm(self.threshold, int(is_usual.sum()))
 
@@ -81,10 +66,11 @@ class Detector:
         kept, noise = np.zeros(0, int), np.zeros(0)
         for first in range(0, len(peaks), PEAKS_AT_ONCE):
             part = np.arange(first, min(first + PEAKS_AT_ONCE, len(peaks)))
-            sidelobes = self._sidelobes(peaks, height, part)
-            blanked = SIDELOBE_MARGIN * sidelobes.sum(axis=0) * self.cfar.blanks_sidelobes
+            sources = np.union1d(np.arange(min(len(peaks), PEAKS_AT_ONCE)), np.append(kept, part))
+            sidelobes = _leakage(self.blanking, peaks[sources], peaks[part])
+            blanked = SIDELOBE_MARGIN * height[sources] @ (sidelobes * (sources[:, None] < part))
             clear = height[part] - blanked
-            part, clear, sidelobes = part[clear > 0], clear[clear > 0], sidelobes[:, clear > 0]
+            part, clear = part[clear > 0], clear[clear > 0]
             noise_power, threshold = self._noise_and_threshold(rdms, peaks[part])
             passes = clear**2 > threshold
             kept, noise = np.append(kept, part[passes]), np.append(noise, noise_power[passes])
@@ -92,40 +78,44 @@ class Detector:
                 break
         return self._located(rdms, peaks[kept], height[kept], noise)
 
-    def _peaks(self, rdms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Peak grouping: the samples (peak, 3) above their eight neighbours, and their magnitudes.
+    def has_peak_above(self, ratio: float, rdms: np.ndarray) -> bool:
+        """Whether the strongest sample of maps without a window has so many times the noise."""
+        strongest = rdms.reshape(len(rdms), -1)[:, squared(rdms).sum(axis=0).argmax()]
+        return bool(squared(self.beams.weights @ strongest).max() > ratio * self._noise_floor(rdms))
 
-        Each sample counts with its strongest beam. The strongest peak comes first.
+    def _peaks(self, rdms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Peak grouping: the samples (peak, 3) above their neighbours on all axes, and their
+        magnitudes. The strongest comes first.
         """
         least = self.screen * self._noise_floor(rdms)
-        # No beam exceeds the antennas' mean power, so most samples need no beams.
-        rows, columns = np.nonzero(squared(rdms).sum(axis=0) > least * len(rdms))
-        magnitudes = np.abs(rdms[:, rows, columns].T @ self.beams.T)
-        beams = magnitudes.argmax(axis=1)
-        best = np.zeros(self.grid.shape, magnitudes.dtype)
-        height = best[rows, columns] = magnitudes[np.arange(len(beams)), beams]
+        # The antennas' total power bounds every beam's, so most samples need no beams.
+        rows, columns = np.nonzero(squared(rdms).sum(axis=0) * self.beams.noise_gain > least)
+        magnitudes = np.abs(rdms[:, rows, columns].T @ self.beams.weights.T)
+        highest = self.beams.highest_around(magnitudes)
+        is_tested = (magnitudes == highest) & (magnitudes**2 > least)
+        samples, beams = np.nonzero(is_tested & self.is_live[rows, columns, None])
+        peaks = np.column_stack([rows[samples], columns[samples], beams])
+        height = magnitudes[samples, beams]
 
-        tested = self.is_live[rows, columns] & (height**2 > least)
-        peaks, height = np.column_stack([rows, columns, beams])[tested], height[tested]
-        around = best[peaks[:, 0, None, None] + AROUND[:, None], peaks[:, 1, None, None] + AROUND]
+        sample_at = np.full(self.grid.shape, -1)
+        sample_at[rows, columns] = np.arange(len(rows))
+        near = sample_at[peaks[:, :1, None] + AROUND[:, None], peaks[:, 1:2, None] + AROUND]
+        around = highest[near, beams[:, None, None]] * (near >= 0)
         is_peak = around.reshape(-1, 9).argmax(axis=1) == 4
+
+        # The sidelobes of a sample's strongest beam go at once, or they would blank in their turn.
+        best = magnitudes.argmax(axis=1)[samples]
+        sidelobe = SIDELOBE_MARGIN * magnitudes[samples, best] * self.beams.envelope[best, beams]
+        is_peak &= (beams == best) | (height > sidelobe)
         order = np.flatnonzero(is_peak)[np.argsort(-height[is_peak], kind="stable")]
         return peaks[order], height[order].astype(float)
 
     def _noise_floor(self, rdms: np.ndarray) -> float:
         """The noise power in the quietest beam, from the lower quartile of its cells."""
         cells = rdms[:, ::SAMPLES_PER_CELL, ::SAMPLES_PER_CELL].reshape(len(rdms), -1)
-        power = squared(self.beams[::SAMPLES_PER_CELL] @ cells)
+        power = squared(self.beams.weights[::SAMPLES_PER_CELL] @ cells)
         quartile = power.shape[1] // 4
         return float(np.partition(power, quartile)[:, quartile].min()) / log(4 / 3)
-
-    def _sidelobes(self, peaks: np.ndarray, height: np.ndarray, part: np.ndarray) -> np.ndarray:
-        """(source, peak): the most that each stronger peak can leave at some of the peaks."""
-        sources = np.arange(min(len(peaks), PEAKS_AT_ONCE))[:, None]
-        sidelobes = height[sources] * (sources < part)
-        for index, each in enumerate(self.lobes[:2]):
-            sidelobes *= each.envelope[peaks[sources, index], peaks[part, index]]
-        return sidelobes
 
     def _training_cells(self, peaks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """(peak, cell): their flat indices, and whether each lies in the gate."""
@@ -140,8 +130,8 @@ class Detector:
         """Both as powers (peak,), from the training cells in each peak's own beam."""
         cells, is_inside = self._training_cells(peaks)
         snapshots = rdms.reshape(len(rdms), -1).take(cells, axis=1).swapaxes(0, 1)
-        power, counts = squared(self.beams[peaks[:, 2:]] @ snapshots)[:, 0], is_inside.sum(axis=1)
-        counts = np.maximum(counts, 1)
+        power = squared(self.beams.weights[peaks[:, 2:]] @ snapshots)[:, 0]
+        counts = np.maximum(is_inside.sum(axis=1), 1)
         if self.threshold.quantile is None:
             noise = level = (power * is_inside).sum(axis=1) / counts
         else:
@@ -156,24 +146,17 @@ class Detector:
     ) -> dict[str, np.ndarray]:
         """Interpolate along each axis. The sidelobes of the other echoes count as noise."""
         rows, columns, beams = peaks.T[..., None]
-        weights = self.beams[beams]
-        around = [
-            (weights @ rdms[:, rows + AROUND, columns].swapaxes(0, 1))[:, 0],
-            (weights @ rdms[:, rows, columns + AROUND].swapaxes(0, 1))[:, 0],
-            (
-                self.beams[(beams + AROUND) % len(self.beams)]
-                @ rdms[:, rows, columns].swapaxes(0, 1)
-            )[..., 0],
-        ]
-        sidelobes = height[:, None] * (1 - np.eye(len(peaks)))
-        for index, each in enumerate(self.lobes[:2]):
-            sidelobes *= each.envelope[peaks[:, index, None], peaks[:, index]]
-        inverse_snr = (noise + np.sum(sidelobes**2, axis=0)) / height**2
+        lines = [(rows + AROUND, columns, beams), (rows, columns + AROUND, beams)]
+        lines += [(rows, columns, each[beams[:, 0]]) for each in self.beams.neighbours]
+        samples = [*peaks.T[:2], *np.unravel_index(peaks[:, 2], self.beams.shape or 1)]
+        sidelobes = _leakage(self.envelopes, peaks, peaks) * (1 - np.eye(len(peaks)))
+        inverse_snr = (noise + height**2 @ sidelobes**2) / height**2
 
         position, variance = np.empty((2, len(peaks), len(self.axes)))
         for index, (axis, each) in enumerate(zip(self.axes, self.lobes, strict=True)):
-            sample = peaks[:, index]
-            position[:, index] = axis.value_at(sample + each.offset(np.abs(around[index])))
+            (row, column, beam), sample = lines[index], samples[index]
+            around = np.abs(np.vecdot(self.beams.weights[beam].conj(), rdms.T[column, row]))
+            position[:, index] = axis.value_at(sample + each.offset(around))
             cells2 = each.spread * inverse_snr + each.notch_error[sample] ** 2 + FINEST_CELLS**2
             variance[:, index] = cells2 * axis.cell**2
         return {
@@ -192,7 +175,10 @@ class Detector:
         return Threshold(probability, quantile, redundancy(correlation, quantile), neighbours)
 
 
-_detector = lru_cache(maxsize=8)(Detector)
+def _leakage(envelopes: list[np.ndarray], sources: np.ndarray, peaks: np.ndarray) -> np.ndarray:
+    """(source, peak): the most that each source leaves at each peak, over its own height."""
+    along = (x[sources[:, axis, None], peaks[:, axis]] for axis, x in enumerate(envelopes))
+    return reduce(np.multiply, along)
 
 
 def _training_steps(cfar: Cfar, grid: Grid) -> np.ndarray:

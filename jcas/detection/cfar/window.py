@@ -17,7 +17,7 @@ RIDGE = 1e-9  # keeps an extrapolation from amplifying the rounding of single pr
 @lru_cache(maxsize=16)
 def windowed_grid(grid: Grid, window: str) -> Grid:
     """The grid of the windowed map. An axis that has a window already keeps it."""
-    ranges, velocities = (_windowed_axis(axis, PEDESTALS[window]) for axis in grid.axes)
+    ranges, velocities = (windowed_axis(axis, window) for axis in grid.axes)
     return replace(grid, range=ranges, velocity=velocities)
 
 
@@ -28,7 +28,7 @@ def windowed(rdms: np.ndarray, grid: Grid, window: str) -> np.ndarray:
     """
     if windowed_grid(grid, window) == grid:
         return rdms
-    ranges, velocities = (_convolution(axis, PEDESTALS[window]) for axis in grid.axes)
+    ranges, velocities = (_convolution(axis, window) for axis in grid.axes)
     return _times(ranges, _times(velocities.conj(), rdms.mT).mT)
 
 
@@ -40,18 +40,19 @@ def _cosine(axis: Axis, pedestal: float) -> np.ndarray:
     return pedestal + (1 - pedestal) * np.cos(2 * np.pi * axis.offsets / axis.length)
 
 
-def _windowed_axis(axis: Axis, pedestal: float) -> Axis:
+def windowed_axis(axis: Axis, window: str) -> Axis:
+    pedestal = PEDESTALS[window]
     if pedestal == 1 or np.ptp(axis.weights[axis.weights > 0]) > 0:
         return axis
     return axis.weighted(axis.weights * _cosine(axis, pedestal), axis.removes_mean)
 
 
 @lru_cache(maxsize=16)
-def _convolution(axis: Axis, pedestal: float) -> np.ndarray:
+def _convolution(axis: Axis, window: str) -> np.ndarray:
     """(sample, sample): the window as three taps, a cell apart."""
-    if (result := _windowed_axis(axis, pedestal)) == axis:
+    if (result := windowed_axis(axis, window)) == axis:
         return np.eye(axis.count, dtype=np.float32)
-    extended, cell = _extension(axis), SAMPLES_PER_CELL
+    extended, cell, pedestal = _extension(axis), SAMPLES_PER_CELL, PEDESTALS[window]
     neighbours = extended[: -2 * cell] + extended[2 * cell :]
     matrix = pedestal * extended[cell:-cell] + (1 - pedestal) / 2 * neighbours
     matrix /= axis.weights @ _cosine(axis, pedestal)

@@ -5,6 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
+NOTE = "Note: "
+
+
+def note(text: str) -> None:
+    """Tell the user of a choice that was made for them. It is no fault."""
+    logging.getLogger("jcas").warning(text, extra={"prefix": NOTE})
+
 
 class _Once(logging.Handler):
     """Prints each message the first time that it comes."""

@@ -24,6 +24,7 @@ from jcas.files.recording.reader import open_recording
 from jcas.files.text.keyed import KeyedFile
 from jcas.methods.runner.registry import find_method, method_of
 from jcas.methods.runner.settings import MethodSettings
+from jcas.notices import note
 from jcas.radio.numerology import Radio
 from jcas.receiver.frame import Frame
 from jcas.receiver.settings import Beams
@@ -123,6 +124,8 @@ def track(
 
 def _with_warnings(tracking: Tracking, *notes: str) -> xr.Dataset:
     result = tracking.dataset()
-    for note in (*notes, *tracking.warnings()):
-        logging.getLogger("jcas").warning(note)
+    for warning in (*notes, *tracking.warnings()):
+        logging.getLogger("jcas").warning(warning)
+    for text in tracking.choice.notes():
+        note(text)
     return result

@@ -32,6 +32,19 @@ class Cfar(Parameters):
     )
 
 
+def window_choice(share: float) -> str:
+    """In words, from the share of frames in which `auto` took a window."""
+    if not share:
+        return (
+            "cfar.window: chose none in every frame. No echo's sidelobes hid or disturbed another, "
+            "and a window would cost about 3 dB."
+        )
+    return (
+        f"cfar.window: chose hamming in {100 * share:.3g} % of frames, where a strong echo's "
+        "sidelobes hid or disturbed another, and none in any other, which gains about 3 dB."
+    )
+
+
 class Subspace(Parameters):
     """MUSIC and ESPRIT."""
 

@@ -34,6 +34,7 @@ LONG_NAMES = {
     "cdf_velocity": "share of settled targets within a velocity error; a miss is within none",
     "sensing_share": "share of a frame's resource elements that sense",
     "reports_per_target": "reports for each true target, in the frames that hold one",
+    "cfar_window_share": "share of frames in which CFAR chose a Hamming window, and not none",
     "id_switches": "identity switches in a scene",
     "detection_probability_theory": "theory for one frame, with the whole array's gain",
     "false_alarms_per_frame_theory": "the stated rate, for noise alone",

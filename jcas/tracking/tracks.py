@@ -37,6 +37,7 @@ class Tracks:
         reports_edge: It gave `on_edge`.
         has_detector: It gave `detected`, or could have left a slot empty.
         cpu_time_s: Its own, for one frame of one trajectory.
+        window_share: Of the frames in which its detector chose a window, if it was to choose.
     """
 
     state: np.ndarray
@@ -49,6 +50,7 @@ class Tracks:
     reports_edge: bool = False
     has_detector: bool = True
     cpu_time_s: float = np.nan
+    window_share: float = np.nan
 
     @classmethod
     def of(cls, answer: Targets) -> "Tracks":

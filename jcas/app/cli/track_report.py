@@ -30,10 +30,10 @@ def track_recording(settings: RadioFile, name: str, output: Path, plot: Path | N
             tracking.frames = bar
             reports = tracking.reports(history)
             reports = errors.watch_reports(reports) if errors else reports
-            write_rows(output, reports, count, tracking.parameters)
+            write_rows(output, reports, count, tracking.parameters, tracking.choice.attributes)
 
     print(f"{method.label}: {census}. Wrote {output}.")
-    for warning in tracking.warnings():
+    for warning in (*tracking.choice.notes(), *tracking.warnings()):
         print(warning, file=sys.stderr)
     if not census.frames_detected:
         flags = "--sender, --stream" if settings.recording.format else "--sent, --order"

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from jcas.app.pipeline.window_choice import WindowChoice
 from jcas.detection.false_alarms import blind_variance
 from jcas.detection.likelihood.strongest import strongest_echo, strongest_inside
 from jcas.detection.margin import folded
@@ -27,7 +28,11 @@ from jcas.tracking.tracks import NO_IDENTITY, Tracks
 
 
 def follow(
-    frames: Iterable[Frame], method: Method, values: Mapping[str, Any], angles: Angles
+    frames: Iterable[Frame],
+    method: Method,
+    values: Mapping[str, Any],
+    angles: Angles,
+    choice: WindowChoice,
 ) -> Iterator[Report]:
     """Run a method from an estimated start. `values` holds the keys of `MethodSettings`.
 
@@ -35,7 +40,7 @@ def follow(
     every frame. It is given only frames with a detection, and starts anew after each gap.
     """
     settings = typed_settings(method.module, method.settings(values))
-    frames = method.fed(frames, values)
+    frames = choice.watch(method.fed(frames, values))
     first = next(frames)
     decides = bool(method.detector) or "false_alarm_rate" in settings
     decides = decides or _yields_targets(method, first, settings)

@@ -11,6 +11,7 @@ from jcas.app.pipeline.movers import FurtherMovers
 from jcas.app.pipeline.plausibility import Plausibility
 from jcas.app.pipeline.radio_file import RadioFile
 from jcas.app.pipeline.rows import follow
+from jcas.app.pipeline.window_choice import WindowChoice
 from jcas.files.recording.antennas import Angles
 from jcas.files.recording.reader import Recording
 from jcas.files.results.netcdf import header
@@ -28,7 +29,7 @@ class Tracking:
     ) -> None:
         self.method, self.frames, self.count = method, frames, count
         self._values = settings.model_dump(mode="json")
-        self.angles = Angles()
+        self.angles, self.choice = Angles(), WindowChoice()
         self.census, self._plausibility = Census(), Plausibility()
         self._movers = FurtherMovers(count, settings)
 
@@ -50,7 +51,7 @@ class Tracking:
     def reports(self, history: History | None = None) -> Iterator[Report]:
         """A report for each frame. They can be read once; a history keeps a picture of them."""
         frames = history.watch_frames(self._sampled()) if history else self._sampled()
-        reports = follow(frames, self.method, self._values, self.angles)
+        reports = follow(frames, self.method, self._values, self.angles, self.choice)
         for report in history.watch_reports(reports) if history else reports:
             self.census.count(report)
             yield report
@@ -59,7 +60,7 @@ class Tracking:
         """The whole track, with its maps."""
         for _ in self.reports(history := History(self.count)):
             pass
-        attributes = header("track", self.parameters)
+        attributes = header("track", self.parameters) | self.choice.attributes()
         return history.dataset(by_track=True).assign_attrs(attributes, label=self.method.label)
 
     def warnings(self) -> Iterator[str]:

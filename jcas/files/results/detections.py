@@ -36,7 +36,7 @@ def write_detections(
     found = [[each.detections for each in part] for part in parts]
     slots = max(1, *(each.values.shape[1] for part in found for each in part))
 
-    def joined(arrays: list[list[np.ndarray]]) -> np.ndarray:
+    def joined(arrays: list[list[Any]]) -> np.ndarray:
         return np.concatenate([np.array(part) for part in arrays], axis=1)
 
     def widened(detections: Detections, name: str) -> np.ndarray:
@@ -54,6 +54,9 @@ def write_detections(
             add(dataset, name, (*INDEX, "slot", *AXES[: len(shape)]), values, coordinates="time_s")
         overflow = joined([[each.overflow for each in part] for part in found]).astype(np.int8)
         add(dataset, "overflow", INDEX, overflow, coordinates="time_s")
+        if found[0][0].chose_window is not None:
+            chosen = joined([[each.chose_window for each in part] for part in found])
+            add(dataset, "chose_window", INDEX, chosen.astype(np.int8), coordinates="time_s")
         angle_rad = joined([[each.beam_angle_rad for each in part] for part in parts])
         add(dataset, "beam_angle_rad", INDEX, angle_rad, coordinates="time_s")
 
@@ -72,15 +75,20 @@ def read_detections(path: Path, items: slice = slice(None)) -> Iterator[Detected
         has_sine = dataset["axis"][2] == "sine"
         arrays = {name: dataset[name][:, items] for name in SLOTTED}
         arrays["detected"] = arrays["detected"] > 0
-        overflow, angle_rad = dataset["overflow"][:, items] > 0, dataset["beam_angle_rad"][:, items]
+        angle_rad = dataset["beam_angle_rad"][:, items]
+        flags = {"overflow": dataset["overflow"][:, items] > 0}
+        if "chose_window" in dataset.variables:
+            flags["chose_window"] = dataset["chose_window"][:, items] > 0
         slots = np.isfinite(arrays["values"][..., 0]).sum(axis=2).max(axis=1)
         for index, time_s in enumerate(dataset["time_s"][:]):
             own = {name: values[index, :, : slots[index]] for name, values in arrays.items()}
-            detections = Detections(radio, time_s, has_sine, **own, overflow=overflow[index])
+            own |= {name: values[index] for name, values in flags.items()}
+            detections = Detections(radio, time_s, has_sine, **own)
             yield Detected(detections, with_own_symbols(dataset, index, grid), angle_rad[index])
 
 
-def detector_time_s(path: Path) -> float:
-    """The CPU time that the detector took for one frame of one trajectory."""
+def detector_facts(path: Path) -> tuple[float, float]:
+    """The CPU time for one frame of one trajectory, and the share of `chose_window` or NaN."""
     with opened(path, "detections") as dataset:
-        return float(dataset.cpu_time_s)
+        chosen = dataset["chose_window"][:] if "chose_window" in dataset.variables else np.nan
+        return float(dataset.cpu_time_s), float(np.mean(chosen))

@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -13,6 +13,7 @@ from jcas.files.atomic import atomic
 from jcas.files.results.netcdf import create, units_of
 
 BLOCK_ROWS = 1024
+Findings = Callable[[], Mapping[str, Any]]  # attributes that are known only after the last row
 FLAGS = ("detected", "overflow")
 Kind = Literal["one target", "detections", "tracks"]
 
@@ -51,14 +52,18 @@ class Report(NamedTuple):
 
 
 def write_rows(
-    path: Path, reports: Iterator[Report], frames: int, parameters: Mapping[str, Any]
+    path: Path,
+    reports: Iterator[Report],
+    frames: int,
+    parameters: Mapping[str, Any],
+    findings: Findings = dict,
 ) -> None:
     """Write the reports of so many frames in the format of the path's suffix."""
     first = next(reports)
     rows = (row[: len(first.columns)] for report in chain([first], reports) for row in report.rows)
     if path.suffix.lower() == ".nc":
         dimension = ("row", None) if first.has_several else ("frame", frames)
-        _write_netcdf(path, first.columns, rows, dimension, parameters)
+        _write_netcdf(path, first.columns, rows, dimension, parameters, findings)
     else:
         _write_csv(path, first.columns, rows)
 
@@ -81,6 +86,7 @@ def _write_netcdf(
     rows: Iterator[tuple[float, ...]],
     dimension: tuple[str, int | None],
     parameters: Mapping[str, Any],
+    findings: Findings,
 ) -> None:
     """The dimension is a name and a length. Without a length it grows."""
     with create(path, "track", parameters) as dataset:
@@ -101,3 +107,4 @@ def _write_netcdf(
             for name, values in zip(columns, np.transpose(block), strict=True):
                 dataset[name][first : first + len(block)] = values
             first += len(block)
+        dataset.setncatts(findings())

@@ -36,6 +36,8 @@ def write_tracks(
         dataset["on_edge"].reported = int(tracks.reports_edge)
         dataset["detected"].reported = int(tracks.has_detector)
         dataset.cpu_time_s = tracks.cpu_time_s
+        if not np.isnan(tracks.window_share):
+            dataset.cfar_window_share = tracks.window_share
 
 
 def slot_layout(tracks: Tracks, dimensions: tuple[str, ...]) -> tuple[tuple[str, ...], Any]:
@@ -59,4 +61,5 @@ def read_tracks(path: Path) -> Tracks:
             reports_edge=bool(getattr(dataset["on_edge"], "reported", on_edge.any())),
             has_detector=bool(getattr(dataset["detected"], "reported", not detected.all())),
             cpu_time_s=float(getattr(dataset, "cpu_time_s", np.nan)),
+            window_share=float(getattr(dataset, "cfar_window_share", np.nan)),
         )

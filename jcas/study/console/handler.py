@@ -17,12 +17,13 @@ from typing import IO, Any
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
+from jcas.notices import note
 from jcas.study.agenda import Agenda
 from jcas.study.console import locks
 from jcas.study.console.progress import Progress, Work, duration
 from jcas.study.console.wording import Wording, typed_command
 from jcas.study.graph import Job
-from jcas.study.jobs.logs import error_in, warnings_in
+from jcas.study.jobs.logs import error_in, notes_in, warnings_in
 
 # The openings of messages that have no event. These add nothing to what is said here.
 REDUNDANT = (
@@ -170,6 +171,8 @@ class Console(logging.Handler):
         for log in self._logs.get(job, ()):
             for warning in warnings_in(log):
                 logging.getLogger("jcas").warning(warning)
+            for text in notes_in(log):
+                note(text)
 
     def _fail(self, *members: dict[str, Any]) -> None:
         """Of one job, or of a group, in which the jobs that left no error were only cut short."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from jcas.detection.settings import window_choice
 from jcas.files.results.layout import Results
 from jcas.files.results.netcdf import opened, parameters_of
 from jcas.files.results.tracks import read_tracks
@@ -16,10 +17,13 @@ from jcas.metrics.cost import Transform
 from jcas.metrics.link import theoretical_bit_error_rate
 from jcas.metrics.scoreboard import Scoreboard
 from jcas.metrics.tally import Tally
+from jcas.notices import note
 from jcas.study.outline import Outline
 from jcas.study.outputs import write_example, write_metrics, write_summary, write_timings
 from jcas.study.schema import Study
 from jcas.study.theory import Theory
+
+WINDOW_SHARE = "cfar_window_share"
 
 
 def main(plan_path: str, root: str) -> None:
@@ -37,6 +41,8 @@ def main(plan_path: str, root: str) -> None:
         timings.append({"cpu_time_s": times_s, "method_cpu_time_s": own_times_s})
 
     rows = _completed(rows)
+    if WINDOW_SHARE in rows[0]:
+        note(window_choice(float(np.nanmean([row[WINDOW_SHARE] for row in rows]))))
     write_summary(path.with_name("summary.csv"), plan, rows)
     write_timings(path.with_name("timings.nc"), plan, timings)
     if outline.has_example:
@@ -50,7 +56,7 @@ def _score(
     """One point's metrics (method, start[, frame]) and theory (), and its methods' own times."""
     boards = {name: Scoreboard(study.gospa) for name in keys["tracks"]}
     theory = Theory(study)
-    times_s, sizes = [], []
+    times_s, shares, sizes = [], [], []
     for batch in keys["batches"]:
         truth = read_truth(path := results.trajectories(keys["trajectories"], batch)).state
         is_known = scored_frames(path)
@@ -61,12 +67,14 @@ def _score(
                 tracks = replace(tracks, reports_edge=True)
             boards[name].add(tracks, truth, study.radio, study.settling, is_known[:, None, None])
             times_s.append(tracks.cpu_time_s)
+            shares.append(tracks.window_share)
         sizes.append(truth.shape[1])
         theory.add(truth)
 
     by_method = _completed([board.metrics() for board in boards.values()])
     metrics = {name: np.array([each[name] for each in by_method]) for name in by_method[0]}
-    own_times_s = np.average(np.reshape(times_s, (len(sizes), -1)), axis=0, weights=sizes)
+    own_times_s, share = np.average(np.reshape([times_s, shares], (2, len(sizes), -1)), 1, sizes)
+    metrics |= {} if np.isnan(share).all() else {WINDOW_SHARE: share}
     return metrics | theory.metrics(), own_times_s
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from jcas.files.results.detections import detector_time_s, read_detections
+from jcas.files.results.detections import detector_facts, read_detections
 from jcas.files.results.tracks import write_tracks
 from jcas.methods.runner.comparison import from_both_starts
 from jcas.methods.runner.loading import load_method, typed_settings
@@ -25,7 +25,8 @@ def main(task: str, name: str, output: str, *inputs: str) -> None:
         parts.append(from_both_starts(method, settings, frames, batch.truth.state[0, part]))
     tracks = Tracks.joined(parts)
     if detections:
-        tracks = replace(tracks, cpu_time_s=tracks.cpu_time_s + detector_time_s(detections))
+        time_s, share = detector_facts(detections)
+        tracks = replace(tracks, cpu_time_s=tracks.cpu_time_s + time_s, window_share=share)
     write_tracks(Path(output), tracks, batch.truth.time_s, batch.trajectories, batch.parameters)
 
 

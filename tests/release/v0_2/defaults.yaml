@@ -45,7 +45,7 @@ receiver.sync: none
 max_echoes: 32
 antenna_error: 0
 body_size_m: 0
-cfar.window: hamming
+cfar.window: auto
 cfar.statistic: ordered
 cfar.quantile: 0.5
 cfar.guard_cells: [2, 2]

@@ -33,6 +33,7 @@ _MODULES = {
     "simulate": "app.api",
     "simulate_batches": "app.notebook.arrays",
     "simulate_many": "app.notebook.arrays",
+    "spectrogram": "app.api",
     "track": "app.api",
     "zero_padded_map": "receiver.rdm.whole_frame",
 }

@@ -1,5 +1,6 @@
 from jcas.app.api import Simulation as Simulation
 from jcas.app.api import simulate as simulate
+from jcas.app.api import spectrogram as spectrogram
 from jcas.app.api import track as track
 from jcas.app.notebook.arrays import simulate_batches as simulate_batches
 from jcas.app.notebook.arrays import simulate_many as simulate_many

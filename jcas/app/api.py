@@ -2,8 +2,10 @@
 
 import logging
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -19,14 +21,15 @@ from jcas.app.pipeline.radio_file import (
     why_radio_is_needed,
 )
 from jcas.app.pipeline.tracking import Tracking
+from jcas.detection.spectrogram import Window, spectrogram_of
 from jcas.errors import InputError
-from jcas.files.recording.reader import open_recording
+from jcas.files.recording.reader import Recording, open_recording
 from jcas.files.text.keyed import KeyedFile
-from jcas.methods.runner.registry import find_method, method_of
+from jcas.methods.runner.registry import Method, find_method, method_of
 from jcas.methods.runner.settings import MethodSettings
 from jcas.notices import note
 from jcas.radio.numerology import Radio
-from jcas.receiver.frame import Frame
+from jcas.receiver.frame import ANTENNA_RDMS, Frame
 from jcas.receiver.settings import Beams
 from jcas.study.limits import MAX_GB, check_scene
 from jcas.study.loading import study_from_keys
@@ -43,6 +46,10 @@ class Simulation:
 
     frames: list[Frame]
     truth: xr.Dataset
+
+
+Source = Simulation | np.ndarray | str | os.PathLike[str]
+RadioLike = Radio | Mapping[str, Any] | str | os.PathLike[str] | None
 
 
 class _ForSimulation(MethodSettings):
@@ -74,8 +81,8 @@ def simulate(*, max_gb: float = MAX_GB, **keys: Any) -> Simulation:
 
 
 def track(
-    source: Simulation | np.ndarray | str | os.PathLike[str],
-    radio: Radio | Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    source: Source,
+    radio: RadioLike = None,
     *,
     method: str | os.PathLike[str] | Callable[..., Any] = "gridless_kalman",
     **keys: Any,
@@ -106,25 +113,69 @@ def track(
         )
         return _with_warnings(Tracking(chosen, settings, frames, len(source.frames)))
 
+    with _opened("jcas.track", source, radio, keys, chosen) as (recorded, recording):
+        return _with_warnings(Tracking.of_recording(chosen, recorded, recording))
+
+
+def spectrogram(
+    source: Source, radio: RadioLike = None, *, window_s: float | None = None, **keys: Any
+) -> xr.DataArray:
+    """The micro-Doppler spectrogram of a simulation or a recording. `.plot(robust=True)` draws it.
+
+    Args:
+        source: As for `track`, and so are `radio` and `keys`.
+        window_s: The length of the sliding Hann window, at most a frame. Unset: to suit a gait.
+
+    Returns:
+        Over `velocity_mps` and `time_s`, the power of the strongest range, in dB over the noise.
+    """
+    given = KeyedFile.of("jcas.spectrogram", {"window_s": window_s} if window_s is not None else {})
+    window_s = given.build(Window, given.typed_values(Window)).window_s
+    of = partial(spectrogram_of, window_s=window_s, place="jcas.spectrogram: window_s")
+    if isinstance(source, Simulation):
+        for key in keys | ({"radio": radio} if radio else {}):
+            raise given.error(key, "is for a recording. Give a simulation's to jcas.simulate.")
+        made = of(source.frames, len(source.frames))
+    else:
+        with _opened("jcas.spectrogram", source, radio, keys) as (_, recording):
+            made = of(recording.frames([ANTENNA_RDMS]), len(recording.time_s))
+    axes = [
+        ("velocity_mps", made.velocity_mps, {"long_name": "Velocity", "units": "m/s"}),
+        ("time_s", made.time_s, {"long_name": "Time", "units": "s"}),
+    ]
+    about = {"long_name": "Power over noise", "units": "dB", "window_s": made.window_s}
+    return xr.DataArray(made.snr_db, axes, name="snr_db", attrs=about)
+
+
+@contextmanager
+def _opened(
+    caller: str,
+    source: Source,
+    radio: RadioLike,
+    keys: dict[str, Any],
+    method: Method | None = None,
+) -> Iterator[tuple[RadioFile, Recording]]:
+    """A recording and its settings. The notes on both are logged."""
     is_file = isinstance(source, str | os.PathLike)
     path = Path(radio) if isinstance(radio, str | os.PathLike) else None
-    given = KeyedFile.of("jcas.track", keys if path else keys | {"radio": radio or {}})
+    given = KeyedFile.of(caller, keys if path else keys | {"radio": radio or {}})
     overrides = given.typed_values(RadioFile) | {
         "recording.file": str(source) if is_file else "array"
     }
     given.build(RadioFile, overrides)
     if radio is None and "nr" not in keys and (reason := why_radio_is_needed(overrides)):
-        raise InputError(f"jcas.track: {reason}. Pass a Radio or a radio file.")
-    recorded, notes = load_radio(path, overrides, chosen, "jcas.track")
-    warn_of_idle_keys(given, recorded, chosen, "jcas.track")
+        raise InputError(f"{caller}: {reason}. Pass a Radio or a radio file.")
+    recorded, notes = load_radio(path, overrides, method, "jcas.track")
+    warn_of_idle_keys(given, recorded, method, "jcas.track")
     with open_recording(recorded, None if is_file else source) as recording:  # type: ignore[arg-type]
-        tracking = Tracking.of_recording(chosen, recorded, recording)
-        return _with_warnings(tracking, *notes, *recording.notes)
+        for text in (*notes, *recording.notes):
+            logging.getLogger("jcas").warning(text)
+        yield recorded, recording
 
 
-def _with_warnings(tracking: Tracking, *notes: str) -> xr.Dataset:
+def _with_warnings(tracking: Tracking) -> xr.Dataset:
     result = tracking.dataset()
-    for warning in (*notes, *tracking.warnings()):
+    for warning in tracking.warnings():
         logging.getLogger("jcas").warning(warning)
     for text in tracking.choice.notes():
         note(text)

@@ -69,6 +69,12 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--plot", type=Path, metavar="PNG", help="draw the track: .png, .pdf or .svg"
     )
+    parser.add_argument(
+        "--spectrogram", type=Path, metavar="PNG", help="draw the micro-Doppler spectrogram"
+    )
+    parser.add_argument(
+        "--spectrogram-window", metavar="S", help="its sliding window (default: to suit a gait)"
+    )
     for flag, (key, value, meaning) in FLAGS.items():
         parser.add_argument(flag, dest=key, metavar=value, help=meaning)
     for flag, (key, meaning) in SWITCHES.items():
@@ -76,8 +82,9 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from jcas.app.cli.track_report import track_recording
+    from jcas.app.cli.track_report import Pictures, track_recording
     from jcas.app.pipeline.radio_file import RadioFile, load_radio, why_radio_is_needed
+    from jcas.detection.spectrogram import Window
     from jcas.files.text.keyed import KeyedFile
     from jcas.methods.runner.registry import find_method
 
@@ -94,10 +101,20 @@ def execute(options: Namespace) -> None:
 
     inputs = [*filter(None, [options.radio]), *settings.paths()]
     _check_output(options.output, (".csv", ".nc"), inputs)
-    if options.plot:
-        _check_output(options.plot, (".png", ".pdf", ".svg"), inputs)
+    paths = [x.resolve() for x in (options.plot, options.spectrogram) if x]
+    for path in filter(None, (options.plot, options.spectrogram)):
+        _check_output(path, (".png", ".pdf", ".svg"), inputs)
+        if len(set(paths)) < len(paths):
+            raise InputError(f"{path}: would hold both pictures. Give each a name of its own.")
+    window_s = None
+    if (text := options.spectrogram_window) is not None:
+        if not options.spectrogram:
+            raise InputError("--spectrogram-window: has no effect. Add --spectrogram with a file.")
+        given = KeyedFile.of("--spectrogram-window", {"window_s": text})
+        window_s = given.build(Window, given.typed_values(Window)).window_s
     print(*notes, sep="\n", end="\n" * bool(notes), file=sys.stderr)
-    track_recording(settings, options.method, options.output, options.plot)
+    pictures = Pictures(options.plot, options.spectrogram, window_s)
+    track_recording(settings, options.method, options.output, pictures)
 
 
 def _check_output(path: Path, suffixes: tuple[str, ...], inputs: list[Path]) -> None:

@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 from tqdm import tqdm
 
@@ -9,18 +10,30 @@ from jcas.app.cli.track_truth import AgainstTruth
 from jcas.app.pipeline.history import History, truth_dataset
 from jcas.app.pipeline.radio_file import RadioFile
 from jcas.app.pipeline.tracking import Tracking
+from jcas.detection.spectrogram import spectrogram_of
 from jcas.files.recording.reader import Recording, open_recording
 from jcas.files.results.rows import write_rows
+from jcas.files.text.truth import FrameTruth
 from jcas.methods.runner.registry import find_method
+from jcas.receiver.frame import ANTENNA_RDMS
+from jcas.scene.truth import VELOCITY
 
 PLOT_COLUMNS = 1000
 
 
-def track_recording(settings: RadioFile, name: str, output: Path, plot: Path | None) -> None:
-    method = find_method(name)
+class Pictures(NamedTuple):
+    track: Path | None
+    spectrogram: Path | None
+    window_s: float | None
+
+
+def track_recording(settings: RadioFile, name: str, output: Path, pictures: Pictures) -> None:
+    method, plot = find_method(name), pictures.track
     with open_recording(settings) as recording:
         truth = recording.named_truth() if settings.recording.truth else None
         print(*recording.notes, _describe(recording), sep="\n", file=sys.stderr)
+        if pictures.spectrogram:
+            _write_spectrogram(pictures.spectrogram, pictures.window_s, recording, truth)
 
         tracking = Tracking.of_recording(method, settings, recording)
         count, census = tracking.count, tracking.census
@@ -49,6 +62,22 @@ def track_recording(settings: RadioFile, name: str, output: Path, plot: Path | N
         shown = None if truth is None else truth_dataset(recording.time_s, truth.state)
         save(plot_track(history.dataset().assign_attrs(label=method.label), shown), [plot])
         print(f"Wrote {plot}.")
+
+
+def _write_spectrogram(
+    path: Path, window_s: float | None, recording: Recording, truth: FrameTruth | None
+) -> None:
+    """In a pass of its own, since it takes every antenna's map, which the method may not."""
+    from jcas.figures.spectrogram import plot_spectrogram
+    from jcas.figures.style import save, use_theme
+
+    frames, count = recording.frames([ANTENNA_RDMS]), len(recording.time_s)
+    with tqdm(frames, total=count, unit="frame", disable=None, leave=False) as bar:
+        made = spectrogram_of(bar, count, window_s, PLOT_COLUMNS, "--spectrogram-window")
+    use_theme()
+    true = None if truth is None else (recording.time_s, truth.state[..., VELOCITY])
+    save(plot_spectrogram(made, true), [path])
+    print(f"Wrote {path}.")
 
 
 def _describe(recording: Recording) -> str:

@@ -36,6 +36,7 @@ class AgainstTruth:
         self._is_lone = False
         self._errors = RatioTally()  # (the error and its square, target, quantity)
         self._per_frame = RatioTally()  # GOSPA, and its numbers of misses and of false reports
+        self._reports = self._targets = 0  # summed over the frames that hold a target
         self._identities = np.full(self._truth.shape[:2], NO_IDENTITY, np.int32)
         self._last = np.full((1, 1, self._truth.shape[1]), NO_IDENTITY)
 
@@ -60,6 +61,8 @@ class AgainstTruth:
             f"(cutoff {self._gospa.cutoff_m:g} m), with {missed:.3g} missed targets and "
             f"{false:.3g} false reports a frame"
         )
+        if not self._is_lone and self._targets:
+            yield f"Reports per true target: {self._reports / self._targets:.3g}"
         if not self._is_lone and (self._identities != NO_IDENTITY).any():
             yield f"Identity switches: {identity_switches(self._identities[None, :, None]).item()}"
 
@@ -67,6 +70,8 @@ class AgainstTruth:
         truth = self._truth[frames, None] if self._truth.shape[1] > 1 else self._truth[frames]
         block = Evaluation(tracks, truth, self._radio, self._gospa, self._has_angle, self._last)
         self._is_lone, self._identities[frames] = block.is_lone, block.reported("identity")[0, :, 0]
+        self._reports += block.reports[0][block.is_there.any(axis=-1)].sum()
+        self._targets += block.is_there.sum()
 
         error = np.moveaxis(block.error[0, :, 0] * TO_DEGREES, 0, -1)[..., None, None]
         self._errors.add(np.stack([error, error**2]), tracks.detected[0] if block.is_lone else True)

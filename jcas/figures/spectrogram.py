@@ -1,0 +1,67 @@
+"""The micro-Doppler spectrogram, with the true velocities of the targets' centres."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from jcas.detection.spectrogram import Spectrogram
+from jcas.figures.style import PAGE_WIDTH_IN, new_figure, shared_legend
+
+COLOURS = "magma"
+DEPTHS_DB = 15, 50  # the least and the most that the colours span
+SCALING_SHARE = 0.9  # of the columns, whose peaks lie within the colours
+SHOWN_SHARE = 0.25  # of the colours, above which a velocity is worth showing
+TruePaths = tuple[np.ndarray, np.ndarray]  # the times (frame,) and velocities (frame[, target])
+
+
+def plot_spectrogram(spectrogram: Spectrogram, truth: TruePaths | None) -> Figure:
+    figure = new_figure(PAGE_WIDTH_IN, 3.4)
+    draw_spectrogram(panel := figure.add_subplot(), spectrogram, truth)
+    panel.set_title(window_title(spectrogram))
+    shared_legend(figure, [panel])
+    return figure
+
+
+def window_title(spectrogram: Spectrogram) -> str:
+    return f"Hann window of {1e3 * spectrogram.window_s:.3g} ms"
+
+
+def draw_spectrogram(panel: Axes, spectrogram: Spectrogram, truth: TruePaths | None) -> None:
+    """Where nothing was sensed it is blank. Of a wide gate, the part that holds echoes is shown."""
+    time_s, velocity_mps, snr_db, _, span_s = spectrogram
+    origin_s = time_s[0] if abs(time_s[0]) > 1e5 else 0.0
+    time_s = time_s - origin_s
+    # Each column reaches half-way to the next, with an empty one between them for any gap.
+    halves = np.diff(time_s, prepend=-np.inf, append=np.inf) / 2
+    halves = np.where(halves < 0.75 * span_s, halves, span_s / 2)
+    edges_s = np.column_stack([time_s - halves[:-1], time_s + halves[1:]]).ravel()
+    cells = np.insert(snr_db, range(1, len(time_s)), np.nan, axis=1)
+    half_mps = (velocity_mps[1] - velocity_mps[0]) / 2
+    edges_mps = np.append(velocity_mps - half_mps, velocity_mps[-1] + half_mps)
+
+    low_db, high_db = colour_limits(snr_db)
+    image = panel.pcolorfast(
+        np.maximum.accumulate(edges_s), edges_mps, cells, cmap=COLOURS, vmin=low_db, vmax=high_db
+    )
+    panel.figure.colorbar(image, ax=panel, label="Power over noise (dB)", extend="max", pad=0.02)
+    is_lit = (snr_db > max(low_db + SHOWN_SHARE * (high_db - low_db), DEPTHS_DB[0])).any(axis=1)
+    if len(lit := velocity_mps[is_lit]):
+        margin = max(np.ptp(lit) / 4, 20 * half_mps)
+        panel.set_ylim(np.clip([lit[0] - margin, lit[-1] + margin], *edges_mps[[0, -1]]).tolist())
+    if truth:
+        look = {"color": "cyan", "lw": 0.6, "ls": (0, (4, 4)), "scalex": False, "scaley": False}
+        panel.plot(truth[0] - origin_s, truth[1], label="Truth, of a target's centre", **look)
+    panel.grid(False)
+    panel.set_xlabel(f"Time after {origin_s:.3f} s (s)" if origin_s else "Time (s)")
+    panel.set_ylabel("Velocity (m/s)")
+
+
+def colour_limits(snr_db: np.ndarray) -> tuple[float, float]:
+    """From the background to the usual peak, so that a few strong frames cannot darken the rest."""
+    heard_db = snr_db[:, ~np.isnan(snr_db[0])]
+    if not heard_db.size:
+        return 0, DEPTHS_DB[0]
+    peaks_db = heard_db.max(axis=0)
+    high_db = max(float(np.quantile(peaks_db, SCALING_SHARE, method="lower")), DEPTHS_DB[0])
+    low_db = np.clip(np.median(heard_db), high_db - DEPTHS_DB[1], high_db - DEPTHS_DB[0])
+    return float(low_db), high_db

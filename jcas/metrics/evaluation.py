@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from jcas.metrics.gospa import Parts, distance, gospa_of_states, gospa_parts, has_angles
-from jcas.metrics.matching import is_present, match
+from jcas.metrics.matching import gate_cells, is_present, match
 from jcas.metrics.settings import Gospa
 from jcas.radio.numerology import Radio
 from jcas.scene.truth import RANGE, VELOCITY
@@ -26,6 +26,7 @@ class Evaluation:
         truth: The `Truth.state` of one target or of several.
         has_angle: Whether GOSPA is in the plane, if this is only a part of the truth.
         last: As for `match`, to go on from earlier frames.
+        extent: As for `gate_cells`, if any target is a body.
     """
 
     def __init__(
@@ -36,6 +37,7 @@ class Evaluation:
         gospa: Gospa,
         has_angle: bool | None = None,
         last: np.ndarray | None = None,
+        extent: np.ndarray | None = None,
     ) -> None:
         self.tracks, self.radio, self.is_lone = (
             tracks,
@@ -46,6 +48,7 @@ class Evaluation:
         self.is_there = is_present(self.truth)  # (frame, trajectory, target)
         self._has_angle = has_angles(truth, radio.antennas) if has_angle is None else has_angle
         self._gospa, self._last = gospa, last
+        self._gates = np.ones(3) if extent is None else gate_cells(self.truth, extent, radio)
 
     def reported(self, name: str) -> np.ndarray:
         """The "state", "std", "detected" or "identity" of each target's report."""
@@ -73,8 +76,10 @@ class Evaluation:
         if not self.is_lone:
             return (self._slots == UNASSIGNED).astype(float)
         cells = np.maximum(
-            np.abs(self.error[..., RANGE]) / self.radio.range_cell_m,
-            np.abs(self.error[..., VELOCITY]) / self.radio.velocity_cell_mps,
+            np.abs(self.error[..., RANGE]) / self.radio.range_cell_m / self._gates[..., RANGE],
+            np.abs(self.error[..., VELOCITY])
+            / self.radio.velocity_cell_mps
+            / self._gates[..., VELOCITY],
         )
         return np.heaviside(cells - 1, 0)  # unlike a comparison, this keeps NaN
 
@@ -100,4 +105,4 @@ class Evaluation:
 
     @cached_property
     def _slots(self) -> np.ndarray:
-        return match(self._sets, self.truth, self.radio, self._last)
+        return match(self._sets, self.truth, self.radio, self._last, self._gates)

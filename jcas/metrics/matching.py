@@ -32,8 +32,27 @@ def offset_cells(state: np.ndarray, other: np.ndarray, radio: Radio) -> np.ndarr
     return offset
 
 
+def gate_cells(truth: np.ndarray, extent: np.ndarray, radio: Radio) -> np.ndarray:
+    """(..., 3): how far a match may lie from a target's centre: a cell beyond its body.
+
+    Args:
+        truth: (..., 3).
+        extent: (..., 2): how far its parts lie from the centre, in m and in m/s.
+    """
+    reach_m, spread_mps = np.moveaxis(np.broadcast_to(extent, (*truth.shape[:-1], 2)), -1, 0)
+    position_m = radio.link.position(truth, or_receiver=True) - radio.link.receiver.position_m
+    with np.errstate(divide="ignore", invalid="ignore"):
+        sine = reach_m / np.linalg.norm(position_m, axis=-1)
+    cells = radio.range_cell_m, radio.velocity_cell_mps, radio.array.cell
+    return 1 + np.nan_to_num(np.stack([reach_m, spread_mps, sine.clip(max=2)], axis=-1)) / cells
+
+
 def match(
-    tracks: Tracks, truth: np.ndarray, radio: Radio, last: np.ndarray | None = None
+    tracks: Tracks,
+    truth: np.ndarray,
+    radio: Radio,
+    last: np.ndarray | None = None,
+    gates: np.ndarray | float = 1,
 ) -> np.ndarray:
     """(start, frame, trajectory, target): the slot of each target's report, or UNASSIGNED.
 
@@ -41,15 +60,17 @@ def match(
         truth: (frame, trajectory, target, 3).
         last: (start, trajectory, target): each target's latest identity, to go on from earlier
             frames. It is updated in place.
+        gates: The targets' `gate_cells`, which take the place of cells.
     """
     slots = np.empty((len(tracks.state), *truth.shape[:-1]), int)
     last = np.full_like(slots[:, 0], NO_IDENTITY) if last is None else last
     # A lone target is judged as a one-target method's is: by range and velocity.
     is_lone = truth.shape[2] == 1
     gated = slice(ANGLE if is_lone else None)
-    for frame, targets in enumerate(truth):
+    for frame, (targets, gate) in enumerate(zip(*np.broadcast_arrays(truth, gates), strict=True)):
         identity = tracks.identity[:, frame]
         offset = offset_cells(tracks.state[:, frame, :, None], targets[:, :, None], radio)
+        offset /= gate[:, :, None]
         is_allowed = (np.abs(offset[..., gated]) <= 1).all(axis=-1)
         was_paired = (last[..., None] == identity[..., None, :]) & (last[..., None] != NO_IDENTITY)
         # A coasting track has seen nothing new, so it cannot have moved on to another target.

@@ -37,12 +37,14 @@ class Scoreboard:
         radio: Radio,
         settling: int,
         is_known: Counts = True,
+        extent: np.ndarray | None = None,
     ) -> None:
         """Take in a batch, with the `Truth.state` of one target or of several.
 
-        A report can be false only in frames (frame, 1, 1) whose truth `is_known`.
+        A report can be false only in frames (frame, 1, 1) whose truth `is_known`. Bodies have an
+        `extent`, as in `Evaluation`.
         """
-        batch = Evaluation(tracks, truth, radio, self._gospa)
+        batch = Evaluation(tracks, truth, radio, self._gospa, extent=extent)
         self._is_lone, self._most_reports = batch.is_lone, 1 if tracks.follows_one else np.inf
         self._most_targets = batch.truth.shape[2] if batch.is_there.any() else self._most_targets
         tally = Tally if batch.is_lone else RatioTally

@@ -1,4 +1,4 @@
-"""ESPRIT in range, velocity and angle, with smoothing and an estimated number of echoes."""
+"""ESPRIT in range, velocity and angle, with smoothing and a test of the number of echoes."""
 
 from collections.abc import Iterator
 
@@ -17,8 +17,10 @@ NEEDS = "antenna_rdms"
 DETECTOR = "esprit"
 
 
-def detect(frame: Frame, *, subspace: Subspace, max_echoes: int) -> Detections:
-    return subspace_echoes(frame, esprit, subspace.subarray_elements, max_echoes)
+def detect(
+    frame: Frame, *, subspace: Subspace, false_alarm_rate: float, max_echoes: int
+) -> Detections:
+    return subspace_echoes(frame, esprit, subspace.subarray_elements, false_alarm_rate, max_echoes)
 
 
 def track(frames: Iterator[Scan], start: np.ndarray | None) -> Iterator[Targets]:

@@ -22,7 +22,7 @@ both = pytest.mark.parametrize("estimator", [esprit, music])
 
 
 def estimate(frame, estimator):
-    return as_targets(subspace_echoes(frame, estimator, 120, 32))
+    return as_targets(subspace_echoes(frame, estimator, 120, 1e-3, 32))
 
 
 def frame_with(state, trajectories, **keys):
@@ -84,7 +84,7 @@ def test_mdl_counts_independent_sources(sources):
 
 def test_music_finds_the_peak_of_a_grid_search():
     frame = array_frame([array_channels(SMALL, 30, 9, 0) + 5 * complex_noise(4, 33, 128)], SMALL)
-    subspace = Smoothing(frame.grid, Array(4), 120).subspace(frame.antenna_rdms[0])
+    subspace, _ = Smoothing(frame.grid, Array(4), 120).subspaces(frame.antenna_rdms[0])
     (peak,) = music(subspace)
     grid = peak + 0.002 * (np.indices((21, 21, 21)).reshape(3, -1).T - 10)
     steering = subspace.steering(grid) @ subspace.whitening.T

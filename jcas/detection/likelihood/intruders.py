@@ -18,12 +18,11 @@ from jcas.detection.margin import folded, is_inside
 from jcas.radio.array import beamformed
 from jcas.receiver.frame import Frame
 
-USUAL_RATE = 1e-3  # of false alarms a frame, for a detector that states none
 MAX_ECHOES = 32
 SAME_CELLS = 0.5
 
 
-def without_intruders(found: Detections, frame: Frame, rate: float = USUAL_RATE) -> Detections:
+def without_intruders(found: Detections, frame: Frame, rate: float) -> Detections:
     """Of a detector of several echoes: the rest, in their order."""
     found = replace(found, values=folded(found.values, frame.grid), detected=found.is_filled)
     is_intruder, _ = intruders(found, frame, rate)

@@ -21,6 +21,7 @@ from jcas.detection.likelihood.intruders import without_intruders
 from jcas.detection.maps import array_of, maps_of
 from jcas.detection.margin import folded, is_inside
 from jcas.detection.subspace.aperture import array_aperture, elements_of, gate_aperture
+from jcas.detection.subspace.order import OrderTest
 from jcas.errors import InputError
 from jcas.radio.array import Array
 from jcas.radio.kernel import centred
@@ -30,6 +31,7 @@ from jcas.receiver.rdm.grid import Grid
 MAX_VALUES = 2**23  # in all shifts of the subarray together
 MAX_AXIS_ELEMENTS = 520
 MAX_ORDER = 64
+SPARE_ORDER = 8  # eigenvectors beyond MDL's count, among which a faint echo may lie
 ROUNDING = 1e-8  # of the covariance's trace
 
 
@@ -39,12 +41,18 @@ class SignalSubspace(NamedTuple):
     shape: tuple[int, ...]
     whitening: np.ndarray  # (element, element): makes the noise white, and steering vectors real
     vectors: np.ndarray  # (element, echo): real, orthonormal eigenvectors, after the whitening
-    powers: np.ndarray  # (echo,): their eigenvalues, less the noise
     unwhitened: np.ndarray  # (element, echo): the same vectors before it
+
+    @property
+    def order(self) -> int:
+        return self.vectors.shape[1]
 
     def steering(self, phases: np.ndarray) -> np.ndarray:
         """(echo, element), before the whitening, from phase steps (echo, axis) in rad."""
         return np.exp(1j * phases @ places(self.shape))
+
+
+Estimator = Callable[[SignalSubspace], np.ndarray]  # gives phase steps (echo, axis)
 
 
 @cache
@@ -80,24 +88,25 @@ def _has_gaps(grid: Grid) -> bool:
 
 @once_per_frame
 def subspace_echoes(
-    frame: Frame, estimator: Callable[[SignalSubspace], np.ndarray], elements: int, max_echoes: int
+    frame: Frame, estimator: Estimator, elements: int, false_alarm_rate: float, max_echoes: int
 ) -> Detections:
-    """The echoes whose phase steps (echo, axis) an estimator finds in each trajectory's frame."""
-    maps, found = maps_of(frame), empty_slots(frame, max_echoes)
-    smoothing = _smoothing(frame.grid, array_of(frame), elements)
-    for index, subspace in enumerate(map(smoothing.subspace, maps)):
-        if len(subspace.powers):
-            phases = estimator(subspace)
-            position = smoothing.position(phases[np.argsort(-_echo_powers(subspace, phases))])
-            in_gate = is_inside(folded(position, frame.grid), frame.grid)
-            fill(found, index, values=position[in_gate])
+    """The echoes that an estimator finds in each trajectory's frame, and the order test passes."""
+    found, smoothing = (
+        empty_slots(frame, max_echoes),
+        _smoothing(frame.grid, array_of(frame), elements),
+    )
+
+    def proposed(subspace: SignalSubspace) -> np.ndarray:
+        phases = estimator(subspace) if subspace.order else np.zeros((0, len(subspace.shape)))
+        return folded(smoothing.position(phases), frame.grid)
+
+    for index, rdms in enumerate(maps_of(frame)):
+        test = OrderTest(rdms, frame, false_alarm_rate)
+        if arrays := test.echoes(*map(proposed, smoothing.subspaces(rdms))):
+            in_gate = is_inside(arrays["values"], frame.grid)
+            fill(found, index, **{name: values[in_gate] for name, values in arrays.items()})
             found.overflow[index] = in_gate.sum() > max_echoes
-    return without_intruders(found, frame)
-
-
-def _echo_powers(subspace: SignalSubspace, phases: np.ndarray) -> np.ndarray:
-    steering = (subspace.whitening @ subspace.steering(phases).T).real
-    return np.linalg.lstsq(steering, subspace.vectors, rcond=1e-6)[0] ** 2 @ subspace.powers
+    return without_intruders(found, frame, false_alarm_rate)
 
 
 class Smoothing:
@@ -130,8 +139,8 @@ class Smoothing:
         wrapped = np.angle(np.exp(1j * phases))
         return np.column_stack([x.position(wrapped[:, i]) for i, x in enumerate(self.apertures)])
 
-    def subspace(self, rdms: np.ndarray) -> SignalSubspace:
-        """Of maps (antenna, range, velocity)."""
+    def subspaces(self, rdms: np.ndarray) -> list[SignalSubspace]:
+        """Of maps (antenna, range, velocity): that of MDL's order, and one with room to spare."""
         covariance = self._covariance(rdms)
         identity = np.eye(len(covariance))
         covariance += (self.loading * covariance.trace() or 1) * identity
@@ -143,14 +152,13 @@ class Smoothing:
         # Shift invariance needs an equation for each echo, along the shortest axis too.
         most = min(len(powers) - len(powers) // min(self.shape), self.shifts, MAX_ORDER)
         order = mdl_order(powers, 2 * self.shifts, most)
-        vectors = vectors[:, :order]
-        return SignalSubspace(
-            self.shape,
-            _across_antennas(self.whitening.T, spatial).T,
-            vectors,
-            powers[:order] - powers[order:].mean(),
-            self.colouring @ _across_antennas(vectors.T, np.linalg.inv(spatial)).T,
-        )
+        vectors = vectors[:, : min(order + SPARE_ORDER, most)]
+        whitening = _across_antennas(self.whitening.T, spatial).T
+        unwhitened = self.colouring @ _across_antennas(vectors.T, np.linalg.inv(spatial)).T
+        return [
+            SignalSubspace(self.shape, whitening, vectors[:, :size], unwhitened[:, :size])
+            for size in (order, None)
+        ]
 
     def _covariance(self, rdms: np.ndarray) -> np.ndarray:
         """(element, element), whitened. Taking its real part is the backward average."""

@@ -19,7 +19,7 @@ def esprit(subspace: SignalSubspace) -> np.ndarray:
     Ψ, whose eigenvalues are the echoes' exp(j·step). All axes' Ψ have the same eigenvectors, and
     that pairs an echo's range with its velocity and angle.
     """
-    order = len(subspace.powers)
+    order = subspace.order
     vectors = subspace.unwhitened.reshape(*subspace.shape, order)
     rotations = np.array([_rotation(np.moveaxis(vectors, x, 0)) for x in range(vectors.ndim - 1)])
     _, bases = np.linalg.eig(np.tensordot(MIXTURES[:, : len(rotations)], rotations, 1))

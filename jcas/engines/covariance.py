@@ -4,103 +4,184 @@ It has a non-central Wishart distribution. For the central one, see SciPy's `sta
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from jcas.engines.channel import Channel
+from jcas.engines.flaws import NoiseShape, StaticFlaws
 from jcas.engines.losses import echo_ici, is_late
+from jcas.engines.nodes import Nodes, to_snapshots
 from jcas.engines.scene import Scene
 from jcas.engines.setup import Setup
-from jcas.radio.kernel import centred, dirichlet
+from jcas.radio.kernel import hermitian_root
 from jcas.radio.modulation import division_kurtosis, division_noise
-from jcas.receiver.chain import angle_snapshots, divides_first, gate_transform
+from jcas.receiver.chain import angle_snapshots, divides_first
 from jcas.receiver.rdm.grid import Grid
-from jcas.receiver.rdm.interpolation import interpolation_matrix
+from jcas.receiver.rdm.ici import Ici
 from jcas.scene.paths import Paths
 from jcas.scene.randomness import complex_normal
-from jcas.scene.truth import RANGE, VELOCITY
-
-TRAJECTORIES_AT_ONCE = 128  # each has a tone for every ray and symbol
+from jcas.scene.truth import VELOCITY
 
 
 class _Window(NamedTuple):
-    """The part of the angle window that lies in one of the grid's terms."""
+    """The part of the angle window that lies in one of the grid's terms: its last symbols."""
 
     share: float
     term: Grid
-    symbols: np.ndarray
-    # Of the static rays, on the term's subcarriers:
-    profiles: np.ndarray | None = None  # (trajectory, range, antenna)
-    covariance: np.ndarray | None = None  # (trajectory, antenna, antenna)
+    symbols: int
+    subcarriers: int
+
+    @property
+    def in_time(self) -> np.ndarray:
+        """(symbol,): the weights of a mean over it."""
+        weights = np.zeros(self.term.velocity.length)
+        weights[np.flatnonzero(self.term.velocity.weights)[-self.symbols :]] = 1 / self.symbols
+        return weights
+
+    @property
+    def in_band(self) -> np.ndarray:
+        """(subcarrier,): likewise."""
+        return (self.term.range.weights > 0) / self.subcarriers
 
     @property
     def noise_left(self) -> float:
         """The factor on the power of white noise that the mean's removal makes."""
         weights = self.term.velocity.weights
-        change = weights @ weights - 2 * weights[self.symbols].mean()
+        change = weights @ weights - 2 * weights @ self.in_time
         return 1 + self.term.velocity.removes_mean * change
 
-    def with_static(self, channels: np.ndarray, setup: Setup) -> "_Window":
-        """For the static rays' channels (trajectory, antenna, subcarrier)."""
-        is_used = self.term.range.weights > 0
-        seen = channels * is_used / is_used.mean()
-        to_range = gate_transform(Grid.covering(setup.gate, setup.radio).range, channels.dtype)
-        covariance = seen @ channels.conj().mT / len(is_used)
-        return self._replace(profiles=to_range @ seen.mT, covariance=covariance)
+    def covariance(self, channel: Channel, is_filtered: bool = False) -> np.ndarray:
+        """(trajectory, antenna, antenna): its share of the mean over the angle window."""
+        snapshots = channel.summed(
+            to_snapshots(channel.band, self.term.range, self.subcarriers, False),
+            to_snapshots(channel.frame, self.term.velocity, self.symbols, is_filtered),
+        )
+        # In double precision, or rounding would raise the weakest eigenvalues.
+        snapshots = snapshots.reshape(*snapshots.shape[:2], -1).astype(complex)
+        return snapshots @ snapshots.conj().mT * (self.share / self.symbols / self.subcarriers)
 
 
 class Covariances:
-    """Those of a batch, frame by frame. The first step draws the noise of all frames."""
+    """Those of a batch, frame by frame. The first frame draws the noise of all.
+
+    `static` is the channel (trajectory, antenna, subcarrier) of the rays at rest, if it is seen.
+    """
 
     def __init__(
         self,
         scene: Scene,
-        static_channels: np.ndarray | None,
+        static: np.ndarray | None,
+        flaws: Sequence[StaticFlaws],
         setup: Setup,
         generators: Sequence[Generator],
     ) -> None:
-        radio, grid, noise_power, kurtosis = setup.radio, setup.grid, setup.noise_power, 1.0
+        radio, grid = setup.radio, setup.grid
         self.snapshots = angle_snapshots(radio, setup.receiver, grid)
-        self._setup, self._windows = setup, _windows(setup)
+        self._setup, self._windows, self._static = setup, _windows(setup), static
+        self._static_at = lru_cache(maxsize=8)(self._project_static)
         left = sum(window.share * window.noise_left for window in self._windows)
-        if divides_first(grid):
-            noise_power *= division_noise(setup.modulation) * left
-            kurtosis = division_kurtosis(setup.modulation)
-        if static_channels is not None:
-            self._windows = [each.with_static(static_channels, setup) for each in self._windows]
-        self._leaked = np.zeros((len(generators), radio.antennas, radio.antennas), complex)
-        for index in np.flatnonzero((late := is_late(scene.static, setup)).any(axis=1)):
-            self._leaked[index] = left * _leaked_covariance(scene.static[index, late[index]], setup)
+        noise_power, kurtosis = _noise_moments(setup)
 
+        self._constant = np.zeros((len(generators), radio.antennas, radio.antennas), complex)
+        if static is not None:
+            in_band = sum(window.share * window.in_band for window in self._windows)
+            self._constant += static * in_band @ static.conj().mT
+        for at in np.flatnonzero((late := is_late(scene.static, setup)).any(axis=1)):
+            leaked = _leaked_channel(scene.static[at, late[at]], setup)
+            leaked *= flaws[at].gains if flaws else 1
+            self._constant[at] += left * leaked @ leaked.conj().T / radio.subcarriers
+
+        # The raw samples hold all of an echo, but late ones are taken apart as the static rays are.
+        self._is_split = divides_first(grid) or setup.gate.range_m[1] > radio.prefix_range_m
         # One ray alone has a covariance of rank one, whose root is its own gain.
         self._is_lone = scene.moving.rays == 1 and not (scene.static.rays or divides_first(grid))
+        self.needs_channel = setup.impairments.has_ripple or not self._is_lone
         shape = len(scene.time_s), radio.antennas, 1 if self._is_lone else radio.antennas
+        noise_power *= left
         self._noise = _wishart_factors(shape, noise_power, self.snapshots, kurtosis, generators)
 
-    def step(self, state: np.ndarray, arrivals: np.ndarray) -> np.ndarray:
-        """(trajectory, antenna, antenna), for the next frame's rays (trajectory, ray, ...)."""
-        signal = arrivals.mT
+    def next_noise(self) -> np.ndarray:
+        """(trajectory, antenna, column): the next frame's, to be passed to one of the two below."""
+        return next(self._noise)
+
+    def of_one_ray(self, arrivals: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        """(trajectory, antenna, antenna), for arrivals (trajectory, 1, antenna)."""
+        return _in_noise(arrivals.mT, noise)
+
+    def of_channel(
+        self, kept: Channel, other: Channel, arrivals: np.ndarray, at: np.ndarray, noise: np.ndarray
+    ) -> np.ndarray:
+        """The same for some trajectories, from what their rays keep, and from them with `scales`."""
+        seen = kept if self._is_split else other
+        is_filtered = self._setup.grid.velocity.removes_mean
+        signal = self._constant[at]
+        for window in self._windows:
+            signal += window.covariance(seen, is_filtered)
+            if self._is_split:
+                signal += window.covariance(other)
+        if self._static is not None:
+            for over_band, in_time in self._static_at(seen.band, seen.frame):
+                cross = seen.summed(over_band[at, None], in_time)[..., 0]
+                signal += cross + cross.conj().mT
         if not self._is_lone:
-            own = np.zeros_like(self._leaked)
-            for first, window in product(range(0, len(own), TRAJECTORIES_AT_ONCE), self._windows):
-                part = slice(first, first + TRAJECTORIES_AT_ONCE)
-                own[part] += window.share * _signal_covariance(
-                    state, signal, part, window, self._setup
-                )
-            signal = _root(own + self._leaked)
-        factor = next(self._noise)
-        factor[..., : signal.shape[-1]] += signal
-        return factor @ factor.conj().mT
+            return _in_noise(hermitian_root(signal), noise)
+        # Ripple adds a little in other directions, whose product with the noise is left out.
+        root = signal @ arrivals.mT
+        root /= np.sqrt(np.maximum((arrivals.conj() @ root).real, 1e-300))
+        return _in_noise(root, noise) + signal - root @ root.conj().mT
+
+    def scales(self, ici: Ici, state: np.ndarray) -> np.ndarray:
+        """(trajectory, ray): the amplitude of what each leaks, or 1 where that is not set apart."""
+        if not self._is_split:
+            return np.ones(ici.kept.shape)
+        # The echoes carry the same symbols, so their ICI is as alike as they are.
+        return np.copysign(np.sqrt(ici.amplitude_noise + ici.phase_noise), state[..., VELOCITY])
+
+    def _project_static(self, band: Nodes, frame: Nodes) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each window, the sums over nodes that correlate a channel with the static one."""
+        assert self._static is not None
+        return [
+            (band.onto(self._static.conj() * x.share * x.in_band), frame.onto(x.in_time[None]))
+            for x in self._windows
+        ]
 
 
 def _windows(setup: Setup) -> list[_Window]:
     symbols = setup.receiver.angle_symbols(setup.grid.velocity.weights)
-    parts = [(x, symbols[x.velocity.weights[symbols] > 0]) for _, x in setup.grid.terms]
-    sizes = np.array([len(own) * np.count_nonzero(term.range.weights) for term, own in parts])
-    shares = sizes / sizes.sum()
-    return [_Window(share, *part) for share, part in zip(shares, parts, strict=True) if share]
+    parts = [
+        (
+            x,
+            int(np.count_nonzero(x.velocity.weights[symbols])),
+            int(np.count_nonzero(x.range.weights)),
+        )
+        for _, x in setup.grid.terms
+    ]
+    total = sum(symbols * subcarriers for _, symbols, subcarriers in parts)
+    return [_Window(part[1] * part[2] / total, *part) for part in parts if part[1]]
+
+
+def _noise_moments(setup: Setup) -> tuple[float, float]:
+    """The noise's power in a snapshot, and its kurtosis: how unevenly that falls."""
+    keys, division = setup.impairments, division_noise(setup.modulation)
+    is_divided = divides_first(setup.grid)
+    power = setup.noise_power * (division if is_divided else 1)
+    kurtosis = division_kurtosis(setup.modulation) if is_divided else 1.0
+    if not (keys.noise_edge_db or keys.noise_hump_db):
+        return power, kurtosis
+    shape = NoiseShape(setup)
+    white = 1 + shape.edges[setup.grid.range.weights > 0]
+    hump = shape.taps * len(shape.taps) * (1 if is_divided else division)
+    mean = white.mean() + hump.mean()
+    variance = kurtosis * np.mean(white**2) - white.mean() ** 2 + hump.var()
+    return power * mean, 1 + variance / mean**2
+
+
+def _in_noise(root: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    noise[..., : root.shape[-1]] += root
+    return noise @ noise.conj().mT
 
 
 def _wishart_factors(
@@ -135,55 +216,7 @@ def _wishart_factors(
         yield factor * np.sqrt(noise_power / snapshots)
 
 
-def _signal_covariance(
-    state: np.ndarray, arrivals: np.ndarray, part: slice, window: _Window, setup: Setup
-) -> np.ndarray:
-    """(trajectory, antenna, antenna) without noise, for a part of (trajectory, antenna, ray)."""
-    state, arrivals = state[part], arrivals[part]
-    radio, velocities, symbols = setup.radio, window.term.velocity, window.symbols
-    turns = state[..., VELOCITY, None] / velocities.cell * centred(radio.symbols) / radio.symbols
-    tones = np.exp(2j * np.pi * turns)  # (trajectory, ray, symbol)
-    kept, leaked = tones[..., symbols], np.zeros_like(tones[..., :1])
-    if divides_first(setup.grid) or setup.beyond_prefix:
-        ici = echo_ici(state, setup)
-        if velocities.removes_mean:
-            kept = kept - (tones @ velocities.weights)[..., None]
-        kept = kept * ici.kept[..., None]
-        # The echoes carry the same symbols, so their ICI is as alike as they are.
-        sign = np.copysign(1, state[..., VELOCITY])
-        size = sign * np.sqrt(ici.amplitude_noise + ici.phase_noise)
-        leaked = size[..., None] * tones[..., symbols]
-
-    is_used = window.term.range.weights > 0
-    overlap = _overlap(state[..., RANGE] / radio.range_cell_m, is_used)
-    between = overlap * (kept @ kept.conj().mT + leaked @ leaked.conj().mT) / len(symbols)
-    covariance = arrivals @ between @ arrivals.conj().mT
-    if window.profiles is not None and window.covariance is not None:
-        ranges = Grid.covering(setup.gate, radio).range
-        to_rays = interpolation_matrix(ranges, state[..., RANGE].ravel())
-        at_rays = (to_rays.reshape(*state.shape[:2], -1) @ window.profiles[part]).conj()
-        cross = arrivals @ (kept.mean(axis=-1, keepdims=True) * at_rays)
-        covariance += cross + cross.conj().mT + window.covariance[part]
-    return covariance
-
-
-def _leaked_covariance(late: Paths, setup: Setup) -> np.ndarray:
-    """(antenna, antenna): the mean of what static rays from beyond the prefix leak."""
-    radio, (_, in_phase, quadrature) = setup.radio, echo_ici(late.state, setup)
-    leaked = late.arrivals(radio.array).T * np.sqrt(in_phase + quadrature)
-    cells = late.range_m / radio.range_cell_m
-    return leaked @ dirichlet(cells[:, None] - cells, radio.subcarriers) @ leaked.conj().T
-
-
-def _overlap(cells: np.ndarray, is_used: np.ndarray) -> np.ndarray:
-    """(trajectory, ray, ray): the correlation of echoes at these ranges, on some subcarriers."""
-    if is_used.all() or cells.shape[1] == 1:
-        return dirichlet(cells[:, :, None] - cells[:, None], len(is_used))
-    delays = np.exp(-2j * np.pi * cells[..., None] * centred(len(is_used))[is_used] / len(is_used))
-    return delays @ delays.conj().mT / is_used.sum()
-
-
-def _root(covariance: np.ndarray) -> np.ndarray:
-    """The Hermitian square root, which unlike a set of eigenvectors is alike on any machine."""
-    powers, vectors = np.linalg.eigh(covariance)
-    return vectors * np.sqrt(np.maximum(powers, 0))[:, None] @ vectors.conj().mT
+def _leaked_channel(late: Paths, setup: Setup) -> np.ndarray:
+    """(antenna, subcarrier): the size of what static rays from beyond the prefix leak."""
+    _, in_phase, quadrature = echo_ici(late.state, setup)
+    return late.channel(setup.radio, np.sqrt(in_phase + quadrature))

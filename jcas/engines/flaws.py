@@ -11,8 +11,9 @@ import numpy as np
 from numpy.random import Generator
 
 from jcas.engines.setup import Setup
-from jcas.radio.kernel import centred
+from jcas.radio.kernel import centred, tones
 from jcas.receiver.rdm.grid import SAMPLES_PER_CELL
+from jcas.scene.impairments import Impairments
 from jcas.scene.randomness import Stream, generators, sibling
 
 NEPERS_PER_DB = np.log(10) / 20
@@ -47,7 +48,7 @@ class Ripple(NamedTuple):
 
     def at(self, places: np.ndarray) -> np.ndarray:
         """(antenna, place), at places in the band from −½ to ½."""
-        return np.exp(self.amplitudes @ np.exp(2j * np.pi * np.outer(self.cycles, places)))
+        return np.exp(self.amplitudes @ tones(np.outer(self.cycles, places)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,16 +96,20 @@ class StaticFlaws:
     antenna_gains: np.ndarray  # (antenna,), complex
     ripple: Ripple | None
 
-    @cached_property
+    @property
     def gains(self) -> np.ndarray:
         """(antenna, subcarrier), complex: the antennas' errors times the ripple."""
-        subcarriers = self.setup.radio.subcarriers
-        return self.gains_at(centred(subcarriers) / subcarriers)
-
-    def gains_at(self, places: np.ndarray) -> np.ndarray:
-        """(antenna, place), at places in the band from −½ to ½."""
+        places = centred(self.setup.radio.subcarriers) / self.setup.radio.subcarriers
         ripple = self.ripple.at(places) if self.ripple else np.ones(len(places))
         return self.antenna_gains[:, None] * ripple
+
+    @cached_property
+    def ripple_rms(self) -> np.ndarray:
+        """(antenna,): the ripple's gain on interference, which is spread over the band."""
+        powers = self.setup.grid.range.weights**2
+        return np.sqrt(
+            np.abs(self.gains / self.antenna_gains[:, None]) ** 2 @ powers / powers.sum()
+        )
 
     def noise_db(self, range_m: np.ndarray) -> np.ndarray:
         """The noise along range over a flat radio's, before the map's resolution blurs it."""
@@ -127,6 +132,12 @@ def draw_flaws(setup: Setup, streams: Streams) -> StaticFlaws:
     return StaticFlaws(setup, gains, ripple)
 
 
+def ripple_spread(keys: Impairments) -> float:
+    """The range cells either side of an echo that its paired echoes reach, and theirs in turn."""
+    size = np.hypot(NEPERS_PER_DB * keys.ripple_db, np.radians(keys.ripple_deg))
+    return keys.ripple_cycles * (2 + 6 * float(size)) * keys.has_ripple
+
+
 def _draw_ripple(setup: Setup, generator: Generator) -> Ripple:
     """Each antenna's gain and phase have a mean of 0 across the band, and exactly their RMS."""
     keys, radio = setup.impairments, setup.radio
@@ -134,11 +145,11 @@ def _draw_ripple(setup: Setup, generator: Generator) -> Ripple:
     cycles *= keys.ripple_cycles
     drawn = generator.standard_normal((1 + radio.antennas, 2, RIPPLE_TONES, 2)) @ [1, 1j]
     share = keys.ripple_common_share
-    tones = np.sqrt(share) * drawn[0] + np.sqrt(1 - share) * drawn[1:]  # (antenna, 2, tone)
+    mixed = np.sqrt(share) * drawn[0] + np.sqrt(1 - share) * drawn[1:]  # (antenna, 2, tone)
 
     places = centred(radio.subcarriers) / radio.subcarriers
-    curves = 2 * (tones @ np.exp(2j * np.pi * np.outer(cycles, places))).real
-    real = np.concatenate([tones, tones.conj(), -curves.mean(axis=-1, keepdims=True)], axis=-1)
+    curves = 2 * (mixed @ tones(np.outer(cycles, places))).real
+    real = np.concatenate([mixed, mixed.conj(), -curves.mean(axis=-1, keepdims=True)], axis=-1)
     sizes = np.array([NEPERS_PER_DB * keys.ripple_db, 1j * np.radians(keys.ripple_deg)])
     amplitudes = sizes @ (real / curves.std(axis=-1, keepdims=True))
     return Ripple(np.concatenate([cycles, -cycles, [0]]), amplitudes)

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
-from jcas.engines.flaws import StaticFlaws, Streams, draw_flaws
+from jcas.engines.flaws import NoiseShape, StaticFlaws, Streams, draw_flaws
+from jcas.engines.ofdm import modulate
 from jcas.engines.oscillator import Oscillator, oscillator_frames
 from jcas.engines.setup import Setup
 from jcas.radio.kernel import centred
+from jcas.radio.modulation import division_noise
 from jcas.receiver.clocks.offsets import phase_rates, phasors
-from jcas.scene.randomness import Stream, sibling
+from jcas.scene.randomness import Stream, complex_normal, sibling
 
 MIN_SYMBOLS = 4  # that sense; a frame never loses these last ones
 ROUNDING = 1e-7
@@ -25,6 +27,7 @@ class FrontEnd:
 
     setup: Setup
     flaws: StaticFlaws
+    streams: Streams
     delay_samples: np.ndarray  # (symbol,), as are the next three
     phase_rad: np.ndarray
     gain: np.ndarray
@@ -39,6 +42,25 @@ class FrontEnd:
     def as_sent(self, echo: np.ndarray, delay_samples: float) -> np.ndarray:
         """An echo (symbol, sample), with the phase noise of the time at which it left."""
         return echo * phasors(self.sending.phase_rad(delay_samples)) if self.sending else echo
+
+    def shape_noise(self, noise: np.ndarray, sent: np.ndarray) -> None:
+        """Add what is not flat to white noise (antenna, symbol, sample).
+
+        Noise has a range only after the division by the symbols (symbol, subcarrier), so the hump
+        is a random channel that carries them.
+        """
+        setup, radio, shape = self.setup, self.setup.radio, NoiseShape(self.setup)
+        if setup.impairments.noise_edge_db:
+            sizes = np.sqrt(setup.noise_power * shape.edges).astype(np.float32)
+            for own in noise:
+                own += modulate(sizes * complex_normal(self.streams.edges, sent.shape), radio)
+        if setup.impairments.noise_hump_db:
+            power = setup.noise_power * division_noise(setup.modulation)
+            sizes = np.sqrt(power * shape.taps).astype(np.float32)
+            # The band's lowest subcarrier is the FFT's bin 0, which a white tap's phase hides.
+            for own in noise:
+                taps = sizes * complex_normal(self.streams.hump, (len(sent), len(sizes)))
+                own += modulate(sent * fft.fft(taps)[:, : radio.subcarriers], radio)
 
     def received(self, signal: np.ndarray, noise: np.ndarray) -> np.ndarray:
         """The samples (antenna, symbol, sample) that leave the converters."""
@@ -97,6 +119,7 @@ def front_ends(setup: Setup, time_s: np.ndarray, signal: Generator) -> Iterator[
         yield FrontEnd(
             setup,
             flaws,
+            streams,
             # A receiver follows the drift by moving its window a whole sample at a time.
             delay_samples=late_s * radio.bandwidth_hz + drift - np.rint(drift),
             phase_rad=phase_rad,

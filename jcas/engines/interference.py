@@ -5,13 +5,15 @@ symbols, so they share that noise: the ICI of a close pair adds in amplitude, an
 """
 
 import math
+from collections.abc import Callable
 from functools import lru_cache, reduce
+from itertools import starmap
 
 import numpy as np
 from numpy.random import Generator
 
 from jcas.engines.separability import noise_terms
-from jcas.radio.kernel import centred
+from jcas.radio.kernel import centred, tones
 from jcas.receiver.rdm.grid import Axis, Grid
 from jcas.receiver.rdm.ici import Ici
 from jcas.receiver.rdm.response import response
@@ -23,38 +25,42 @@ MAX_NODES = 512  # finding more would take longer than they save
 
 
 def draw_interference(
-    state: np.ndarray, amplitudes: np.ndarray, ici: Ici, grid: Grid, generator: Generator
+    state: np.ndarray,
+    gains_at: Callable[[np.ndarray], np.ndarray],
+    ici: Ici,
+    grid: Grid,
+    generator: Generator,
+    is_many: bool = False,
 ) -> np.ndarray:
-    """(output, range, velocity), of one scene's states (target, 3) and echoes (target, output)."""
-    terms = (
-        _on_product(state, share * amplitudes, ici, term, generator)
-        for share, term in noise_terms(grid)
-    )
-    return reduce(np.add, terms)
+    """(output, range, velocity), of one scene's rays.
 
+    Args:
+        state: (ray, 3).
+        gains_at: Their gains (output, place or 1, ray), at places in the band.
+        is_many: Take half the nodes. That keeps the power at each sample, and slightly changes
+            how samples far apart correlate.
+    """
+    in_phase = np.sqrt(ici.amplitude_noise).astype(np.float32)
+    quadrature = 1j * np.copysign(np.sqrt(np.maximum(ici.phase_noise, 0)), state[:, VELOCITY])
 
-def _on_product(
-    state: np.ndarray, amplitudes: np.ndarray, ici: Ici, grid: Grid, generator: Generator
-) -> np.ndarray:
-    if grid.pattern:  # its axes count elements that do not sense
-        amplitudes = amplitudes * np.sqrt(
-            grid.range.elements * grid.velocity.elements / grid.elements
-        )
-    (subcarriers, to_range), (symbols, to_velocity) = map(_nodes, grid.axes)
-    delays = np.exp(-2j * np.pi * np.outer(subcarriers, state[:, RANGE] / grid.range.cell))
-    shifts = np.exp(2j * np.pi * np.outer(state[:, VELOCITY] / grid.velocity.cell, symbols))
-    echoes = (amplitudes.T[:, None] * delays).astype(np.complex64)  # (output, subcarrier, target)
+    def on_product(share: float, term: Grid) -> np.ndarray:
+        if term.pattern:  # its axes count elements that do not sense
+            share *= math.sqrt(term.range.elements * term.velocity.elements / term.elements)
+        (band, to_range), (frame, to_velocity) = (_nodes(x, is_many) for x in term.axes)
+        delays = tones(np.outer(band, -state[:, RANGE] / term.range.cell))
+        shifts = tones(np.outer(state[:, VELOCITY] / term.velocity.cell, frame))
+        echoes = (share * gains_at(band)).astype(np.complex64) * delays  # (output, node, ray)
 
-    fill_normal(generator, noise := np.empty((2, len(subcarriers), len(symbols)), np.float32))
-    in_phase = np.sqrt(ici.amplitude_noise)
-    quadrature = 1j * np.copysign(1, state[:, VELOCITY]) * np.sqrt(np.maximum(ici.phase_noise, 0))
-    channels = noise[0] * (echoes @ (in_phase[:, None] * shifts).astype(np.complex64))
-    channels += noise[1] * (echoes @ (quadrature[:, None] * shifts).astype(np.complex64))
-    return to_range @ (channels @ to_velocity.conj().T)
+        fill_normal(generator, noise := np.empty((2, len(band), len(frame)), np.float32))
+        channels = noise[0] * (echoes @ (in_phase[:, None] * shifts))
+        channels += noise[1] * (echoes @ (quadrature.astype(np.complex64)[:, None] * shifts))
+        return to_range @ channels @ to_velocity.conj().T
+
+    return reduce(np.add, starmap(on_product, noise_terms(grid)))
 
 
 @lru_cache(maxsize=64)
-def _nodes(axis: Axis) -> tuple[np.ndarray, np.ndarray]:
+def _nodes(axis: Axis, is_halved: bool = False) -> tuple[np.ndarray, np.ndarray]:
     """A few places along the band or the frame that can stand in for all of its elements.
 
     The map's covariance is a sum over the elements, of tones no further apart than twice the gate.
@@ -65,17 +71,17 @@ def _nodes(axis: Axis) -> tuple[np.ndarray, np.ndarray]:
     """
     is_used = axis.weights != 0
     places, powers = centred(axis.length)[is_used] / axis.length, axis.weights[is_used] ** 2
-    cells = np.ptp(np.append(axis.cells, [0] * axis.removes_mean))
+    cells = np.ptp(np.append(axis.cells, [0] * axis.removes_mean)) / (1 + is_halved)
     if (count := math.ceil(np.pi * cells) + SPARE_NODES) <= min(len(places) // 2, MAX_NODES):
         places, powers = _gauss_rule(places, powers, count)
     elif count > MAX_NODES:  # with so many, the midpoint rule is within a thousandth
         firsts = np.arange(0, len(places), max(len(places) // count, 1))
         moments, powers = (np.add.reduceat(x, firsts) for x in (places * powers, powers))
         places = moments / powers
-    tones = np.exp(2j * np.pi * np.outer(axis.cells, places))
+    transform = np.exp(2j * np.pi * np.outer(axis.cells, places))
     if axis.removes_mean:
-        tones -= response(axis).static[:, None]
-    return places, (tones * np.sqrt(powers)).astype(np.complex64)
+        transform -= response(axis).static[:, None]
+    return places, (transform * np.sqrt(powers)).astype(np.complex64)
 
 
 def _gauss_rule(

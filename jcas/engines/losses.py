@@ -1,5 +1,7 @@
 """What an echo loses to its Doppler shift and to a delay beyond the cyclic prefix."""
 
+import math
+
 import numpy as np
 
 from jcas.engines.setup import Setup
@@ -12,27 +14,29 @@ from jcas.scene.truth import RANGE, VELOCITY
 def echo_ici(state: np.ndarray, setup: Setup) -> Ici:
     """For states (..., 3), with the inter-carrier and the inter-symbol interference.
 
-    The tail of the symbol before is circular noise, unless that symbol was silent.
+    What earlier symbols leave in the FFT's window is circular noise, unless they were silent.
     """
     radio, grid, division = setup.radio, setup.grid, division_noise(setup.modulation)
-    if not setup.beyond_prefix:
+    if not (state[..., RANGE] > radio.prefix_range_m).any():
         return doppler_ici(state[..., VELOCITY], radio, division, grid)
 
     def in_window(samples: np.ndarray) -> np.ndarray:
-        late = np.ceil(np.nan_to_num(samples)) - radio.cyclic_prefix
-        return np.clip(late, 0, radio.subcarriers - 1).astype(int)
+        return np.clip(np.ceil(samples) - radio.cyclic_prefix, 0, radio.subcarriers).astype(int)
 
-    delay = radio.delay_samples(state[..., RANGE])
+    delay = np.nan_to_num(radio.delay_samples(state[..., RANGE]))
     own = doppler_ici(state[..., VELOCITY], radio, division, grid, in_window(delay))
-    follows_a_symbol = setup.pattern.sends[:-1] @ grid.velocity.weights[1:] ** 2
-    tail = in_window(delay - radio.gap_samples) / radio.subcarriers
-    half = division * tail * follows_a_symbol * grid.velocity.elements / 2
+    interval, half = radio.symbol_samples + radio.gap_samples, np.zeros(delay.shape)
+    for back in range(1, min(math.ceil(delay.max() / interval) + 1, radio.symbols)):
+        end = delay - (back - 1) * interval - radio.gap_samples
+        share = (in_window(end) - in_window(end - radio.symbol_samples)) / radio.subcarriers
+        was_sent = setup.pattern.sends[:-back] @ grid.velocity.weights[back:] ** 2
+        half += division * share * was_sent * grid.velocity.elements / 2
     return Ici(own.kept, own.amplitude_noise + half, own.phase_noise + half)
 
 
 def is_late(paths: Paths, setup: Setup) -> np.ndarray:
     """(..., ray): whether it comes from beyond the cyclic prefix, and so interferes."""
-    return setup.beyond_prefix & (paths.range_m > setup.radio.prefix_range_m)
+    return paths.range_m > setup.radio.prefix_range_m
 
 
 def kept_channels(static: Paths, setup: Setup) -> np.ndarray | None:

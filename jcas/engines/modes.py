@@ -20,7 +20,6 @@ from jcas.receiver.rdm.ici import Ici
 from jcas.receiver.rdm.interpolation import interpolator, modes, nearest_sample, powers
 from jcas.receiver.rdm.response import response
 from jcas.scene.randomness import fill_normal
-from jcas.scene.truth import RANGE, VELOCITY
 
 # The even and odd modes around the target: its value and cross term, and its two slopes.
 EVEN = np.array([[True, False], [False, True]])[..., None, None]
@@ -31,7 +30,7 @@ def white_modes(
     grid: Grid, first: Sequence[Generator], others: Sequence[Generator] = (), beams: int = 1
 ) -> np.ndarray:
     """(trajectory, beam, velocity mode, range mode), with unit variance in each part."""
-    counts = [_colouring(axis).shape[1] for axis in (grid.velocity, grid.range)]
+    counts = [colouring(axis).shape[1] for axis in (grid.velocity, grid.range)]
     parts = np.empty((len(first), beams, *counts, 2), np.float32)
     for generator, row in zip(first, parts, strict=True):
         generator.standard_normal(dtype=np.float32, out=row[0])
@@ -42,7 +41,8 @@ def white_modes(
 
 def draw_modes(
     white: np.ndarray,
-    state: np.ndarray,
+    cells: np.ndarray,
+    is_in_gate: np.ndarray,
     ici: Ici,
     grid: Grid,
     gains: np.ndarray,
@@ -51,10 +51,11 @@ def draw_modes(
 ) -> np.ndarray:
     """Turn white modes into noise and one echo's inter-carrier interference (ICI).
 
-    On a plain grid the echo itself is one mode, and is put in as well.
+    On a plain grid the echo itself is one mode, and `ici.kept` of it is put in as well.
 
     Args:
-        state: (trajectory, 3), the echo's target.
+        cells: (trajectory, 2), the echo's range and velocity.
+        is_in_gate: (trajectory,). The ICI of an echo elsewhere is circular in all modes.
         gains: (trajectory, beam), the echo's complex amplitude in each beam.
         noise_power: In one element of a beam's channel matrix.
         outputs: (trajectory, output, beam), what each output takes of each beam.
@@ -77,17 +78,17 @@ def draw_modes(
 
     # The ICI is not circular. That matters only in the modes that move the peak, so give those
     # their true covariances in place of the circular one.
-    range_modes = _around(grid.range, state[:, RANGE])[:, None]
-    velocity_modes = _around(grid.velocity, state[:, VELOCITY])[:, None].conj()
+    range_modes = _around(grid.range, cells[:, 0])[:, None]
+    velocity_modes = _around(grid.velocity, cells[:, 1])[:, None].conj()
     drawn = times(velocity_modes.mT, white) @ range_modes / phase[..., None, None]
     drawn = np.moveaxis(drawn, 1, -1)[..., None]  # (trajectory, 2, 2, beam, 1)
     in_phase, quadrature = in_phase[:, None, None], quadrature[:, None, None]
     wanted = np.where(EVEN, in_phase, quadrature) @ drawn.real
     wanted = wanted + 1j * (np.where(EVEN, quadrature, in_phase) @ drawn.imag)
-    if grid.is_plain:
-        wanted[:, 0, 0, :, 0] += size * ici.kept[:, None]
+    wanted[:, 0, 0, :, 0] += size * ici.kept[:, None]
     change = outputs[:, None, None] @ (wanted - circular[:, None, None] @ drawn)
     change = np.moveaxis(change[..., 0], -1, 1).astype(np.complex64)
+    change[~is_in_gate] = 0
 
     mixed = _mixed(outputs @ circular / phase[:, None], white)
     mixed += times(velocity_modes.conj(), change @ range_modes.conj().mT)
@@ -103,7 +104,7 @@ def noise_modes(
 
 def to_rdms(values: np.ndarray, grid: Grid) -> np.ndarray:
     """(trajectory, output, velocity mode, range mode) → (trajectory, output, range, velocity)."""
-    to_velocity, to_range = _colouring(grid.velocity).conj(), _colouring(grid.range)
+    to_velocity, to_range = colouring(grid.velocity).conj(), colouring(grid.range)
     rdms = np.empty((*values.shape[:2], *grid.shape), values.dtype)
     step = max(1, CACHED_BYTES // rdms[0].nbytes)
     for part in (slice(first, first + step) for first in range(0, len(rdms), step)):
@@ -118,36 +119,36 @@ def _mixed(matrix: np.ndarray, white: np.ndarray) -> np.ndarray:
     return (matrix.astype(white.dtype) @ white.reshape(*white.shape[:2], -1)).reshape(white.shape)
 
 
-def _around(axis: Axis, target: np.ndarray) -> np.ndarray:
+def _around(axis: Axis, cells: np.ndarray) -> np.ndarray:
     """(target, mode, 2): the modes of the map's value and slope at a target. They are orthonormal.
 
     At a sample, the value's is that row of the colouring, so interpolate the rows.
     """
     farrow = interpolator(axis)
-    nearest, offset = nearest_sample(axis, target)
-    colouring = _colouring(axis)
+    nearest, offset = nearest_sample(axis, axis.cell * cells.clip(*axis.cells[[0, -1]]))
+    rows = colouring(axis)
     combination = np.diag([1, SAMPLES_PER_CELL / np.sqrt(curvature(axis.length))])
     if not axis.is_plain:  # uneven weights turn the map's phase along the axis, which is no slope
         centroid, sharpness = response(axis).noise_centroid, response(axis).noise_curvature
         combination = np.array([[np.sqrt(sharpness), 0], [-1j * centroid, SAMPLES_PER_CELL]])
         combination = combination / np.sqrt(sharpness)
     weights = combination @ powers(offset)[:, :2] @ farrow.weights[nearest]
-    weights = (weights if np.iscomplexobj(colouring) else weights.real).astype(colouring.dtype)
-    return (weights @ colouring[farrow.taps[nearest]]).mT
+    weights = (weights if np.iscomplexobj(rows) else weights.real).astype(rows.dtype)
+    return (weights @ rows[farrow.taps[nearest]]).mT
 
 
 @lru_cache(maxsize=64)
-def _colouring(axis: Axis) -> np.ndarray:
+def colouring(axis: Axis) -> np.ndarray:
     """(sample, mode): the modes of G, rotated as close as they come to a cosine basis.
 
     Most eigenvalues of G coincide, so each LAPACK build picks other eigenvectors. Without this
     rotation a seed would give other noise on another machine.
     """
     if axis.is_plain:
-        colouring, _ = modes(axis.count, axis.length)
+        scaled, _ = modes(axis.count, axis.length)
     else:
-        colouring, _ = factors(np.real_if_close(response(axis).noise.T, 1e4))
-    vectors = colouring / np.linalg.norm(colouring, axis=0)
+        scaled, _ = factors(np.real_if_close(response(axis).noise.T, 1e4))
+    vectors = scaled / np.linalg.norm(scaled, axis=0)
     half_turns = np.outer(np.arange(axis.count) + 0.5, np.arange(vectors.shape[1])) / axis.count
     left, _, right = np.linalg.svd(vectors.conj().T @ np.cos(np.pi * half_turns))
-    return (colouring @ left @ right).astype(np.complex64 if np.iscomplexobj(left) else np.float32)
+    return (scaled @ left @ right).astype(np.complex64 if np.iscomplexobj(left) else np.float32)

@@ -39,22 +39,28 @@ def modulate(sent: np.ndarray, radio: Radio, delay_samples: np.ndarray | float =
 
 
 def modulate_late(sent: np.ndarray, radio: Radio, delay_samples: np.ndarray | float) -> np.ndarray:
-    """As `modulate`, for a delay τ of up to a whole symbol.
+    """As `modulate`, for any delay τ.
 
-    Until τ has passed, a slot holds the tail of the symbol before and then the silence, if any,
-    between the two. Nothing comes before a frame's first symbol.
+    Until τ has passed, a slot holds earlier symbols and the silence, if any, between them. Nothing
+    comes before a frame's first symbol.
     """
     delay = np.broadcast_to(delay_samples, len(sent))[:, None]
     sample = np.arange(min(math.ceil(delay.max()), radio.symbol_samples))
-    # The symbol before, as it would go on after the gap.
-    tones = np.arange(radio.subcarriers) - radio.subcarriers // 2
-    onward = np.exp(2j * np.pi * tones * radio.gap_samples / radio.subcarriers).astype(sent.dtype)
-    tails = _periods(np.roll(sent, 1, axis=0) * onward, radio, delay_samples)
-    tails = tails.take(sample, axis=1, mode="wrap") * (sample < delay - radio.gap_samples)
-    tails[0] = 0
-
     samples = _with_prefix(_periods(sent, radio, delay_samples), radio)
-    np.copyto(samples[:, : len(sample)], tails, where=sample < delay)
+    early = samples[:, : len(sample)]
+    early[sample < delay] = 0
+
+    interval = radio.symbol_samples + radio.gap_samples
+    tones = np.arange(radio.subcarriers) - radio.subcarriers // 2
+    first, last = math.floor(delay.min() / interval), math.ceil(delay.max() / interval)
+    for back in range(max(first, 1), min(last + 1, len(sent))):
+        # An earlier symbol, as it would go on until now.
+        onward = np.exp(2j * np.pi * tones * back * interval / radio.subcarriers).astype(sent.dtype)
+        periods = _periods(np.roll(sent, back, axis=0) * onward, radio, delay_samples)
+        end = delay - (back - 1) * interval - radio.gap_samples
+        is_heard = (end - radio.symbol_samples <= sample) & (sample < end)
+        is_heard[:back] = False
+        np.copyto(early, periods.take(sample - radio.cyclic_prefix, 1, mode="wrap"), where=is_heard)
     return samples
 
 

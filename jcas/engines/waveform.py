@@ -65,7 +65,9 @@ class Transceiver:
         samples *= np.float32(np.sqrt(setup.noise_power))
         if front_end:
             signal = np.zeros_like(samples)
-            self._add_echoes(signal, front_end.mistimed(sent), paths, front_end)
+            mistimed = front_end.mistimed(sent)
+            self._add_echoes(signal, mistimed, paths, front_end)
+            front_end.shape_noise(samples, _advanced(mistimed, radio))
             samples = front_end.received(signal, samples)
             if front_end.is_lost.any():
                 grid = with_symbols(grid, grid.velocity.weights * ~front_end.is_lost)
@@ -153,7 +155,7 @@ def _echo(sent: np.ndarray, ray: Paths, setup: Setup) -> np.ndarray:
         approached_m = approached_m + ray.acceleration_mps2 * time_s**2 / 2
         velocity_mps = velocity_mps + ray.acceleration_mps2 * time_s
         range_m = range_m - approached_m
-    is_beyond = setup.beyond_prefix and np.max(range_m) > radio.prefix_range_m
+    is_beyond = np.max(range_m) > radio.prefix_range_m
     echo = (modulate_late if is_beyond else modulate)(sent, radio, radio.delay_samples(range_m))
     shift_doppler(echo, radio, approached_m, velocity_mps)
     return echo

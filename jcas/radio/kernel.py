@@ -10,6 +10,15 @@ def centred(length: int) -> np.ndarray:
     return np.arange(length) - (length - 1) / 2
 
 
+def tones(turns: np.ndarray) -> np.ndarray:
+    """exp(j2π·turns) in single precision, which is ten times as quick, for any number of turns."""
+    angles = (turns - np.rint(turns)).astype(np.float32)
+    angles *= np.float32(2 * np.pi)
+    result = np.empty(angles.shape, np.complex64)
+    result.real, result.imag = np.cos(angles), np.sin(angles)
+    return result
+
+
 def dirichlet(cells: np.ndarray, length: int) -> np.ndarray:
     """D(x) = sinc(x) / sinc(x/L): the mean of exp(j2πnx/L) over L centred indices n.
 
@@ -36,6 +45,12 @@ def factors(correlation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     kept = values > EIGENVALUE_CUT * values[-1]
     vectors, scales = vectors[:, kept], np.sqrt(values[kept])
     return vectors * scales, vectors / scales
+
+
+def hermitian_root(covariance: np.ndarray) -> np.ndarray:
+    """Of (..., n, n). Unlike a set of eigenvectors, it is alike on any machine."""
+    powers, vectors = np.linalg.eigh(covariance)
+    return vectors * np.sqrt(np.maximum(powers, 0))[..., None, :] @ vectors.conj().mT
 
 
 def real_times_complex(matrix: np.ndarray, columns: np.ndarray) -> np.ndarray:

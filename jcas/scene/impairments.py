@@ -14,6 +14,15 @@ SHAPING_KEYS = {
     "noise_hump_range_m",
     "noise_hump_width_m",
 }
+# These are the same in all frames, and the fast engine has them too.
+STATIC_KEYS = {
+    "antenna_gain_error_db",
+    "antenna_phase_error_deg",
+    "ripple_db",
+    "ripple_deg",
+    "noise_edge_db",
+    "noise_hump_db",
+}
 
 
 class Impairments(Parameters):

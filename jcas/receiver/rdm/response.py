@@ -25,7 +25,7 @@ class Response:
     @cached_property
     def echoes(self) -> np.ndarray:
         """(target's sample, sample): the map of a target on a sample. Real for even weights."""
-        echoes = self._by_lag(self.axis.weights) - np.outer(self.static.conj(), self.static)
+        echoes = self.by_lag(self.axis.weights) - np.outer(self.static.conj(), self.static)
         return np.ascontiguousarray(np.real_if_close(echoes, 1e4))
 
     def of(self, weights: np.ndarray) -> np.ndarray:
@@ -47,14 +47,14 @@ class Response:
     def noise(self) -> np.ndarray:
         """(sample, sample): the correlation of white noise in the map."""
         static = self.static
-        overlap = np.outer(self._at_samples(self._power_weights).conj(), static)
+        overlap = np.outer(self.at_samples(self._power_weights).conj(), static)
         removed = np.outer(static.conj(), static) - overlap - overlap.conj().T
-        return self._by_lag(self._power_weights) + removed
+        return self.by_lag(self._power_weights) + removed
 
     @cached_property
     def static(self) -> np.ndarray:
         """(sample,): the map of a constant input, if that is removed; else 0."""
-        return self._at_samples(self.axis.weights) * self.axis.removes_mean
+        return self.at_samples(self.axis.weights) * self.axis.removes_mean
 
     @cached_property
     def boost(self) -> np.ndarray:
@@ -92,7 +92,7 @@ class Response:
         live = np.flatnonzero(self.boost[1:-1])
         scale = np.sqrt(self._searched.diagonal().real[live])
         likeness = np.abs(self._searched[live[:-1], live[1:]]) / (scale[:-1] * scale[1:])
-        usual = np.abs(self._spectrum(self._power_weights, np.ones(1, int)))[0]
+        usual = np.abs(self.spectrum(self._power_weights, np.ones(1, int)))[0]
         return np.arccos(likeness.clip(0, 1)).sum() / np.arccos(usual) / SAMPLES_PER_CELL
 
     @cached_property
@@ -119,22 +119,22 @@ class Response:
     def _frequency(self) -> np.ndarray:
         return 2 * np.pi * self.axis.offsets / self.axis.length
 
-    def _at_samples(self, weights: np.ndarray) -> np.ndarray:
-        return self._spectrum(weights, self.axis.first + np.arange(self.axis.count))
+    def at_samples(self, weights: np.ndarray) -> np.ndarray:
+        """(..., sample): the spectrum of weights (..., element)."""
+        return self.spectrum(weights, self.axis.first + np.arange(self.axis.count))
 
-    def _by_lag(self, weights: np.ndarray) -> np.ndarray:
+    def by_lag(self, weights: np.ndarray) -> np.ndarray:
+        """(sample, sample): that of weights (element,), at the column's lead over the row."""
         samples, last = np.arange(self.axis.count), self.axis.count - 1
-        return self._spectrum(weights, np.arange(-last, last + 1))[
-            last + samples - samples[:, None]
-        ]
+        return self.spectrum(weights, np.arange(-last, last + 1))[last + samples - samples[:, None]]
 
-    def _spectrum(self, weights: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    def spectrum(self, weights: np.ndarray, samples: np.ndarray) -> np.ndarray:
         """Σ wₙ·exp(j2πnx/L) over the centred offsets n, at whole numbers of samples x."""
         if self.axis.uneven:
             return np.exp(1j * np.outer(samples / SAMPLES_PER_CELL, self._frequency)) @ weights
-        period = SAMPLES_PER_CELL * len(weights)
-        to_centre = np.exp(-1j * np.pi * (len(weights) - 1) * samples / period)
-        return np.fft.ifft(weights, period, norm="forward")[samples % period] * to_centre
+        period = SAMPLES_PER_CELL * weights.shape[-1]
+        to_centre = np.exp(-1j * np.pi * (weights.shape[-1] - 1) * samples / period)
+        return np.fft.ifft(weights, period, norm="forward")[..., samples % period] * to_centre
 
 
 # Bounded, since a recording with uneven symbols has a new axis in every frame.

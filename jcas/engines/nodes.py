@@ -1,0 +1,112 @@
+"""A few places along the band or the frame, whose values determine a channel on all elements.
+
+Along either axis a ray is a tone. If it lies within x cells of the gate's centre, a polynomial
+through little over πx Chebyshev points follows it to single precision. All that the receiver does
+is linear, so it can be done once to that polynomial's basis, and then to any number of rays.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from jcas.radio.kernel import centred, factors
+from jcas.receiver.chain import gate_transform
+from jcas.receiver.rdm.grid import Axis
+from jcas.receiver.rdm.response import response
+
+WIDENING = 1.25  # of the reach from one set of nodes to the next, so that few sets are ever made
+NODES_AT_ONCE = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """For tones exp(−j2π·cells·place), as along range. Along velocity all is conjugated."""
+
+    axis: Axis
+    count: int
+
+    @cached_property
+    def are_elements(self) -> bool:
+        """Whether rays lie so far apart that the elements that sense must serve themselves."""
+        return self.count == np.count_nonzero(self.axis.weights)
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """(node,), from −½ to ½."""
+        if self.are_elements:
+            return self._elements[self.axis.weights > 0]
+        return chebyshev.chebpts1(self.count) / 2
+
+    def onto(self, rows: np.ndarray) -> np.ndarray:
+        """(..., node): what does to the nodes as rows (..., element) do to the elements."""
+        rows = rows[..., self.axis.weights > 0] if self.are_elements else rows @ self.basis
+        return rows.astype(np.complex64)
+
+    @cached_property
+    def basis(self) -> np.ndarray:
+        """(element, node): Lagrange's polynomials, moved to the gate's centre."""
+        # Chebyshev's polynomials are orthogonal over these points.
+        inverse = chebyshev.chebvander(2 * self.places, self.count - 1).T * 2 / self.count
+        inverse[0] /= 2
+        lagrange = chebyshev.chebvander(2 * self._elements, self.count - 1) @ inverse
+        here, there = (
+            np.exp(2j * np.pi * centre_of(self.axis) * x) for x in (self.places, self._elements)
+        )
+        return lagrange * here / there[:, None]
+
+    @property
+    def _elements(self) -> np.ndarray:
+        return centred(self.axis.length) / self.axis.length
+
+
+nodes = lru_cache(maxsize=16)(Nodes)
+
+
+def centre_of(axis: Axis) -> float:
+    """In cells."""
+    return float(axis.cells[0] + axis.cells[-1]) / 2
+
+
+def node_counts(axis: Axis, reach: np.ndarray) -> np.ndarray:
+    """How many nodes tones need that lie up to `reach` (...) cells from the gate's centre."""
+    least = centre_of(axis) - axis.cells[0]
+    steps = np.ceil(np.log(np.maximum(reach / least, 1)) / math.log(WIDENING))
+    # A tone's Chebyshev coefficients are Bessel's J_n(z), which are below 1e-7 from here on.
+    z = np.pi * least * WIDENING**steps
+    counts, used = np.ceil(z + 5.5 * np.cbrt(z) + 3), np.count_nonzero(axis.weights)
+    return np.where(counts * WIDENING < used, counts, used).astype(int)
+
+
+@lru_cache(maxsize=128)
+def to_gate(nodes: Nodes, term: Axis) -> np.ndarray:
+    """(sample, node): the receiver's transform, with a term's weights and clutter filter."""
+    if nodes.are_elements:
+        transform = nodes.onto(gate_transform(term, np.dtype(np.complex64)))
+    else:
+        parts = np.array_split(nodes.basis.T, math.ceil(nodes.count / NODES_AT_ONCE))
+        transform = np.vstack([response(term).at_samples(x * term.weights) for x in parts]).T
+    removed = np.outer(response(term).static, nodes.onto(term.weights))
+    return np.ascontiguousarray(transform - removed, np.complex64)
+
+
+@lru_cache(maxsize=128)
+def to_snapshots(nodes: Nodes, term: Axis, last: int, is_filtered: bool) -> np.ndarray | None:
+    """(snapshot, node): a few sums with the mean products of the last elements of a term.
+
+    None if the nodes are those elements, and nothing is to be done to them.
+    """
+    chosen = np.flatnonzero(term.weights)[-last:]
+    if not nodes.are_elements:
+        rows = nodes.basis[chosen]
+    elif len(chosen) == nodes.count and not is_filtered:
+        return None
+    else:
+        rows = (chosen[:, None] == np.flatnonzero(nodes.axis.weights)).astype(np.float32)
+    if is_filtered:
+        rows = rows - nodes.onto(term.weights)
+    if len(rows) > nodes.count:
+        rows = factors(rows.conj().T @ rows)[0].conj().T
+    return rows.astype(np.complex64)

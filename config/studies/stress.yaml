@@ -1,4 +1,4 @@
-# One departure from the paper's scene at a time. The last two need the slower waveform engine.
+# One departure from the paper's scene at a time. Clutter is run in the waveform engine.
 trajectories: 250
 keep_rdms: false
 methods: [zp, kalman_czt, gridless, gridless_kalman, gridless_smoother]
@@ -16,7 +16,4 @@ cases:
     receiver: {clutter: mean}
     engine: waveform
     trajectories: 10
-  migration:
-    target: {moves_in_frame: true}
-    engine: waveform
-    trajectories: 10
+  migration: {target.moves_in_frame: true}

@@ -114,7 +114,7 @@ class Covariances:
     def of_channel(
         self, kept: Channel, other: Channel, arrivals: np.ndarray, at: np.ndarray, noise: np.ndarray
     ) -> np.ndarray:
-        """The same for some trajectories, from what their rays keep, and from them with `scales`."""
+        """The same for some trajectories, from what their rays keep and from them at `scales`."""
         seen = kept if self._is_split else other
         is_filtered = self._setup.grid.velocity.removes_mean
         signal = self._constant[at]

@@ -17,7 +17,7 @@ from jcas.scene.beam import Beam
 from jcas.scene.budget import REFERENCE_RANGE_M, Budget, direct_over_echo_db
 from jcas.scene.clutter import Clutter
 from jcas.scene.ensemble import MAX_TARGETS, Ensemble
-from jcas.scene.impairments import Impairments
+from jcas.scene.impairments import STATIC_KEYS, Impairments
 from jcas.scene.target import Target
 from jcas.scene.truth import ANGLE, RANGE
 
@@ -125,6 +125,5 @@ class Setup(Parameters):
 
     def beyond_fast_engine(self) -> list[str]:
         """The keys whose values only the waveform engine can simulate."""
-        keys = ["target.moves_in_frame"] * self.target.moves_in_frame
-        keys += [f"impairments.{key}" for key in self.impairments.in_effect]
+        keys = [f"impairments.{x}" for x in self.impairments.in_effect if x not in STATIC_KEYS]
         return keys + ["receiver.sync"] * (self.receiver.sync != "none")

@@ -18,7 +18,7 @@ NEGLIGIBLE = 1e-4  # of the floor's power
 
 
 class ShapedNoise:
-    """Each part is a white matrix, coloured along range from the left and in time from the right."""
+    """Each part is a white matrix, coloured in range from the left and in time from the right."""
 
     def __init__(self, setup: Setup) -> None:
         self._grid, self._shape = setup.grid, NoiseShape(setup)

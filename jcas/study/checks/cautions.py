@@ -55,7 +55,7 @@ def range_migration(sweep: Sweep) -> Iterator[Problem]:
             "target.moves_in_frame",
             f"{point.label}is off, but at {speed_mps:.3g} m/s the target crosses {cells:.2f} range "
             "cells within a frame. That would smear its echo, so the results are too good. Set it "
-            f"to true, with engine: waveform, or use fewer {point.study.length_key}.",
+            f"to true, or use fewer {point.study.length_key}.",
         )
 
 

@@ -1,4 +1,4 @@
-"""Measure CFAR's windows, and the resolution, accuracy and cost of the textbook detectors."""
+"""Measure CFAR's windows, and the sensitivity, resolution, accuracy and cost of the baselines."""
 
 import time
 
@@ -42,7 +42,7 @@ def windows():
     for spread_db, snr_db in [(0, -45), (0, -20), (0, 20), (20, -20), (40, 0), (40, 20)]:
         frame = frame_of(state, snr_db=snr_db, scene={"power_spread_db": spread_db})
         row = {"spread (dB)": spread_db, "SNR (dB)": snr_db}
-        for window in ("none", "hamming", "hann"):
+        for window in ("auto", "none", "hamming", "hann"):
             found = detect("cfar", frame, cfar={"window": window}).state
             is_near = (np.abs(found[:, :, None, :2] - state[:, None, :, :2]) < CELLS / 2).all(-1)
             row[window] = is_near.any(axis=1).mean()
@@ -78,12 +78,38 @@ def accuracy_and_cost():
         yield row | {"ms for five": 1e3 * (time.process_time() - started) / FRAMES}
 
 
-def false_alarms(rate=0.01, batches=50):
-    frames = (frame_of(np.full((FRAMES, 1, 3), np.nan), seed) for seed in range(batches))
-    count = sum(detect("cfar", x, false_alarm_rate=rate).is_filled.sum() for x in frames)
-    yield {"false alarms of cfar": count, "stated": rate * batches * FRAMES}
+def sensitivity(rate=0.01):
+    """A lone target at 13.3 dB after all gains."""
+    state = scattered(1, 30)
+    for antennas, elements in [(4, 120), (16, 120), (16, 400)]:
+        snr_db = -50 - 10 * np.log10(antennas / 4)
+        frame = frame_of(state, snr_db=snr_db, radio={"antennas": antennas})
+        row = {"antennas": antennas, "subarray": elements}
+        for name in ("multi", *DETECTORS):
+            keys = {"false_alarm_rate": rate, "subspace": {"subarray_elements": elements}}
+            error = detect(name, frame, **keys).state[..., :2] - state[..., :2]
+            row[name] = (np.abs(error) < CELLS).all(axis=2).any(axis=1).mean()
+        yield row
+
+
+def false_alarms():
+    """In noise alone, over the stated number. Each figure has frames enough for 50 of them."""
+    narrow = {"gate": {"range_m": (10, 50), "velocity_mps": (-10, 10)}}
+    setups = {
+        "default": {},
+        "narrow gate": narrow,
+        "window, clutter removal": {"receiver": {"window": "hann", "clutter": "mean"}},
+        "16 antennas": {"radio": {"antennas": 16}},
+    }
+    for label, rate in [("default", 0.025), *((label, 0.25) for label in setups)]:
+        counts = dict.fromkeys(("cfar", "music", "esprit"), 0)
+        for seed in range(round(50 / rate / FRAMES)):
+            frame = frame_of(np.full((FRAMES, 1, 3), np.nan), seed, **setups[label])
+            for name in counts:
+                counts[name] += detect(name, frame, false_alarm_rate=rate).is_filled.sum()
+        yield {"setup": label, "rate": str(rate)} | {name: x / 50 for name, x in counts.items()}
 
 
 if __name__ == "__main__":
-    for table in (windows, pairs, accuracy_and_cost, false_alarms):
+    for table in (windows, sensitivity, pairs, accuracy_and_cost, false_alarms):
         print(tabulate(list(table()), "keys", "github", floatfmt=".2f"), end="\n\n")

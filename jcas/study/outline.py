@@ -1,7 +1,8 @@
 """What a study is about, as far as its plan tells."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 THRESHOLD_KEY = "false_alarm_rate"
@@ -24,6 +25,7 @@ class Outline:
     has_scene: bool = False  # of one target; earlier sweeps lack it
     has_reports: bool = False  # a target, and reports of it to count; earlier results lack them
     has_steps: bool = False  # cases with a sweep of their own
+    thresholded: Sequence[str] = ()  # the methods that take the rate; earlier results lack them
     shown_point: int = 0  # for the figures of one point: the middle of those with the most targets
 
     @classmethod
@@ -45,6 +47,7 @@ class Outline:
             has_scene=most == 1,
             has_reports=most > 1 or (most == 1 and any(x["detections"] for x in plan["points"])),
             has_steps=bool(plan["sweep"]["steps"]),
+            thresholded=list(compress(plan["names"], plan["thresholded"])),
             shown_point=fullest[len(fullest) // 2],
         )
 

@@ -57,6 +57,14 @@ def test_a_track_that_leaves_is_detected_up_to_the_margin(method):
     assert found.max() <= 18.6
 
 
+@pytest.mark.parametrize("method", DETECTORS)
+def test_an_echo_at_either_end_of_a_whole_period_stays_there(method):
+    places = [(9, 15.9), (9, -15.9), (31.8, 3), (0.1, 3), (0, 3)]
+    whole = np.array([[0, 31.99], [-15.99, 15.99]])
+    found = detections(method, *[[(*place, 10)] for place in places], gate=whole)
+    np.testing.assert_allclose(found, places, atol=0.03)
+
+
 @pytest.mark.parametrize("method", ["gridless", "multi"])
 def test_a_gate_of_a_whole_period_has_no_outside(method):
     gate = np.array([[6.1, 18.1], [-15.9, 15.9]])

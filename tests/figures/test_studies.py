@@ -85,11 +85,12 @@ def test_both_angle_bounds_are_drawn_and_named(scored):
     assert not any("detection" in drawing.name for drawing in drawings(results.outline))
 
 
-def test_a_swept_threshold_gives_a_roc_against_the_stated_rate(scored):
+def test_a_swept_threshold_gives_a_roc_beside_its_theory(scored):
     rates = [1e-4, 1e-2, 0.1]
     results = scored(methods=["rdm", "gridless"], snr_db=-36, sweep={"false_alarm_rate": rates})
     drawn = curves(*figure_of(results, "roc").axes)
-    assert list(drawn) == ["Gridless", "Theory: one frame, whole array's gain"]
+    assert list(drawn)[:2] == ["Gridless", "Theory: one frame, whole array's gain"]
+    assert "RDM" not in drawn
     theory = drawn["Theory: one frame, whole array's gain"]
     assert theory[:, 0].tolist() == rates
     assert (np.diff(theory[:, 1]) > 0).all()
@@ -114,6 +115,31 @@ def test_a_roc_takes_its_false_alarms_from_noise_alone(scored):
     roc = curves(*figure_of(results, "roc").axes)["Gridless"]
     np.testing.assert_allclose(roc.T, [noise["false_alarms_per_frame"], [1, 1]])
     assert len(figure_of(results, "range_vs_false_alarm_rate").axes) == 1
+
+
+def test_a_roc_has_measured_points_and_only_one_of_a_method_that_ignores_the_rate(scored, tmp_path):
+    (fixed := tmp_path / "fixed.py").write_text(
+        "from jcas.methods.multi import multi_estimate\n"
+        "NEEDS = 'antenna_rdms'\n"
+        "def track(frames, start):\n"
+        "    return (multi_estimate(frame, 0.9) for frame in frames)\n"
+    )
+    sweep = {"false_alarm_rate": [1e-9, 0.6, 0.9]}
+    results = scored(methods=["multi", str(fixed)], snr_db=-30, sweep=sweep)
+    measured = summary_of(results).query("method == 'multi'")["false_alarms_per_frame"]
+    drawn = curves(*figure_of(results, "roc").axes)
+    assert measured.iloc[0] == 0  # which a logarithmic axis shows by its upper limit
+    np.testing.assert_allclose(drawn["Multi"][:, 0], measured[1:], rtol=1e-6)
+    np.testing.assert_allclose(drawn["fixed"], drawn["Multi"][-1:])
+
+
+def test_a_study_records_the_window_that_cfar_chose(scored, caplog):
+    keys = {"targets": 3, "scene": {"power_spread_db": 40}, "sweep": {"snr_db": [-60, 20]}}
+    shares = scored(methods=["cfar", "multi"], **keys).metrics["cfar_window_share"]
+    faint, strong = shares.sel({"method": "cfar"}).values
+    assert faint == 0 and strong > 0.5
+    assert shares.sel({"method": "multi"}).isnull().all()
+    assert "cfar.window: chose hamming" in caplog.text
 
 
 def test_one_beam_and_the_whole_array_share_a_panel(scored):

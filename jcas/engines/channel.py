@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jcas.engines.flaws import StaticFlaws
-from jcas.engines.nodes import Nodes, centre_of, node_counts, nodes, to_gate
+from jcas.engines.nodes import Nodes, centre_of, nodes, rounded_reach, to_gate
 from jcas.engines.setup import Setup
 from jcas.radio.array import beamformed
 from jcas.radio.kernel import tones
@@ -88,6 +88,9 @@ class Channel:
 
     def summed(self, over_band: np.ndarray | None, over_frame: np.ndarray | None) -> np.ndarray:
         """(trajectory, antenna, row, column): sums (row, node) and, conjugated, (column, node)."""
+        shrinks = over_frame is not None and len(over_frame) < self.delays.shape[-1]
+        if shrinks and over_band is not None and self.gains is None:  # this order is then quicker
+            return over_band @ self.summed(None, over_frame)
         left = self.delays if over_band is None else over_band @ self.delays
         left = left if self.gains is None else left * self.gains
         chain = [left.reshape(len(left), -1, left.shape[-1])]
@@ -116,14 +119,16 @@ def groups(
         return
     grid = setup.grid
     ranges, velocities = (each[wanted] for each in rays.reach(grid))
-    counts = node_counts(grid.range, ranges + spread), node_counts(grid.velocity, velocities)
+    ranges = rounded_reach(grid.range, ranges + spread)
+    velocities = rounded_reach(grid.velocity, velocities)
     _, count, antennas = rays.arrivals.shape
-    for band, frame in sorted(set(zip(*(each.tolist() for each in counts), strict=True))):
-        alike = wanted[(counts[0] == band) & (counts[1] == frame)]
-        size = count * (antennas * band + frame) + antennas * band * frame
+    for reach in sorted(set(zip(ranges.tolist(), velocities.tolist(), strict=True))):
+        alike = wanted[(ranges == reach[0]) & (velocities == reach[1])]
+        band, frame = map(nodes, grid.axes, reach)
+        size = count * (antennas * band.count + frame.count) + antennas * band.count * frame.count
         step = 1 if setup.target.moves_in_frame else max(1, 4 * VALUES_AT_ONCE // size)
         for first in range(0, len(alike), step):
-            yield alike[first : first + step], nodes(grid.range, band), nodes(grid.velocity, frame)
+            yield alike[first : first + step], band, frame
 
 
 def channels(rays: Rays, band: Nodes, frame: Nodes, scales: Sequence[np.ndarray]) -> list[Channel]:

@@ -62,7 +62,7 @@ class FastEngine(Engine):
         angle_rad = array.bartlett_angle(covariance, setup.receiver.angle_step_deg)
         beams = array.orthogonal_beams(angle_rad)[:, : array.antennas if has_array else 1]
         rdms = self._noise(rays, _with_rest(ici, grid), paths.state, beams, is_a_mode)
-        for at, maps in echoes:
+        for at, maps in echoes.items():
             rdms[at] += maps
         if self._static_maps is not None:
             rdms += self._static_maps if has_array else beamformed(beams, self._static_maps)
@@ -88,9 +88,9 @@ class FastEngine(Engine):
 
     def _echoes(
         self, rays: Rays, ici: Ici, state: np.ndarray, needs_map: np.ndarray
-    ) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
-        """The array's covariances, and the maps of the echoes for groups of trajectories."""
-        setup, covariances, maps = self.setup, self._covariances, []
+    ) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+        """The array's covariances, and the echoes' maps of the trajectories that need one."""
+        setup, covariances, maps = self.setup, self._covariances, {}
         array, needs_channel = setup.radio.array, covariances.needs_channel
         noise, scales = covariances.next_noise(), covariances.scales(ici, state)
         if needs_channel:
@@ -108,9 +108,8 @@ class FastEngine(Engine):
             if not self._has_array:
                 angle_rad = array.bartlett_angle(covariance[at], setup.receiver.angle_step_deg)
                 kept = kept.in_beams(array.beam_weights(angle_rad)[:, None])
-            if (is_needed := needs_map[at]).any():
-                drawn = kept.maps(setup.grid)
-                maps.append((at, drawn) if is_needed.all() else (at[is_needed], drawn[is_needed]))
+            drawn = zip(at, kept.maps(setup.grid), strict=True)
+            maps |= {index: each for index, each in drawn if needs_map[index]}
         return covariance, maps
 
     def _noise(

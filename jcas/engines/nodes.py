@@ -12,13 +12,14 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from jcas.radio.kernel import centred, factors
+from jcas.radio.kernel import centred
 from jcas.receiver.chain import gate_transform
 from jcas.receiver.rdm.grid import Axis
 from jcas.receiver.rdm.response import response
 
 WIDENING = 1.25  # of the reach from one set of nodes to the next, so that few sets are ever made
 NODES_AT_ONCE = 64
+WEAKEST = 1e-9  # of the directions in which snapshots have power, over the strongest
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,19 +27,23 @@ class Nodes:
     """For tones exp(−j2π·cells·place), as along range. Along velocity all is conjugated."""
 
     axis: Axis
-    count: int
+    reach: float  # in cells from the gate's centre
 
-    @cached_property
+    @property
     def are_elements(self) -> bool:
         """Whether rays lie so far apart that the elements that sense must serve themselves."""
-        return self.count == np.count_nonzero(self.axis.weights)
+        return self.reach == math.inf
+
+    @property
+    def count(self) -> int:
+        return len(self.places)
 
     @cached_property
     def places(self) -> np.ndarray:
         """(node,), from −½ to ½."""
         if self.are_elements:
             return self._elements[self.axis.weights > 0]
-        return chebyshev.chebpts1(self.count) / 2
+        return chebyshev.chebpts1(int(_points(self.reach))) / 2
 
     def onto(self, rows: np.ndarray) -> np.ndarray:
         """(..., node): what does to the nodes as rows (..., element) do to the elements."""
@@ -70,14 +75,16 @@ def centre_of(axis: Axis) -> float:
     return float(axis.cells[0] + axis.cells[-1]) / 2
 
 
-def node_counts(axis: Axis, reach: np.ndarray) -> np.ndarray:
-    """How many nodes tones need that lie up to `reach` (...) cells from the gate's centre."""
+def rounded_reach(axis: Axis, cells: np.ndarray) -> np.ndarray:
+    """The reach of the nodes for tones that lie up to (...) cells from the gate's centre."""
     least = centre_of(axis) - axis.cells[0]
-    steps = np.ceil(np.log(np.maximum(reach / least, 1)) / math.log(WIDENING))
-    # A tone's Chebyshev coefficients are Bessel's J_n(z), which are below 1e-7 from here on.
-    z = np.pi * least * WIDENING**steps
-    counts, used = np.ceil(z + 5.5 * np.cbrt(z) + 3), np.count_nonzero(axis.weights)
-    return np.where(counts * WIDENING < used, counts, used).astype(int)
+    reach = least * WIDENING ** np.ceil(np.log(np.maximum(cells / least, 1)) / math.log(WIDENING))
+    return np.where(_points(reach) * WIDENING < np.count_nonzero(axis.weights), reach, math.inf)
+
+
+def _points(reach: np.ndarray | float) -> np.ndarray:
+    """A tone's Chebyshev coefficients are Bessel's J_n(π·reach), below 1e-7 from this n on."""
+    return np.ceil(np.pi * reach + 5.5 * np.cbrt(np.pi * reach) + 3)
 
 
 @lru_cache(maxsize=128)
@@ -99,14 +106,15 @@ def to_snapshots(nodes: Nodes, term: Axis, last: int, is_filtered: bool) -> np.n
     None if the nodes are those elements, and nothing is to be done to them.
     """
     chosen = np.flatnonzero(term.weights)[-last:]
-    if not nodes.are_elements:
-        rows = nodes.basis[chosen]
-    elif len(chosen) == nodes.count and not is_filtered:
+    if nodes.are_elements and len(chosen) == nodes.count and not is_filtered:
         return None
-    else:
+    if nodes.are_elements:
         rows = (chosen[:, None] == np.flatnonzero(nodes.axis.weights)).astype(np.float32)
-    if is_filtered:
-        rows = rows - nodes.onto(term.weights)
-    if len(rows) > nodes.count:
-        rows = factors(rows.conj().T @ rows)[0].conj().T
-    return rows.astype(np.complex64)
+        return rows - is_filtered * nodes.onto(term.weights)
+    rows = nodes.basis[chosen] - is_filtered * (term.weights @ nodes.basis)
+    # Tones within the reach fill few directions among those elements.
+    apart = nodes.places[:, None] - nodes.places
+    alike = np.sinc(2 * nodes.reach * apart) * np.exp(-2j * np.pi * centre_of(nodes.axis) * apart)
+    rows = np.linalg.qr(rows, mode="r")
+    powers, directions = np.linalg.eigh(rows @ alike @ rows.conj().T)
+    return (directions[:, powers >= WEAKEST * powers[-1]].conj().T @ rows).astype(np.complex64)

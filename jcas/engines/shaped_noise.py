@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.random import Generator
 
 from jcas.engines.flaws import NoiseShape, Streams
 from jcas.engines.modes import colouring
@@ -12,7 +13,7 @@ from jcas.radio.modulation import division_noise
 from jcas.receiver.chain import gate_transform
 from jcas.receiver.rdm.grid import Axis
 from jcas.receiver.rdm.response import response
-from jcas.scene.randomness import complex_normal
+from jcas.scene.randomness import fill_normal
 
 NEGLIGIBLE = 1e-4  # of the floor's power
 
@@ -23,7 +24,7 @@ class ShapedNoise:
     def __init__(self, setup: Setup) -> None:
         self._grid, self._shape = setup.grid, NoiseShape(setup)
         self._antennas = setup.radio.antennas
-        self._power = setup.noise_power * division_noise(setup.modulation)
+        self._power = setup.noise_power * division_noise(setup.modulation) / 2  # in each part
 
     def add_to(self, rdms: np.ndarray, beam: np.ndarray | None, streams: Streams) -> None:
         """To one trajectory's maps (antenna, range, velocity), or to that of a beam (antenna,)."""
@@ -32,11 +33,11 @@ class ShapedNoise:
             return white if beam is None else np.tensordot(beam.astype(white.dtype), white, 1)[None]
 
         for left, right in self._by_element:
-            white = complex_normal(streams.edges, (self._antennas, len(left), right.shape[1]))
+            white = _white(streams.edges, (self._antennas, len(left), right.shape[1]))
             rdms += times(right.conj(), (left @ mixed(white)).mT).mT
         if terms := self._by_tap:
             shape = self._antennas, terms[0][0].shape[1], len(terms[0][1])
-            taps = mixed(complex_normal(streams.hump, shape))
+            taps = mixed(_white(streams.hump, shape))
             for left, right in terms:
                 rdms += left @ (taps @ right)
 
@@ -80,3 +81,9 @@ def _over_symbols(axis: Axis) -> np.ndarray:
         response(axis).static, axis.weights
     )
     return transform.conj().T.astype(np.complex64)
+
+
+def _white(generator: Generator, shape: tuple[int, ...]) -> np.ndarray:
+    """Complex, with unit variance in each part."""
+    fill_normal(generator, parts := np.empty((*shape, 2), np.float32))
+    return parts.view(np.complex64)[..., 0]

@@ -14,8 +14,9 @@ from jcas.radio.array import beamformed
 from jcas.radio.kernel import tones
 from jcas.receiver.rdm.grid import Grid
 from jcas.scene.paths import Paths
+from jcas.scene.truth import VELOCITY
 
-VALUES_AT_ONCE = 2**17  # which stay in the processor's cache
+VALUES_AT_ONCE = 2**16  # which stay in the processor's cache
 
 
 class Rays(NamedTuple):
@@ -42,12 +43,12 @@ class Rays(NamedTuple):
             if periods.any():  # with indices counted from their middle, an alias may change sign
                 arrivals = arrivals * (1 - 2 * (periods * (axis.length - 1) % 2))[..., None]
         duration_s = radio.frame_duration_s * (is_present & setup.target.moves_in_frame)
-        covered_m = paths.state[..., 1] * duration_s
+        covered_m = paths.state[..., VELOCITY] * duration_s
         gained_m = paths.acceleration_mps2 * duration_s**2 / 2
         motion = (covered_m / radio.range_cell_m, gained_m / radio.range_cell_m)
         return cls(arrivals, cells[0], cells[1], 2 * gained_m / radio.wavelength_m, *motion)
 
-    def take(self, index: np.ndarray | tuple[slice, slice]) -> "Rays":
+    def take(self, index: np.ndarray) -> "Rays":
         return Rays(*(column[index] for column in self))
 
     def reach(self, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
@@ -126,7 +127,7 @@ def groups(
         alike = wanted[(ranges == reach[0]) & (velocities == reach[1])]
         band, frame = map(nodes, grid.axes, reach)
         size = count * (antennas * band.count + frame.count) + antennas * band.count * frame.count
-        step = 1 if setup.target.moves_in_frame else max(1, 4 * VALUES_AT_ONCE // size)
+        step = 1 if setup.target.moves_in_frame else max(1, 8 * VALUES_AT_ONCE // size)
         for first in range(0, len(alike), step):
             yield alike[first : first + step], band, frame
 
@@ -146,14 +147,13 @@ def channels(rays: Rays, band: Nodes, frame: Nodes, scales: Sequence[np.ndarray]
 
 def _migrating(rays: Rays, band: np.ndarray, frame: np.ndarray, gains: np.ndarray) -> np.ndarray:
     """(trajectory, row, band's node, frame's node), for gains (trajectory, row, ray)."""
-    total = np.zeros((*gains.shape[:2], len(band) * len(frame)), np.complex64)
-    step = max(1, VALUES_AT_ONCE // total.shape[-1])
-    for some in (slice(first, first + step) for first in range(0, gains.shape[-1], step)):
-        _, start, velocity, sweep, migration, bend = (x[:, some, None, None] for x in rays)
-        ranges = start - (migration + bend * frame) * frame
-        turns = (velocity + sweep * frame) * frame - band[:, None] * ranges
-        total += gains[..., some] @ tones(turns).reshape(*turns.shape[:2], -1)
-    return total.reshape(*gains.shape[:2], len(band), len(frame))
+    _, start, velocity, sweep, migration, bend = (x[:, :, None, None] for x in rays)
+    ranges, turns = start - (migration + bend * frame) * frame, (velocity + sweep * frame) * frame
+    total = np.empty((*gains.shape[:2], len(band), len(frame)), np.complex64)
+    step = max(1, VALUES_AT_ONCE // turns.size)
+    for some in (slice(first, first + step) for first in range(0, len(band), step)):
+        total[:, :, some] = beamformed(gains, tones(turns - band[some, None] * ranges))
+    return total
 
 
 def _product(chain: list[np.ndarray]) -> np.ndarray:

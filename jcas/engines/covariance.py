@@ -84,6 +84,8 @@ class Covariances:
         self._static_at = lru_cache(maxsize=8)(self._project_static)
         left = sum(window.share * window.noise_left for window in self._windows)
         noise_power, kurtosis = _noise_moments(setup)
+        # Interference is stated after the division by the symbols, which raises it.
+        self._undivided = 1 if divides_first(grid) else 1 / division_noise(setup.modulation)
 
         self._constant = np.zeros((len(generators), radio.antennas, radio.antennas), complex)
         if static is not None:
@@ -92,7 +94,8 @@ class Covariances:
         for at in np.flatnonzero((late := is_late(scene.static, setup)).any(axis=1)):
             leaked = _leaked_channel(scene.static[at, late[at]], setup)
             leaked *= flaws[at].gains if flaws else 1
-            self._constant[at] += left * leaked @ leaked.conj().T / radio.subcarriers
+            leaked *= np.sqrt(left * self._undivided / radio.subcarriers)
+            self._constant[at] += leaked @ leaked.conj().T
 
         # The raw samples hold all of an echo, but late ones are taken apart as the static rays are.
         self._is_split = divides_first(grid) or setup.gate.range_m[1] > radio.prefix_range_m
@@ -138,7 +141,8 @@ class Covariances:
         if not self._is_split:
             return np.ones(ici.kept.shape)
         # The echoes carry the same symbols, so their ICI is as alike as they are.
-        return np.copysign(np.sqrt(ici.amplitude_noise + ici.phase_noise), state[..., VELOCITY])
+        power = (ici.amplitude_noise + ici.phase_noise) * self._undivided
+        return np.copysign(np.sqrt(power), state[..., VELOCITY])
 
     def _project_static(self, band: Nodes, frame: Nodes) -> list[tuple[np.ndarray, np.ndarray]]:
         """For each window, the sums over nodes that correlate a channel with the static one."""

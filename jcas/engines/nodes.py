@@ -67,7 +67,7 @@ class Nodes:
         return centred(self.axis.length) / self.axis.length
 
 
-nodes = lru_cache(maxsize=16)(Nodes)
+nodes = lru_cache(maxsize=32)(Nodes)
 
 
 def centre_of(axis: Axis) -> float:
@@ -79,7 +79,9 @@ def rounded_reach(axis: Axis, cells: np.ndarray) -> np.ndarray:
     """The reach of the nodes for tones that lie up to (...) cells from the gate's centre."""
     least = centre_of(axis) - axis.cells[0]
     reach = least * WIDENING ** np.ceil(np.log(np.maximum(cells / least, 1)) / math.log(WIDENING))
-    return np.where(_points(reach) * WIDENING < np.count_nonzero(axis.weights), reach, math.inf)
+    used = np.count_nonzero(axis.weights)
+    most = min(used / WIDENING, 12 * math.sqrt(used))  # more take longer to set up than they save
+    return np.where(_points(reach) < most, reach, math.inf)
 
 
 def _points(reach: np.ndarray | float) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
-from jcas.radio.kernel import centred
+from jcas.radio.kernel import centred, tones
 from jcas.radio.modulation import Modulation, constellation
 from jcas.radio.numerology import Radio
 
@@ -51,11 +51,11 @@ def modulate_late(sent: np.ndarray, radio: Radio, delay_samples: np.ndarray | fl
     early[sample < delay] = 0
 
     interval = radio.symbol_samples + radio.gap_samples
-    tones = np.arange(radio.subcarriers) - radio.subcarriers // 2
+    bins = np.arange(radio.subcarriers) - radio.subcarriers // 2
     first, last = math.floor(delay.min() / interval), math.ceil(delay.max() / interval)
     for back in range(max(first, 1), min(last + 1, len(sent))):
         # An earlier symbol, as it would go on until now.
-        onward = np.exp(2j * np.pi * tones * back * interval / radio.subcarriers).astype(sent.dtype)
+        onward = np.exp(2j * np.pi * bins * back * interval / radio.subcarriers).astype(sent.dtype)
         periods = _periods(np.roll(sent, back, axis=0) * onward, radio, delay_samples)
         end = delay - (back - 1) * interval - radio.gap_samples
         is_heard = (end - radio.symbol_samples <= sample) & (sample < end)
@@ -72,6 +72,15 @@ def _periods(sent: np.ndarray, radio: Radio, delay_samples: np.ndarray | float) 
 
 def _with_prefix(periods: np.ndarray, radio: Radio) -> np.ndarray:
     return periods.take(np.arange(-radio.cyclic_prefix, radio.subcarriers), axis=1, mode="wrap")
+
+
+def doppler_factors(velocity_mps: np.ndarray, radio: Radio) -> tuple[np.ndarray, np.ndarray]:
+    """(ray, symbol) and (ray, sample), whose product is the carrier phase of steady motion."""
+    shift_hz = 2 * velocity_mps[:, None] / radio.wavelength_m
+    return (
+        tones(shift_hz * centred(radio.symbols) * radio.symbol_interval_s),
+        tones(shift_hz * centred(radio.symbol_samples) / radio.bandwidth_hz),
+    )
 
 
 def shift_doppler(

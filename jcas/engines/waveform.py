@@ -13,7 +13,7 @@ from numpy.random import Generator
 from jcas.engines.engine import Engine, following_the_truth, illuminated
 from jcas.engines.front_end import FrontEnd, front_ends
 from jcas.engines.losses import is_late
-from jcas.engines.ofdm import draw_symbols, modulate, modulate_late, shift_doppler
+from jcas.engines.ofdm import doppler_factors, draw_symbols, modulate, modulate_late, shift_doppler
 from jcas.engines.scene import Scene, draw_scene
 from jcas.engines.setup import Setup
 from jcas.radio.kernel import centred
@@ -26,7 +26,7 @@ from jcas.receiver.rdm.grid import Grid
 from jcas.receiver.rdm.own_symbols import with_symbols
 from jcas.scene.paths import NO_RAYS, Paths
 from jcas.scene.randomness import Stream, complex_normal, sibling
-from jcas.scene.truth import Truth
+from jcas.scene.truth import VELOCITY, Truth
 
 
 class Capture(NamedTuple):
@@ -86,8 +86,19 @@ class Transceiver:
             for antenna, arrival in enumerate(ray.arrivals(radio.array)):
                 samples[antenna] += np.complex64(arrival) * echo
 
-        for ray in paths[paths.fading.any(axis=-1)]:
-            add(_echo(sent, ray, self._setup), ray)
+        paths = paths[paths.fading.any(axis=-1)]
+        for range_m in dict.fromkeys(paths.range_m):
+            alike = paths[paths.range_m == range_m]
+            if alike.rays == 1 or self._setup.target.moves_in_frame:
+                for ray in alike:
+                    add(_echo(sent, ray, self._setup), ray)
+                continue
+            # Rays of one delay, as a rotor's are, share their waveform.
+            echo = _delayed(sent, range_m, radio)
+            echo = front_end.as_sent(echo, radio.delay_samples(range_m)) if front_end else echo
+            over_frame, over_symbol = doppler_factors(alike.state[:, VELOCITY], radio)
+            for antenna, arrivals in enumerate(alike.arrivals(radio.array).T.astype(echo.dtype)):
+                samples[antenna] += echo * (over_frame.T * arrivals @ over_symbol)
         if self._channel is not None:
             for antenna, channel in enumerate(_advanced(self._channel, radio)):
                 samples[antenna] += modulate(sent * channel.astype(sent.dtype), radio)
@@ -155,7 +166,11 @@ def _echo(sent: np.ndarray, ray: Paths, setup: Setup) -> np.ndarray:
         approached_m = approached_m + ray.acceleration_mps2 * time_s**2 / 2
         velocity_mps = velocity_mps + ray.acceleration_mps2 * time_s
         range_m = range_m - approached_m
-    is_beyond = np.max(range_m) > radio.prefix_range_m
-    echo = (modulate_late if is_beyond else modulate)(sent, radio, radio.delay_samples(range_m))
+    echo = _delayed(sent, range_m, radio)
     shift_doppler(echo, radio, approached_m, velocity_mps)
     return echo
+
+
+def _delayed(sent: np.ndarray, range_m: np.ndarray | float, radio: Radio) -> np.ndarray:
+    is_beyond = np.max(range_m) > radio.prefix_range_m
+    return (modulate_late if is_beyond else modulate)(sent, radio, radio.delay_samples(range_m))

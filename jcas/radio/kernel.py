@@ -11,9 +11,8 @@ def centred(length: int) -> np.ndarray:
 
 
 def tones(turns: np.ndarray) -> np.ndarray:
-    """exp(j2π·turns) in single precision, which is ten times as quick, for any number of turns."""
-    angles = (turns - np.rint(turns)).astype(np.float32)
-    angles *= np.float32(2 * np.pi)
+    """exp(j2π·turns) in single precision, which real sines give several times as fast."""
+    angles = (turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi)
     result = np.empty(angles.shape, np.complex64)
     result.real, result.imag = np.cos(angles), np.sin(angles)
     return result

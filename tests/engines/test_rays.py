@@ -6,16 +6,18 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.special import fresnel, jv, sici
 from support import ARRAY, SMALL, rms
 
+from jcas.engines import flaws
 from jcas.engines.fast import FastEngine
 from jcas.engines.flaws import static_flaws
 from jcas.engines.scene import draw_scene
 from jcas.engines.setup import Setup
-from jcas.engines.waveform import WaveformEngine
+from jcas.engines.waveform import WaveformEngine, captures
 from jcas.radio.kernel import centred, dirichlet
 from jcas.radio.numerology import Radio
-from jcas.receiver.chain import find_beam, gated_rdm
+from jcas.receiver.chain import channels_of, find_beam, gated_rdm
 from jcas.scene.paths import Paths
 from jcas.scene.randomness import Stream, generators
 from jcas.scene.truth import Truth
@@ -111,6 +113,7 @@ PLACES = {
     "in the gate": (6, (3, -3, -4), (12, 5, 4)),
     "around it": (30, (0, -9, -4), (25, 9, 4)),
     "far and aliased": (5, (20, -200, -40), (110, 200, 40)),
+    "at one range": (30, (7, -9, 0), (7, 9, 0)),
     "one in it": (1, (3, -3, -4), (12, 5, 4)),
     "one beside it": (1, (13, -3, -4), (14, 5, 4)),
     "one aliased into it": (1, (3, 73, 0), (12, 79, 0)),
@@ -163,8 +166,6 @@ def test_any_ripple_has_its_size_and_is_drawn_as_it_is(db, deg, cycles, share):
 
 @each_engine
 def test_an_accelerating_echo_loses_what_fresnels_integral_says(engine):
-    from scipy.special import fresnel
-
     setup = Setup(**QUIET, target={"moves_in_frame": True})
     ray = Paths.of(np.array([[10 * CALM.range_cell_m, 0, 0]]), acceleration_mps2=6.0)
     edge = CALM.frame_duration_s * np.sqrt(6 / CALM.wavelength_m)
@@ -179,8 +180,6 @@ def test_an_accelerating_echo_loses_what_fresnels_integral_says(engine):
 
 @each_engine
 def test_a_migrating_echo_loses_what_the_sine_integral_says(engine):
-    from scipy.special import sici
-
     setup, speed_mps = Setup(**QUIET, target={"moves_in_frame": True}), 9 * CALM.velocity_cell_mps
     ray = Paths.of(np.array([[10 * CALM.range_cell_m, speed_mps, 0]]))
     half = np.pi / 2 * speed_mps * CALM.frame_duration_s / CALM.range_cell_m
@@ -191,10 +190,6 @@ def test_a_migrating_echo_loses_what_the_sine_integral_says(engine):
 
 @each_engine
 def test_a_sinusoidal_ripple_makes_paired_echoes(engine, monkeypatch):
-    from scipy.special import jv
-
-    from jcas.engines import flaws
-
     ripple = flaws.Ripple(np.array([3, -3]), np.full((3, 2), 0.25j))  # 0.5 rad · cos(2π·3·place)
     monkeypatch.setattr(flaws, "_draw_ripple", lambda *_: ripple)
     setup = Setup(**QUIET, impairments={"ripple_deg": 20, "ripple_cycles": 3})
@@ -205,8 +200,8 @@ def test_a_sinusoidal_ripple_makes_paired_echoes(engine, monkeypatch):
 
 
 def test_antenna_errors_cost_the_beam_what_ruzes_formula_says():
-    setup = Setup(radio=SMALL.model_copy(update={"antennas": 16}), snr_db=40)
-    setup = Setup(**dict(setup) | {"impairments": {"antenna_phase_error_deg": 40}})
+    radio = SMALL.model_copy(update={"antennas": 16})
+    setup = Setup(radio=radio, snr_db=40, impairments={"antenna_phase_error_deg": 40})
     frame, _ = stepped("fast", setup, Paths.of(np.array([[5 * SMALL.range_cell_m, 0, 0]])), 300)
     peaks = frame.antenna_rdms[:, :, setup.grid.range.cells == 5, setup.grid.velocity.cells == 0]
     coherent = np.exp(-(np.radians(40) ** 2))
@@ -284,7 +279,8 @@ def test_interference_is_alike_in_both_engines(place):
 @pytest.mark.parametrize("period_s", [None, 8e-6])
 def test_static_rays_beyond_the_prefix_interfere_whatever_the_key(period_s):
     radio = SMALL.model_copy(update={"symbol_period_s": period_s})
-    setup, static = Setup(radio=radio, snr_db=50), scattered(6, (60, 0, 0), (2000, 0, 0))
+    setup = Setup(radio=radio, snr_db=50, modulation="16qam")
+    static = scattered(6, (60, 0, 0), (2000, 0, 0))
     assert_alike(setup, NO_ECHO, 60, static, tolerance=0.1)
     allowed = setup.model_copy(update={"beyond_prefix": True})
     for engine in ENGINES:
@@ -321,3 +317,20 @@ def test_the_batch_changes_nothing_although_its_rays_need_other_nodes(count):
         alone, _ = stepped("fast", setup, rays, first=index)
         np.testing.assert_array_equal(batch.antenna_rdms[index], alone.antenna_rdms[0])
         np.testing.assert_array_equal(batch.covariance[index], alone.covariance[0])
+
+
+@pytest.mark.parametrize("share", [0, 0.7, 1])
+def test_antennas_have_their_share_of_the_ripple_in_common(share):
+    setup = Setup(radio=SMALL, impairments={"ripple_db": 1, "ripple_common_share": share})
+    levels_db = 20 * np.log10([abs(static_flaws(setup, 1, x).gains) for x in range(100)])
+    assert np.mean(levels_db[:, 0] * levels_db[:, 1:].mean(axis=1)) == pytest.approx(
+        share, abs=0.06
+    )
+
+
+def test_a_recording_has_the_flaws_of_its_seed():
+    setup = Setup(**QUIET, impairments=FLAWS)
+    truth = Truth(np.zeros(1), np.zeros((1, 1, 3)))
+    ((samples, sent, grid),) = captures(truth, setup, *generators(7, Stream.SIGNAL, [3]))
+    ratio = channels_of(samples, sent, CALM, grid) / static_flaws(setup, 7, 3).gains[:, None]
+    np.testing.assert_allclose(ratio / ratio[0, 0, 0], 1, atol=1e-3)

@@ -10,7 +10,7 @@ In Wi-Fi sensing this is called CSI sanitisation. For the model of the errors, s
 import numpy as np
 from scipy import fft
 
-from jcas.radio.kernel import centred
+from jcas.radio.kernel import centred, tones
 
 NEWTON_STEPS = 3
 TINY = 1e-30
@@ -24,9 +24,8 @@ def phase_rates(subcarriers: int) -> np.ndarray:
 
 
 def phasors(phase_rad: np.ndarray) -> np.ndarray:
-    """exp(jφ) in single precision, which real sines give several times as fast."""
-    phase_rad = (phase_rad - 2 * np.pi * np.rint(phase_rad / (2 * np.pi))).astype(np.float32)
-    return np.cos(phase_rad) + np.complex64(1j) * np.sin(phase_rad)
+    """exp(jφ) in single precision."""
+    return tones(phase_rad / (2 * np.pi))
 
 
 def static_part(channels: np.ndarray, filled: np.ndarray) -> np.ndarray:

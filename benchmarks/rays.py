@@ -42,7 +42,7 @@ VARIANTS = {
 
 
 def cpu_ms(
-    engine: type[Engine], setup: Setup, rays: int, batch: int, extras: list[str], frames: int = 5
+    engine: type[Engine], setup: Setup, rays: int, batch: int, extras: list[str], frames: int = 8
 ) -> float:
     """The least of some frames, for a trajectory whose rays are spread over the whole gate."""
     low, high = np.transpose([setup.gate.range_m, setup.gate.velocity_mps, (-1, 1)])

@@ -91,7 +91,7 @@ class Covariances:
         if static is not None:
             in_band = sum(window.share * window.in_band for window in self._windows)
             self._constant += static * in_band @ static.conj().mT
-        for at in np.flatnonzero((late := is_late(scene.static, setup)).any(axis=1)):
+        for at in np.flatnonzero((late := is_late(scene.static, setup)).any(axis=1)).tolist():
             leaked = _leaked_channel(scene.static[at, late[at]], setup)
             leaked *= flaws[at].gains if flaws else 1
             leaked *= np.sqrt(left * self._undivided / radio.subcarriers)

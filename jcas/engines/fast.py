@@ -90,7 +90,8 @@ class FastEngine(Engine):
         self, rays: Rays, ici: Ici, state: np.ndarray, needs_map: np.ndarray
     ) -> tuple[np.ndarray, dict[int, np.ndarray]]:
         """The array's covariances, and the echoes' maps of the trajectories that need one."""
-        setup, covariances, maps = self.setup, self._covariances, {}
+        setup, covariances = self.setup, self._covariances
+        maps: dict[int, np.ndarray] = {}
         array, needs_channel = setup.radio.array, covariances.needs_channel
         noise, scales = covariances.next_noise(), covariances.scales(ici, state)
         if needs_channel:

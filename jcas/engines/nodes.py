@@ -117,6 +117,6 @@ def to_snapshots(nodes: Nodes, term: Axis, last: int, is_filtered: bool) -> np.n
     # Tones within the reach fill few directions among those elements.
     apart = nodes.places[:, None] - nodes.places
     alike = np.sinc(2 * nodes.reach * apart) * np.exp(-2j * np.pi * centre_of(nodes.axis) * apart)
-    rows = np.linalg.qr(rows, mode="r")
+    rows = np.asarray(np.linalg.qr(rows, mode="r"))
     powers, directions = np.linalg.eigh(rows @ alike @ rows.conj().T)
     return (directions[:, powers >= WEAKEST * powers[-1]].conj().T @ rows).astype(np.complex64)

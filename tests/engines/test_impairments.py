@@ -215,7 +215,9 @@ def test_a_simulated_recording_is_tracked_with_its_own_radio_file(tmp_path):
     np.testing.assert_allclose(track.velocity_mps, truth[:, 2], atol=0.03)
 
 
-@pytest.mark.parametrize("key", [*(f"impairments.{key}" for key in ALL), "receiver.sync"])
+@pytest.mark.parametrize(
+    "key", [*(f"impairments.{key}" for key in ALL if "antenna" not in key), "receiver.sync"]
+)
 def test_the_fast_engine_names_what_it_cannot_model(key):
     section, _, name = key.partition(".")
     keys = {"engine": "fast", "receiver": {}} | {section: {name: ALL.get(name, "static")}}

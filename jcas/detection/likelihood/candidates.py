@@ -63,8 +63,9 @@ def least_level(fit: Fit) -> np.ndarray:
     return DYNAMIC_RANGE * fit.explained + np.finfo(np.float32).tiny
 
 
-def plain_candidate(fit: Fit, residual: np.ndarray, frame: Frame) -> Candidate:
+def plain_candidate(fit: Fit, rdms: np.ndarray, frame: Frame) -> Candidate:
     """The residual's strongest peak, even if it is only what a strong echo has left."""
+    residual = residual_of(fit, rdms, frame.grid, antenna_error=0)
     return _strongest(fit, residual, incoherent_power(residual, frame.grid), frame)[0]
 
 

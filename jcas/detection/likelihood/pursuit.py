@@ -12,7 +12,7 @@ See "Newtonized Orthogonal Matching Pursuit: Frequency Estimation over the Conti
 summarised at https://www.emergentmind.com/papers/1509.01942.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -20,13 +20,16 @@ import numpy as np
 from jcas.detection.detections import Detections, empty_slots, packed
 from jcas.detection.false_alarms import stands_out_inside
 from jcas.detection.likelihood.atoms import Atoms, by_range, cell_sizes
-from jcas.detection.likelihood.candidates import plain_candidate, residual_of
+from jcas.detection.likelihood.candidates import Candidate, plain_candidate, residual_of
 from jcas.detection.likelihood.estimates import estimates, fill_inside
 from jcas.detection.likelihood.joint_fit import Fit, fit_at, refined
 from jcas.detection.likelihood.several import BYTES_AT_ONCE, TIGHT, WORTH_TRYING
 from jcas.detection.maps import array_of, maps_of
 from jcas.receiver.frame import Frame, once_per_frame
 from jcas.receiver.rdm.grid import Grid
+
+NEGLIGIBLE = 0.02  # of the next echo's power: so much may be left to gain while that is added
+STALLED = 0.1  # of what may be left: a round that gains less is the last
 
 
 @once_per_frame
@@ -51,11 +54,13 @@ def _pursuit(
     stands_out = partial(stands_out_inside, rate=rate, grid=grid, antennas=rdms.shape[1])
     fit = fit_at(np.zeros((len(items), 0, len(cell_sizes(grid, array_of(frame))))), maps, grid)
     for count in range(limit + 1):
-        residual = residual_of(fit, rdms[items], grid, antenna_error=0)
-        place, power, level = plain_candidate(fit, residual, frame)
-        grows, tolerance = stands_out(power / level / WORTH_TRYING), TIGHT * level
-        if grows.any():
-            new = _alone(place[grows], by_range(residual[grows]), grid, tolerance[grows])
+        place, power, level = _settled(
+            fit, rdms[items], maps, frame, stands_out, rounds * (count > 0)
+        )
+        if (grows := stands_out(power / level / WORTH_TRYING)).any():
+            residual = by_range(residual_of(fit.take(grows), rdms[items[grows]], grid, 0))
+            new = fit_at(place[grows, None], residual, grid)
+            new = refined(new, residual, grid, TIGHT * level[grows])
             place[grows] = new.places[:, 0]
             grows[grows] = stands_out(new.explained / level[grows])
 
@@ -65,32 +70,48 @@ def _pursuit(
             return
         items, maps = items[grows], maps[grows]
         fit = fit_at(np.concatenate([fit.places, place[:, None]], axis=1)[grows], maps, grid)
-        _refine_in_turn(fit, maps, grid, tolerance[grows], rounds)
 
 
-def _refine_in_turn(
-    fit: Fit, maps: np.ndarray, grid: Grid, tolerance: np.ndarray, rounds: int
-) -> None:
-    """In place. An echo that has less than `tolerance` (item,) to gain sits out a round."""
+def _settled(
+    fit: Fit,
+    rdms: np.ndarray,
+    maps: np.ndarray,
+    frame: Frame,
+    stands_out: Callable[[np.ndarray], np.ndarray],
+    rounds: int,
+) -> Candidate:
+    """The residual's peak, once the fit is refined in place so far that it cannot be the cause."""
+    candidate, items = plain_candidate(fit, rdms, frame), np.arange(len(rdms))
     for _ in range(rounds):
-        is_loose = _to_gain(fit) > tolerance[:, None]
-        if not len(items := np.flatnonzero(is_loose.any(axis=1))):
-            return
-        places, amplitudes, is_loose = fit.places[items], fit.amplitudes[items], is_loose[items]
-        residual = maps[items] - _maps(places, amplitudes, grid, maps.shape[2])
-        for echo in np.flatnonzero(is_loose.any(axis=0)):
-            own = np.flatnonzero(is_loose[:, echo])
-            place, amplitude = places[own, echo, None], amplitudes[own, echo, None]
-            alone = residual[own] + _maps(place, amplitude, grid, maps.shape[2])
-            one = _alone(place[:, 0], alone, grid, tolerance[items[own]] / 10)
-            residual[own] = alone - _maps(one.places, one.amplitudes, grid, maps.shape[2])
-            places[own, echo] = one.places[:, 0]
-        fit.put(items, fit_at(places, maps[items], grid))
+        _, power, level = (part[items] for part in candidate)
+        tolerance = np.maximum(TIGHT * level, NEGLIGIBLE * power * stands_out(power / level))
+        is_loose = _to_gain(fit.take(items)) > tolerance[:, None]
+        goes_on = is_loose.any(axis=1)
+        if not len(items := items[goes_on]):
+            break
+        better = _refined_in_turn(fit.take(items), maps[items], frame.grid, is_loose[goes_on])
+        has_gained = better.explained - fit.explained[items] > STALLED * tolerance[goes_on]
+        fit.put(items, better)
+        for whole, part in zip(candidate, plain_candidate(better, rdms[items], frame), strict=True):
+            whole[items] = part
+        if not len(items := items[has_gained]):
+            break
+    return candidate
 
 
-def _alone(place: np.ndarray, maps: np.ndarray, grid: Grid, tolerance: np.ndarray) -> Fit:
-    """The one echo near a place (item, axis) that explains most of maps `by_range`."""
-    return refined(fit_at(place[:, None], maps, grid), maps, grid, tolerance)
+def _refined_in_turn(fit: Fit, maps: np.ndarray, grid: Grid, is_loose: np.ndarray) -> Fit:
+    """One round over the loose echoes (item, echo), and then the least-squares gains."""
+    places, antennas = fit.places.copy(), maps.shape[2]
+    residual = maps - _maps(places, fit.amplitudes, grid, antennas)
+    for echo in np.flatnonzero(is_loose.any(axis=0)):
+        items = np.flatnonzero(is_loose[:, echo])
+        place, amplitude = places[items, echo, None], fit.amplitudes[items, echo, None]
+        alone = residual[items] + _maps(place, amplitude, grid, antennas)
+        one = fit_at(place, alone, grid)
+        one = refined(one, alone, grid, one.decrement / 2)  # which is one step, as a rule
+        residual[items] = alone - _maps(one.places, one.amplitudes, grid, antennas)
+        places[items, echo] = one.places[:, 0]
+    return fit_at(places, maps, grid)
 
 
 def _to_gain(fit: Fit) -> np.ndarray:

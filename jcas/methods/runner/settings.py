@@ -25,7 +25,7 @@ class MethodSettings(Parameters):
         32, ge=1, le=64, description="Most echoes in a frame. Beyond it the strongest are kept."
     )
     omp_rounds: int = Field(
-        20, ge=0, le=1000, description="Most rounds of cyclic refinement after each echo of `omp`."
+        100, ge=0, le=1000, description="Most rounds of cyclic refinement after each echo of `omp`."
     )
     antenna_error: float = Field(
         0.0,

@@ -18,7 +18,7 @@ from jcas.engines.setup import Setup
 from jcas.engines.waveform import Transceiver
 from jcas.files.text.truth import read_truth
 from jcas.methods.runner import comparison
-from jcas.methods.runner.registry import find_method
+from jcas.methods.runner.registry import REGISTRY, find_method
 from jcas.methods.runner.running import run
 from jcas.radio.link import Link
 from jcas.radio.numerology import Gate, Radio
@@ -38,6 +38,8 @@ ROOT = Path(__file__).parents[1]
 # The high carrier gives these short symbols the paper's Doppler shift per subcarrier.
 SMALL = Radio(carrier_hz=80e9, subcarriers=128, cyclic_prefix=16, symbols=33)
 ARRAY = ("antenna_rdms",)
+# Each detector and each tracker, but not every pair of them.
+METHODS = [name for name, method in REGISTRY.items() if not method.pair or name == "cfar_kalman"]
 
 
 def point_channel(radio, range_m, velocity_mps):

@@ -1,18 +1,15 @@
 """All echoes of each frame, by joint maximum likelihood, each with its own variances."""
 
-from collections.abc import Iterator
-
-import numpy as np
-
 from jcas.detection.detections import Detections
 from jcas.detection.likelihood.several import joint_echoes
-from jcas.methods.runner.scans import Scan
+from jcas.methods.runner.reporting import track
 from jcas.receiver.frame import Frame
 from jcas.tracking.answers import Targets
 from jcas.tracking.conversion import as_targets
 
+__all__ = ["NEEDS", "detect", "multi_estimate", "track"]
+
 NEEDS = "antenna_rdms"
-DETECTOR = "multi"
 
 
 def detect(
@@ -20,11 +17,6 @@ def detect(
 ) -> Detections:
     """In the antennas' maps or, if the frame has none, in the paper's beam."""
     return joint_echoes(frame, false_alarm_rate, max_echoes, antenna_error)
-
-
-def track(frames: Iterator[Scan], start: np.ndarray | None) -> Iterator[Targets]:
-    for frame in frames:
-        yield as_targets(frame.detections)
 
 
 def multi_estimate(

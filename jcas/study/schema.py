@@ -24,7 +24,8 @@ class Study(MethodSettings, Setup):
     seed: int = Field(1, ge=0, lt=2**63, description="Seed of the trajectories and the noise.")
     engine: Literal["fast", "waveform"] = Field("fast", description="The simulator.")
     methods: tuple[str, ...] = Field(
-        tuple(method.name for method in PUBLISHED), description="Names, or paths of Python files."
+        tuple(method.name for method in PUBLISHED),
+        description="Names, paths of Python files, or pairs as DETECTOR+TRACKER.",
     )
     settling_frames: int | None = Field(
         None, ge=0, description="Frames left out of the settled errors. Unset: the first quarter."

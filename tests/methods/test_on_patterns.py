@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
-from support import ARRAY, rms, simulate, still, track
+from support import ARRAY, METHODS, rms, simulate, still, track
 
 import jcas
-from jcas.methods.runner.registry import REGISTRY
 from jcas.metrics.bounds import bound_variances
 from jcas.metrics.detection import detection_probability
 from jcas.scene.truth import Truth
@@ -95,7 +94,7 @@ def test_a_track_that_starts_on_a_copy_leaves_it(nr):
 
 
 @pytest.mark.parametrize("nr", [TDD, COMB, {"prs_comb": 6, "prs_symbols": 1}], ids=str)
-@pytest.mark.parametrize("name", REGISTRY)
+@pytest.mark.parametrize("name", METHODS)
 def test_every_method_finds_a_lone_target(name, nr):
     study = cell(nr, 35)
     truth = still(STATE, 2, frames=6)

@@ -83,6 +83,14 @@ def test_the_api_takes_a_pair(files, name):
     assert np.abs(error_m).max() < simulation.frames[0].radio.range_cell_m / 2
 
 
+def test_a_detector_warns_once_whichever_method_it_feeds(caplog):
+    simulation = jcas.simulate(
+        frames=3, radio=TINY["radio"], impairments={"lost_share": 0.3}, engine="waveform"
+    )
+    jcas.track(simulation, method="esprit_kalman")
+    assert caplog.text.count("evenly spaced") == 1
+
+
 def test_names_and_labels(files):
     assert find_method("multi+kalman") is REGISTRY["multi_kalman"]
     assert find_method("gridless+smoother") is REGISTRY["gridless_smoother"]
@@ -124,13 +132,21 @@ def test_a_faulty_detector_is_told_so(files, old, new, problem):
         detections("mine.py", frame)
 
 
-@pytest.mark.parametrize("name", ["mine.py", "esprit"])
-def test_variances_and_snr_from_the_maps_are_fair(files, name):
+def test_stated_variances_and_flags_are_kept(files):
+    answer = "jcas.Targets(state, 0 * state + 0.25, detected=np.arange(2)[:, None] > np.zeros(3))"
+    (files / "mine.py").write_text(SAMPLE_PICKER.replace("jcas.Targets(state)", answer), "utf-8")
+    found = detections("mine.py", next(simulate("fast", still([30, 5, 0.4], 2), extras=ARRAY)))
+    assert found.detected.tolist() == found.is_filled.tolist() == [[False], [True]]
+    np.testing.assert_allclose(found.variance[1], 0.25)
+    assert found.snr_db[1, 0] > 40
+
+
+def test_variances_and_snr_from_the_maps_are_fair(files):
     # Strong enough for Bartlett's angle to be on the main lobe.
     setup, truth = Setup(snr_db=-12, radio=TINY["radio"]), still([0.0, 0, 0], 60)
     truth.state[0] = np.random.default_rng(0).uniform([10, -20, -1], [60, 20, 1], (60, 3))
     frame = next(simulate("fast", truth, setup, extras=ARRAY))
-    found, best = detections(name, frame), detections("multi", frame)
+    found, best = detections("mine.py", frame), detections("multi", frame)
     in_deviations = (found.state[:, 0] - truth.state[0]) / np.sqrt(found.variance[:, 0])
     np.testing.assert_allclose(rms(in_deviations, axis=0), 1, atol=0.35)
     assert np.median(best.snr_db[:, 0] - found.snr_db[:, 0]) == pytest.approx(0, abs=1.5)

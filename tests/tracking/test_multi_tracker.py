@@ -205,12 +205,13 @@ def test_two_ray_traced_people_keep_their_tracks():
         np.testing.assert_allclose(track[:, 2], np.arcsin(sine[person]).mean(1), atol=np.radians(2))
 
 
-def test_the_manuals_detector_feeds_the_tracker():
+def test_the_manuals_detector_feeds_the_tracker(tmp_path):
     example = next(x for x in examples("docs/own-method.md") if "resolution_cells" in x)
-    exec(example, method := {})
+    (tmp_path / "peaks.py").write_text(example, encoding="utf-8")
+    method, values = find_method(f"{tmp_path}/peaks.py+kalman"), vars(Study())
     states = np.stack([line(50, 20, 0.3, frames=15), line(20, -10, -0.4, frames=15)], axis=1)
     frames = simulate("fast", Truth(STEP_S * np.arange(15), states[:, None]), extras=ARRAY)
-    answers = list(method["track"](frames, None))
+    answers = list(method.module.track(method.fed(frames, values), None, **method.settings(values)))
     assert identities(answers)[1:] == [[0, 1]] * 14
     assert (abs(answers[-1].state[0, ::-1] - states[-1]) < [1.5, 0.4, 0.02]).all()
 

@@ -64,7 +64,8 @@ def declare(parser: ArgumentParser) -> None:
         "--method",
         default="gridless_kalman",
         metavar="NAME",
-        help="a name or a Python file; multi_kalman follows several targets (default: %(default)s)",
+        help="a name, a Python file, or DETECTOR+TRACKER; multi_kalman follows several targets "
+        "(default: %(default)s)",
     )
     parser.add_argument(
         "--plot", type=Path, metavar="PNG", help="draw the track: .png, .pdf or .svg"

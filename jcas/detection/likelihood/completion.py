@@ -4,8 +4,6 @@ The variance is that of the maximum-likelihood estimate, plus the square of the 
 from it. So a detector that only picks samples is trusted less than one that refines them.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from jcas.detection.bearing import sine_at
@@ -21,35 +19,21 @@ ECHOES_AT_ONCE = 64  # a joint fit's time grows with the cube of their number
 TOLERANCE = 1e-4  # of the weakest echo's power: what the fit may leave to gain
 
 
-def completed(found: Detections, frame: Frame) -> Detections:
-    """With what is NaN in a filled slot's covariance and SNR worked out. The rest stays."""
-    lacks_variance = np.isnan(found.noise_variance).any(axis=-1)
-    is_lacking = found.is_filled & (lacks_variance | np.isnan(found.snr_db))
-    if not is_lacking.any():
-        return found
-    covariance, snr_db = found.noise_covariance.copy(), found.snr_db.copy()
-    for item in np.flatnonzero(is_lacking.any(axis=1)):
-        filled = np.flatnonzero(found.is_filled[item])
-        for slots in np.split(filled, range(ECHOES_AT_ONCE, len(filled), ECHOES_AT_ONCE)):
-            block, its_snr_db = _measured(found, frame, item, slots)
-            own = item, slots, *[slice(block.shape[-1])] * 2
-            covariance[own] = np.where(
-                lacks_variance[item, slots, None, None], block, covariance[own]
-            )
-            snr_db[item, slots] = np.where(
-                np.isnan(snr_db[item, slots]), its_snr_db, snr_db[item, slots]
-            )
-    return replace(found, noise_covariance=covariance, snr_db=snr_db)
+def complete(found: Detections, frame: Frame, has_variances: bool) -> None:
+    """In place, for detections whose bearing is the angle. One beam leaves that one's variance."""
+    for item, is_filled in enumerate(found.is_filled):
+        filled = np.flatnonzero(is_filled)
+        for first in range(0, len(filled), ECHOES_AT_ONCE):
+            slots = filled[first : first + ECHOES_AT_ONCE]
+            block, found.snr_db[item, slots] = _measured(found.values[item, slots], frame, item)
+            if not has_variances:
+                found.noise_covariance[item, slots, : block.shape[1], : block.shape[2]] = block
 
 
-def _measured(
-    found: Detections, frame: Frame, item: int, slots: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The covariances (slot, axis, axis) and the SNRs (slot,) of some detections."""
+def _measured(states: np.ndarray, frame: Frame, item: int) -> tuple[np.ndarray, np.ndarray]:
+    """The covariances (echo, axis, axis) and the SNRs (echo,) of one trajectory's (echo, 3)."""
     grid, array, rdms = frame.grid, array_of(frame), maps_of(frame)[item, None]
-    values, cells = found.values[item, slots], cell_sizes(grid, array)
-    if not found.has_sine:
-        values[:, 2] = np.sin(values[:, 2])
+    values, cells = np.column_stack([states[:, :2], np.sin(states[:, 2])]), cell_sizes(grid, array)
     places = values[:, : len(cells)] / cells
     spans = [searched_span(surroundings(axis).axis) for axis in grid.axes]
     places[:, :2] = np.clip(places[:, :2], *np.transpose(spans))
@@ -60,7 +44,7 @@ def _measured(
     arrays = estimates(fit, rdms, frame)
     (covariance,), distance = arrays["noise_covariance"], (fit.places[0] - places) * cells
     covariance += distance[..., None] ** 2 * np.eye(len(cells))
-    if len(cells) == 3 and not found.has_sine:
+    if len(cells) == 3:
         variance = np.diagonal(covariance, 0, 1, 2).copy()
         variance[:, 2] = sine_at(array).to_angle(values[:, 2], variance[:, 2])[1]
         covariance = with_variance(covariance, variance)

@@ -7,11 +7,10 @@ This is spatial smoothing with forward-backward averaging. See MathWorks, "spsmo
 https://uk.mathworks.com/help/phased/ref/spsmooth.html.
 """
 
-import logging
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from functools import cache, lru_cache, reduce
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -25,7 +24,7 @@ from jcas.detection.subspace.order import OrderTest
 from jcas.errors import InputError
 from jcas.radio.array import Array
 from jcas.radio.kernel import centred
-from jcas.receiver.frame import Frame, Header, once_per_frame
+from jcas.receiver.frame import Frame, once_per_frame
 from jcas.receiver.rdm.grid import Grid
 
 MAX_VALUES = 2**23  # in all shifts of the subarray together
@@ -61,21 +60,15 @@ def places(shape: tuple[int, ...]) -> np.ndarray:
     return np.reshape(np.meshgrid(*map(centred, shape), indexing="ij"), (len(shape), -1))
 
 
-AnyFrame = TypeVar("AnyFrame", bound=Header)
-
-
-def warned_of_gaps(frames: Iterable[AnyFrame]) -> Iterator[AnyFrame]:
-    """The same frames, with a warning at the first whose gaps spoil the shift invariance."""
-    has_warned = False
-    for frame in frames:
-        if not has_warned and _has_gaps(frame.grid):
-            has_warned = True
-            logging.getLogger("jcas").warning(
-                "Warning: music and esprit need evenly spaced symbols and subcarriers, but frames "
-                "have gaps or uneven times. They may miss every echo there, or report false "
-                "ones. Use multi or multi_kalman, which allow for that."
-            )
-        yield frame
+def caution(grid: Grid) -> str | None:
+    """The warning for a frame whose gaps spoil the shift invariance."""
+    if not _has_gaps(grid):
+        return None
+    return (
+        "Warning: music and esprit need evenly spaced symbols and subcarriers, but frames have "
+        "gaps or uneven times. They may miss every echo there, or report false ones. Use multi or "
+        "multi_kalman, which allow for that."
+    )
 
 
 def _has_gaps(grid: Grid) -> bool:

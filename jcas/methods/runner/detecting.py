@@ -1,5 +1,6 @@
 """Run any detector's `detect`, so that it gives all that a tracker may ask for."""
 
+import logging
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from types import ModuleType
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from jcas.detection.detections import Detections, empty_slots, packed
-from jcas.detection.likelihood.completion import completed
+from jcas.detection.likelihood.completion import complete
 from jcas.methods.runner.checking import as_targets, misbehaved
 from jcas.methods.runner.loading import typed_settings
 from jcas.receiver.frame import Frame
@@ -17,13 +18,23 @@ from jcas.receiver.frame import Frame
 def bound_detector(
     detector: ModuleType, values: Mapping[str, Any]
 ) -> Callable[[Frame], Detections]:
-    """Its `detect`, as a function of the frame alone."""
-    settings = typed_settings(detector, values, "detect")
+    """Its `detect`, as a function of the frame alone.
+
+    A built-in detector's `caution(grid)` is logged once, whichever method it feeds.
+    """
+    settings, warning = typed_settings(detector, values, "detect"), None
 
     def detect(frame: Frame) -> Detections:
-        found = detector.detect(frame, **settings)
-        is_built_in = isinstance(found, Detections)
-        return completed(found if is_built_in else _of_answer(found, frame, detector), frame)
+        nonlocal warning
+        if not isinstance(found := detector.detect(frame, **settings), Detections):
+            return _of_answer(found, frame, detector)
+        if (
+            hasattr(detector, "caution")
+            and not warning
+            and (warning := detector.caution(frame.grid))
+        ):
+            logging.getLogger("jcas").warning(warning)
+        return found
 
     return detect
 
@@ -44,4 +55,5 @@ def _of_answer(answer: Any, frame: Frame, detector: ModuleType) -> Detections:
         found.noise_covariance[is_first] = targets.variance[is_kept][..., None] * np.eye(3)
     if targets.overflow is not None:
         found.overflow[:] = targets.overflow
+    complete(found, frame, has_variances=targets.variance is not None)
     return packed(found)

@@ -73,7 +73,7 @@ class Method:
     def is_detector(self) -> bool:
         """Whether it reports the detections of its own `detect`."""
         only_reports = getattr(self.module.track, "__module__", "") == REPORTING
-        return self.name in DETECTORS or (only_reports and not hasattr(self.module, "DETECTOR"))
+        return only_reports and hasattr(self.module, "detect")
 
     @cached_property
     def detector(self) -> "Method | None":
@@ -94,7 +94,7 @@ class Method:
     @property
     def reads_maps(self) -> bool:
         """A detector's own `NEEDS` is for its `detect`."""
-        return not self.detector or (hasattr(self.module, "NEEDS") and not self.is_detector)
+        return not self.detector or (hasattr(self.module, "NEEDS") and self.detector != self)
 
     @property
     def keys(self) -> dict[str, bool]:

@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 import xarray as xr
 from scipy.stats import binomtest
-from support import point_channel, public_data, rms
+from support import METHODS, point_channel, public_data, rms
 
 import jcas
-from jcas.methods.runner.registry import REGISTRY
 
 WIDE = jcas.Radio(
     carrier_hz=28e9, bandwidth_hz=1e9, subcarriers=128, symbols=64, antennas=1, symbol_period_s=4e-4
@@ -136,7 +135,7 @@ def moving_point(frames=8, offset_m=0.0):
     return time_s, np.array(channels) + 0.1 * noise(frames, 64, 128)
 
 
-@pytest.mark.parametrize("method", REGISTRY)
+@pytest.mark.parametrize("method", METHODS)
 def test_every_method_follows_a_target_that_comes_and_goes(method):
     time_s, channels = moving_point(frames=30)
     is_there = np.arange(30) % 15 > 4

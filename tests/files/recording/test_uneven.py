@@ -4,13 +4,12 @@ import json
 
 import numpy as np
 import pytest
-from support import complex_noise, public_data, rms
+from support import METHODS, complex_noise, public_data, rms
 
 import jcas
 from jcas.app.pipeline.radio_file import load_radio
 from jcas.files.recording.reader import open_recording
 from jcas.files.results.frames import copy_first_frame, read_frames, write_frames
-from jcas.methods.runner.registry import REGISTRY
 
 RADIO = {"carrier_hz": 24e9, "bandwidth_hz": 250e6, "subcarriers": 48, "symbols": 40}
 RADIO |= {"antennas": 1, "symbol_period_s": 5e-4}
@@ -49,7 +48,7 @@ def test_symbols_are_taken_as_they_come(command, window):
     assert "Warning" not in command.printed
 
 
-@pytest.mark.parametrize("method", REGISTRY)
+@pytest.mark.parametrize("method", METHODS)
 def test_every_method_takes_uneven_symbols(command, method):
     np.savez("r.npz", h=channels_at(time_s := uneven_times()[:200], noise=2), time=time_s)
     track = command("r.npz", "--method", method).dropna(subset="range_m")

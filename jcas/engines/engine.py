@@ -1,7 +1,7 @@
 """What the engines share: each makes a frame at a time, from its paths and transmit weights."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.random import Generator
 from jcas.engines.scene import Scene, draw_scene
 from jcas.engines.setup import Setup
 from jcas.receiver.frame import Frame
-from jcas.scene.paths import Paths
+from jcas.scene.paths import NO_TARGET, Paths
 from jcas.scene.truth import Truth
 
 
@@ -54,13 +54,24 @@ class Engine(ABC):
         """Do what holds for all frames."""
 
 
-def following_the_truth(moving: Paths, setup: Setup) -> Iterator[tuple[Paths, np.ndarray]]:
+def following_the_truth(moving: Iterable[Paths], setup: Setup) -> Iterator[tuple[Paths, np.ndarray]]:
     """Each frame's rays, with the weights of the paper's genie-aided beam on the first of them."""
     for paths in moving:
         yield paths, setup.beam.weights(paths.departure_rad[..., 0], setup.radio.array)
 
 
 def illuminated(paths: Paths, weights: np.ndarray, setup: Setup) -> Paths:
-    """Rays (..., ray) with the powers that transmit weights (..., antenna) give them."""
-    gains = setup.beam.echo_gains(weights, paths.departure_rad, setup.radio.array)
-    return replace(paths, power=paths.power * gains)
+    """Rays (..., ray) with the gains that transmit weights (..., antenna) give them.
+
+    Of the beam's phase, only the differences between one target's rays matter, since its fading's
+    phase is random anyway. Clutter has its stated power under any beam.
+    """
+    if setup.beam.normalise_echo:
+        return paths
+    gains = setup.radio.array.gain(weights[..., None, :], paths.departure_rad)
+    gains = np.where(paths.owner == NO_TARGET, 1, gains)
+    is_first = np.diff(paths.owner, prepend=NO_TARGET - 1) != 0
+    firsts = np.maximum.accumulate(is_first * np.arange(paths.rays), axis=-1)
+    phase_rad = np.angle(gains) - np.angle(np.take_along_axis(gains, firsts, axis=-1))
+    fading = paths.fading * np.exp(1j * phase_rad)[..., None]
+    return replace(paths, power=paths.power * np.abs(gains) ** 2, fading=fading)

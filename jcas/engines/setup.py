@@ -1,5 +1,7 @@
 """Everything but the trajectories that decides what the receiver sees."""
 
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,10 +18,14 @@ from jcas.receiver.settings import Receiver
 from jcas.scene.beam import Beam
 from jcas.scene.budget import REFERENCE_RANGE_M, Budget, direct_over_echo_db
 from jcas.scene.clutter import Clutter
+from jcas.scene.diffuse import Diffuse
+from jcas.scene.echoes import World
 from jcas.scene.ensemble import MAX_TARGETS, Ensemble
+from jcas.scene.groups import Group, with_groups_filled
 from jcas.scene.impairments import STATIC_KEYS, Impairments
-from jcas.scene.target import Target
-from jcas.scene.truth import ANGLE, RANGE
+from jcas.scene.mirrors import Ground, Wall, mirrors_of
+from jcas.scene.target import STANDARD_TARGETS, Target
+from jcas.scene.truth import ANGLE, RANGE, Traits
 
 
 class Setup(Parameters):
@@ -42,7 +48,11 @@ class Setup(Parameters):
     budget: Budget = Budget()
     beam: Beam = Beam()
     target: Target = Target()
+    groups: dict[str, Group] = Field({})
     scene: Ensemble = Ensemble()
+    walls: dict[str, Wall] = Field({})
+    ground: Ground = Ground()
+    diffuse: Diffuse = Diffuse()
     clutter: Clutter = Clutter()
     impairments: Impairments = Impairments()
     receiver: Receiver = Receiver()
@@ -50,7 +60,7 @@ class Setup(Parameters):
     @model_validator(mode="before")
     @classmethod
     def _fill_in(cls, values: Any) -> Any:
-        return with_usual_gate(filled_in_by_nr(values))
+        return with_groups_filled(with_usual_gate(filled_in_by_nr(values)))
 
     @property
     def pattern(self) -> Pattern:
@@ -93,8 +103,32 @@ class Setup(Parameters):
         level_db = self.clutter.direct_path_db if self.radio.link.is_bistatic else None
         if level_db is None and self.radio.link.is_bistatic and self.has_budget:
             range_m = self.target.reference_range_m or REFERENCE_RANGE_M
-            level_db = direct_over_echo_db(self.radio, self.target.rcs_dbsm or 0, range_m)
+            baseline_m = max(2 * self.radio.direct_range_m, self.radio.wavelength_m)  # far field
+            level_db = direct_over_echo_db(baseline_m, self.target.rcs_dbsm or 0, range_m)
         return self.clutter.model_copy(update={"direct_path_db": level_db})
+
+    @property
+    def world(self) -> World:
+        mirrors = mirrors_of(self.walls, self.ground, self.radio.carrier_hz)
+        return World(self.radio, mirrors, self.diffuse)
+
+    @property
+    def cast(self) -> dict[str, tuple[int, Target]]:
+        """How many targets there are of what sort: by group, or else all without a name."""
+        groups = {name: (group.targets, group.target) for name, group in self.groups.items()}
+        return groups or {"": (self.targets, self.target)}
+
+    @property
+    def rays(self) -> int:
+        """The moving rays of a frame, unless a table gives targets other kinds."""
+        world = self.world
+        echoes = sum(count * world.rays(target.shape) for count, target in self.cast.values())
+        return max(echoes, 1) + self.clutter.swaying
+
+    def target_of(self, traits: Traits) -> Target:
+        """A table's kind and cross-section replace those of the study or the group."""
+        target = self.groups[traits.group].target if traits.group else self.target
+        return _with_traits(target, traits) if traits.kind or traits.rcs_dbsm is not None else target
 
     def echo_power(self, state: np.ndarray) -> np.ndarray:
         """The mean power of a lone target's echo, from states (..., 3).
@@ -103,27 +137,40 @@ class Setup(Parameters):
         """
         return self.echo_powers(state[..., None, :])[..., 0]
 
-    def echo_powers(self, state: np.ndarray) -> np.ndarray:
+    def echo_powers(self, state: np.ndarray, traits: Sequence[Sequence[Traits]] | None = None) -> np.ndarray:
         """(..., target): each echo's mean power, from all targets' states (..., target, 3).
 
-        The reference echo has 1. The transmit beam follows the first target.
+        The reference echo has 1. The transmit beam follows the first target. With `traits`, the
+        states end in (trajectory, target, 3), and each target has its own cross-section.
         """
         if self.beam.normalise_echo:
-            return self.ray_powers(state)
+            return self.ray_powers(state, traits)
         angle_rad, array = state[..., ANGLE], self.radio.array
         weights = self.beam.weights(angle_rad[..., 0], array)
-        return self.ray_powers(state) * self.beam.echo_gains(weights, angle_rad, array)
+        return self.ray_powers(state, traits) * self.beam.echo_gains(weights, angle_rad, array)
 
-    def ray_powers(self, state: np.ndarray) -> np.ndarray:
+    def ray_powers(self, state: np.ndarray, traits: Sequence[Sequence[Traits]] | None = None) -> np.ndarray:
         """The same before the beam's gain: the radar equation's fall with range, if any."""
         range_m, reference_m, link = state[..., RANGE], self.reference_range_m, self.radio.link
         if reference_m and link.is_bistatic:  # R⁴ becomes R_t²·R_r²
             back_m = link.distance_from_receiver(state)
             range_m = np.sqrt(back_m * (2 * range_m - back_m))
         power = (reference_m / range_m) ** 4 if reference_m else np.ones(range_m.shape)
+        if traits:
+            usual_dbsm = self.target.rcs_dbsm or 0
+            own = np.array([[self.target_of(x).rcs_dbsm for x in each] for each in traits], float)
+            power = power * 10 ** (np.nan_to_num(own - usual_dbsm) / 10)
         return power * self.scene.relative_powers(state.shape[-2])
 
     def beyond_fast_engine(self) -> list[str]:
         """The keys whose values only the waveform engine can simulate."""
         keys = [f"impairments.{x}" for x in self.impairments.in_effect if x not in STATIC_KEYS]
         return keys + ["receiver.sync"] * (self.receiver.sync != "none")
+
+
+@lru_cache(maxsize=1024)
+def _with_traits(target: Target, traits: Traits) -> Target:
+    keys = STANDARD_TARGETS.get(traits.kind, {}) | {"kind": traits.kind or target.kind}
+    if traits.rcs_dbsm is not None:
+        keys["rcs_dbsm"] = traits.rcs_dbsm
+    return target.model_copy(update=keys)

@@ -140,7 +140,7 @@ def captures(truth: Truth, setup: Setup, generator: Generator) -> Iterator[Captu
     """What `simulate` receives along a single trajectory, before any processing."""
     time_s, moving, (static,) = draw_scene(truth, setup, [generator])
     transceiver = Transceiver(setup, generator, time_s, static)
-    for paths, weights in following_the_truth(moving[:, 0], setup):
+    for paths, weights in following_the_truth((rays[0] for rays in moving), setup):
         yield transceiver.capture(paths, weights)
 
 

@@ -33,10 +33,9 @@ class Budget(Parameters):
         return echo_dbw - thermal_dbw - self.noise_figure_db
 
 
-def direct_over_echo_db(radio: Radio, rcs_dbsm: float, range_m: float) -> float:
-    """Friis's equation over the radar equation: 4π·R⁴ / (σ·baseline²), for R_t = R_r = R."""
-    baseline_m = max(2 * radio.direct_range_m, radio.wavelength_m)  # it holds in the far field
-    return _db(4 * math.pi * range_m**4 / baseline_m**2) - rcs_dbsm
+def direct_over_echo_db(length_m: float, rcs_dbsm: float, range_m: float) -> float:
+    """Friis's equation over the radar equation: 4π·R⁴ / (σ·length²), for R_t = R_r = R."""
+    return _db(4 * math.pi * range_m**4 / length_m**2) - rcs_dbsm
 
 
 def _db(ratio: float) -> float:

@@ -1,4 +1,4 @@
-"""What else reaches the receiver: static scatterers, and leakage or a direct path."""
+"""What else reaches the receiver: scatterers, and leakage or a direct path."""
 
 from typing import Any
 
@@ -19,6 +19,11 @@ class Clutter(Parameters):
         description="All static scatterers' power over the echo's. Unset: none.",
     )
     scatterers: int = Field(10, ge=1, le=1000, description="How many share that power.")
+    sway_mps: float = Field(
+        0.0, ge=0, le=100, description="RMS speed at which scatterers sway, as plants in wind do."
+    )
+    sway_hz: float = Field(0.5, ge=0.01, le=100, description="Their mean rate of swaying.")
+    swaying_share: float = Field(1.0, gt=0, le=1, description="Share of the scatterers that sway.")
     leakage_db: float | None = Field(
         None, ge=-100, le=80, description="Transmitter leakage over the echo's power. Unset: none."
     )
@@ -34,8 +39,14 @@ class Clutter(Parameters):
     def is_empty(self) -> bool:
         return self.power_db is self.leakage_db is self.direct_path_db is None
 
+    @property
+    def swaying(self) -> int:
+        """How many of the rays that `draw` gives, from the first on, do not stand still."""
+        sways = self.sway_mps > 0 and self.power_db is not None
+        return max(round(self.swaying_share * self.scatterers), 1) * sways
+
     def draw(self, radio: Radio, farthest_m: float, generator: Generator) -> Paths:
-        """The static rays (ray,) of one trajectory."""
+        """The rays (ray,) of one trajectory, at rest. The direct path is the last."""
 
         def rays(range_m: Any, angle_rad: Any, amplitude: float, turns: np.ndarray) -> Paths:
             state = np.column_stack(np.broadcast_arrays(range_m, 0.0, angle_rad))

@@ -14,6 +14,7 @@ import numpy as np
 from jcas.errors import InputError
 from jcas.radio.numerology import Gate
 from jcas.scene.ensemble import Ensemble
+from jcas.scene.measured import TablePath
 from jcas.scene.motion import DEFAULTS, LIMIT_KEYS, Motion
 from jcas.scene.randomness import Stream, generators
 from jcas.scene.replay import Replay
@@ -40,7 +41,7 @@ class Course:
     motion: Motion
     duration_s: float
     asked: Motion  # before its limits were set
-    table: Sequence[np.ndarray] = ()
+    table: Sequence[TablePath] = ()
     widened: tuple[str, ...] = ()  # the limits that are no longer the model's
 
     @cached_property
@@ -108,7 +109,7 @@ class TableCourse(Course):
 
     @classmethod
     def within(
-        cls, asked: Motion, gates: Collection[Gate], duration_s: float, table: Sequence[np.ndarray]
+        cls, asked: Motion, gates: Collection[Gate], duration_s: float, table: Sequence[TablePath]
     ) -> "TableCourse":
         """With all that the array can see in the limits that are unset."""
         model = asked.resolved()
@@ -164,7 +165,7 @@ def fitted_course(
     asked: Motion,
     gates: Collection[Gate],
     duration_s: float,
-    table: Sequence[np.ndarray] = (),
+    table: Sequence[TablePath] = (),
     fills_gate: bool = False,
 ) -> Course:
     """The course within all gates whose unset limits are widened no more than is of use.

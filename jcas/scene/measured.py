@@ -1,7 +1,7 @@
 """Paths from a user's table: random stretches of them, placed in front of the base station."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -9,19 +9,36 @@ from numpy.random import Generator
 from jcas.errors import InputError
 from jcas.radio.link import direction
 from jcas.scene.motion import Motion
+from jcas.scene.truth import Traits
 
 GAP_STEPS = 10  # a pause this many times the usual step ends a path
 MIN_ROWS = 5
 
 
-class PathLibrary:
-    """Cubic splines through paths given as rows of time, x and y, ascending in time."""
+class TablePath(NamedTuple):
+    rows: np.ndarray  # of time, x and y, ascending in time
+    traits: Traits = Traits()
 
-    def __init__(self, paths: Sequence[np.ndarray], motion: Motion, duration_s: float) -> None:
+
+class Stretch(NamedTuple):
+    """A spline, a time on it, and the rotation and shift into the base station's frame."""
+
+    spline: Any
+    start_s: float
+    rotation: np.ndarray
+    shift_m: np.ndarray
+    traits: Traits
+
+
+class PathLibrary:
+    """Cubic splines through a table's paths."""
+
+    def __init__(self, paths: Sequence[TablePath], motion: Motion, duration_s: float) -> None:
         self.motion, self.duration_s = motion, duration_s
-        pieces = [piece - (piece[0, 0], 0, 0) for piece in unbroken_paths(paths)]
-        longest_s = max((piece[-1, 0] for piece in pieces), default=0)
-        pieces = [piece for piece in pieces if piece[-1, 0] >= duration_s - 1e-9]
+        paths = [TablePath(rows - (rows[0, 0], 0, 0), own) for rows, own in unbroken_paths(paths)]
+        longest_s = max((path.rows[-1, 0] for path in paths), default=0)
+        paths = [path for path in paths if path.rows[-1, 0] >= duration_s - 1e-9]
+        pieces, self.traits = [path.rows for path in paths], [path.traits for path in paths]
         if not pieces:
             raise InputError(
                 f"{motion.file}: no path has {MIN_ROWS} rows and lasts the run's {duration_s:.3g} "
@@ -33,25 +50,25 @@ class PathLibrary:
     def draw(self, generators: Sequence[Generator]) -> "MeasuredPaths":
         return MeasuredPaths([self._stretch(generator) for generator in generators], self.motion)
 
-    def _stretch(self, generator: Generator) -> tuple[Any, float, np.ndarray, np.ndarray]:
-        """A spline, a time on it, and the rotation and shift into the base station's frame."""
+    def _stretch(self, generator: Generator) -> Stretch:
         motion = self.motion
         index = generator.choice(len(self.splines), p=self.spare_s / self.spare_s.sum())
         spline, start_s = self.splines[index], generator.uniform(0, self.spare_s[index])
         if motion.base_station_m is not None:
             rotation = rotation_to(np.radians(motion.facing_deg))
-            return spline, start_s, rotation, -np.array(motion.base_station_m) @ rotation
+            shift_m = -np.array(motion.base_station_m) @ rotation
+            return Stretch(spline, start_s, rotation, shift_m, self.traits[index])
         rotation = rotation_to(generator.uniform(0, 2 * np.pi))
         range_m = generator.uniform(*(motion.start_range_m or motion["range_m"]))
         place = motion.place_at(range_m, generator.uniform(*motion["start_angle_deg"]))
-        return spline, start_s, rotation, place - spline(start_s) @ rotation
+        shift_m = place - spline(start_s) @ rotation
+        return Stretch(spline, start_s, rotation, shift_m, self.traits[index])
 
 
 class MeasuredPaths:
-    def __init__(
-        self, stretches: list[tuple[Any, float, np.ndarray, np.ndarray]], motion: Motion
-    ) -> None:
+    def __init__(self, stretches: list[Stretch], motion: Motion) -> None:
         self.stretches, self.motion = stretches, motion
+        self.traits = [stretch.traits for stretch in stretches]
 
     @property
     def starts(self) -> dict[str, np.ndarray]:
@@ -67,16 +84,16 @@ class MeasuredPaths:
     def at(self, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Position and velocity, (time, path, 2)."""
         position, velocity = np.empty((2, len(time_s), len(self.stretches), 2))
-        for index, (spline, start_s, rotation, shift) in enumerate(self.stretches):
+        for index, (spline, start_s, rotation, shift, _) in enumerate(self.stretches):
             position[:, index] = spline(start_s + time_s) @ rotation + shift
             velocity[:, index] = spline(start_s + time_s, 1) @ rotation
         return position, velocity
 
 
-def unbroken_paths(paths: Sequence[np.ndarray]) -> list[np.ndarray]:
+def unbroken_paths(paths: Sequence[TablePath]) -> list[TablePath]:
     """The paths, split at their pauses, without the pieces that are too short for a spline."""
-    pieces = (piece for path in paths if len(path) >= MIN_ROWS for piece in _unbroken(path))
-    return [piece for piece in pieces if len(piece) >= MIN_ROWS]
+    pieces = ((x, own) for rows, own in paths if len(rows) >= MIN_ROWS for x in _unbroken(rows))
+    return [TablePath(rows, own) for rows, own in pieces if len(rows) >= MIN_ROWS]
 
 
 def _unbroken(path: np.ndarray) -> list[np.ndarray]:

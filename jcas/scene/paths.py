@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,15 @@ from jcas.radio.numerology import Radio
 from jcas.scene.truth import ANGLE, RANGE
 
 NO_TARGET = -1
+
+
+class Route(IntEnum):
+    """How a ray comes. One that meets both the ground and a wall counts as the wall's."""
+
+    STRAIGHT = 0
+    GROUND = 1
+    WALL = 2
+    DIFFUSE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +37,7 @@ class Paths:
         fading: (..., ray, 1), a complex factor of unit mean power; 0 while the ray is absent. A ray
             that is no plane wave has one for each antenna: (..., ray, antenna).
         owner: The target whose echo it is, or NO_TARGET.
+        route: Its `Route`.
     """
 
     state: np.ndarray
@@ -34,6 +46,7 @@ class Paths:
     power: np.ndarray
     fading: np.ndarray
     owner: np.ndarray
+    route: np.ndarray
 
     @classmethod
     def of(
@@ -43,12 +56,17 @@ class Paths:
         fading: np.ndarray | None = None,
         owner: np.ndarray | int = NO_TARGET,
         acceleration_mps2: np.ndarray | float = 0.0,
+        departure_rad: np.ndarray | None = None,
+        route: np.ndarray | int = Route.STRAIGHT,
     ) -> "Paths":
-        """Rays that bounce once, and so leave a monostatic array at the angle they come back at."""
-        columns = np.broadcast_arrays(acceleration_mps2, state[..., ANGLE], power, owner)
-        acceleration_mps2, angle_rad, power, owner = columns
+        """By default they bounce once, and so leave a monostatic array as they come back to it."""
+        departure_rad = state[..., ANGLE] if departure_rad is None else departure_rad
         fading = np.ones_like(state[..., :1]) if fading is None else fading
-        return cls(state, acceleration_mps2, angle_rad, power, fading, owner)
+        _, *columns, owner, route = np.broadcast_arrays(
+            state[..., ANGLE], acceleration_mps2, departure_rad, power, owner, route
+        )
+        acceleration_mps2, departure_rad, power = columns
+        return cls(state, acceleration_mps2, departure_rad, power, fading, owner, route)
 
     @classmethod
     def joined(cls, parts: Sequence["Paths"], join: Callable[..., np.ndarray]) -> "Paths":
@@ -58,8 +76,21 @@ class Paths:
     def __getitem__(self, index: Any) -> "Paths":
         return Paths(*(column[index] for column in vars(self).values()))
 
+    def __setitem__(self, index: Any, rays: "Paths") -> None:
+        for column, own in zip(vars(self).values(), vars(rays).values(), strict=True):
+            column[index] = own
+
     def __iter__(self) -> Iterator["Paths"]:
         return (self[index] for index in range(len(self.state)))
+
+    def followed_by(self, *others: "Paths") -> "Paths":
+        """With their rays after its own."""
+        return Paths.joined([self, *others], partial(np.concatenate, axis=self.power.ndim - 1))
+
+    def flattened(self) -> "Paths":
+        """(item, ray), from rays (item, ...)."""
+        axes = self.power.ndim
+        return Paths(*(x.reshape(len(x), -1, *x.shape[axes:]) for x in vars(self).values()))
 
     @property
     def rays(self) -> int:

@@ -1,5 +1,6 @@
 """Random streams. Each trajectory has its own, so results cannot depend on how work is split."""
 
+import zlib
 from collections.abc import Iterable
 from enum import IntEnum
 
@@ -14,6 +15,9 @@ class Stream(IntEnum):
     IMPAIRMENTS = 3
     LOST_SYMBOLS = 4
     ALIGNMENT = 5
+    BODIES = 16
+    DIFFUSE = 17
+    SWAY = 18
 
 
 def generators(seed: int, stream: Stream, trajectories: Iterable[int]) -> list[Generator]:
@@ -28,6 +32,16 @@ def sibling(generator: Generator, stream: Stream, *, is_shared: bool = False) ->
     assert isinstance(seed, np.random.SeedSequence)
     trajectory = () if is_shared else seed.spawn_key[1:]
     return Generator(SFC64(np.random.SeedSequence(seed.entropy, spawn_key=(stream, *trajectory))))
+
+
+def named(generator: Generator, name: str) -> Generator:
+    """A child that depends on no other, such as a group's. With no name, the generator itself."""
+    if not name:
+        return generator
+    seed = generator.bit_generator.seed_seq
+    assert isinstance(seed, np.random.SeedSequence)
+    key = (*seed.spawn_key, zlib.crc32(name.encode()))
+    return Generator(SFC64(np.random.SeedSequence(seed.entropy, spawn_key=key)))
 
 
 def complex_normal(generator: Generator, shape: tuple[int, ...]) -> np.ndarray:

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.random import Generator
 
 from jcas.errors import InputError
-from jcas.scene.measured import MIN_ROWS, fitted_spline, rotation_to, unbroken_paths
+from jcas.scene.measured import MIN_ROWS, TablePath, fitted_spline, rotation_to, unbroken_paths
 from jcas.scene.motion import Motion
-from jcas.scene.truth import RANGE, VELOCITY
+from jcas.scene.truth import RANGE, VELOCITY, Traits, Truth
 
 KEPT_SPLINES = 1000
 
@@ -18,10 +18,11 @@ KEPT_SPLINES = 1000
 class Replay:
     """Random stretches of a table's time. Whoever is outside the motion's limits is absent."""
 
-    def __init__(self, table: Sequence[np.ndarray], motion: Motion, duration_s: float) -> None:
+    def __init__(self, table: Sequence[TablePath], motion: Motion, duration_s: float) -> None:
         self.motion, self.duration_s = motion, duration_s
-        if not (paths := unbroken_paths(table)):
+        if not (table := unbroken_paths(table)):
             raise InputError(f"{motion.file}: no path has {MIN_ROWS} rows. Use longer paths.")
+        paths, self._traits = [path.rows for path in table], [path.traits for path in table]
         origin = (min(path[0, 0] for path in paths), *motion["base_station_m"])
         self._paths = [path - origin for path in paths]
         self._rotation = rotation_to(np.radians(motion.facing_deg))
@@ -35,16 +36,17 @@ class Replay:
             lambda index: fitted_spline(self._paths[index], motion.smoothing_s)
         )
 
-    def draw(self, time_s: np.ndarray, generators: Sequence[Generator], targets: int) -> np.ndarray:
-        """(frame, trajectory, target, 3): of those in each stretch the nearest, nearest first."""
-        state = np.full((len(time_s), len(generators), targets, 3), np.nan)
+    def draw(self, time_s: np.ndarray, generators: Sequence[Generator], targets: int) -> Truth:
+        """Of those in each stretch the nearest, nearest first."""
+        motion = np.full((len(time_s), len(generators), targets, 5), np.nan)
+        traits = [[Traits()] * targets for _ in generators]
         spare_s = max(self._last_s.max() - self.duration_s, 0)
         for trajectory, generator in enumerate(generators):
             seen = self._seen(generator.uniform(0, spare_s) + time_s)
-            nearest = heapq.nsmallest(targets, seen, key=lambda x: np.nanmin(x[:, RANGE]))
+            nearest = heapq.nsmallest(targets, seen, key=lambda x: np.nanmin(x[0][:, RANGE]))
             for target, own in enumerate(nearest):
-                state[:, trajectory, target] = own
-        return state
+                motion[:, trajectory, target], traits[trajectory][target] = own
+        return Truth(time_s, motion[..., :3], motion[..., 3:], traits)
 
     @property
     def most_targets(self) -> int:
@@ -70,13 +72,12 @@ class Replay:
                 visits.append((*time_s[is_seen][[0, -1]], speed_mps))
         return np.reshape(visits, (-1, 3))
 
-    def _seen(self, time_s: np.ndarray) -> Iterator[np.ndarray]:
-        """(frame, 3) for each path that is within the limits at any of these times."""
+    def _seen(self, time_s: np.ndarray) -> Iterator[tuple[np.ndarray, Traits]]:
+        """State and velocity (frame, 5), of each path that is within the limits at any time."""
         for index in np.flatnonzero((self._first_s <= time_s[-1]) & (time_s[0] <= self._last_s)):
-            spline = self._spline(index)
-            state = self.motion.link.state(
-                spline(time_s) @ self._rotation, spline(time_s, 1) @ self._rotation
-            )
+            position_m, velocity_mps = (self._spline(index)(time_s, n) @ self._rotation for n in (0, 1))
+            state = self.motion.link.state(position_m, velocity_mps)
             is_there = (self._first_s[index] <= time_s) & (time_s <= self._last_s[index])
             if (is_seen := is_there & self.motion.admits(state)).any():
-                yield np.where(is_seen[:, None], state, np.nan)
+                motion = np.hstack([state, velocity_mps])
+                yield np.where(is_seen[:, None], motion, np.nan), self._traits[index]

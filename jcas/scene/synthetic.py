@@ -12,6 +12,7 @@ from numpy.random import Generator
 
 from jcas.radio.link import direction
 from jcas.scene.motion import Motion
+from jcas.scene.truth import Traits
 
 # Paths have a clock of their own, so that radios with different frame rates see the same ones.
 STEP_S = 0.01
@@ -32,6 +33,7 @@ class SyntheticPaths:
         low, high = np.transpose([*spans, motion.speed_mps, motion.heading_deg, (0, 1)])
         draws = low + (high - low) * np.array([rng.random(len(low)) for rng in generators])
         range_m, angle_deg, speed_mps, heading_deg, coin = draws.T
+        self.traits = [Traits()] * len(generators)
         self.starts = {
             "start_range_m": range_m,
             "start_angle_deg": angle_deg,

@@ -8,21 +8,30 @@ from numpy.random import Generator
 from pydantic import Field, model_validator
 
 from jcas.parameters import Parameters
+from jcas.scene.aspect import LARGE_DRONE, VEHICLE
+from jcas.scene.bodies import AS_BODIES, AS_POINTS, POINT, Body
 
 SWERLING_SHAPES = {"swerling1": 1, "swerling3": 2}  # of the power's gamma distribution
 # 3GPP TR 38.901, 7.9.2.1
-STANDARD_TARGETS = {
-    "small_drone": {"rcs_dbsm": -12.81, "fluctuation": "lognormal", "sigma_db": 3.74},
-    "person": {"rcs_dbsm": -1.37, "fluctuation": "lognormal", "sigma_db": 3.94},
+STANDARD_TARGETS: dict[str, dict[str, Any]] = {
+    kind: {"rcs_dbsm": rcs_dbsm, "fluctuation": "lognormal", "sigma_db": sigma_db}
+    for kind, rcs_dbsm, sigma_db in [
+        ("small_drone", -12.81, 3.74),
+        ("person", -1.37, 3.94),
+        ("large_drone", LARGE_DRONE.mean_dbsm, 2.50),
+        ("vehicle", VEHICLE.mean_dbsm, 3.41),
+    ]
 }
+# The standard caps every kind's fading. Two stay uncapped, so that their seeds keep their results.
+CAP_SIGMAS = {"large_drone": 3, "vehicle": 3}
 
 
 class Target(Parameters):
-    kind: Literal["point", "small_drone", "person"] = Field(
+    kind: Literal["point", "small_drone", "person", "large_drone", "vehicle"] = Field(
         "point", description="3GPP's targets give the next three keys their values, where unset."
     )
     rcs_dbsm: float | None = Field(
-        None, ge=-100, le=100, description="Mean radar cross-section, for a `budget`."
+        None, ge=-100, le=100, description="Mean radar cross-section, for a `budget` or a group."
     )
     fluctuation: Literal["none", "swerling1", "swerling3", "lognormal"] = Field(
         "none", description="Distribution of the echo's power, drawn anew in each frame."
@@ -39,6 +48,9 @@ class Target(Parameters):
     )
     blocked_share: float = Field(0.0, ge=0, le=0.9, description="Share of frames without an echo.")
     blocked_frames: float = Field(3.0, ge=1, description="Mean length of a blockage.")
+    body: bool = Field(
+        False, description="Give its kind's body of several points: a car, a walker or a drone."
+    )
     moves_in_frame: bool = Field(
         False, description="Let delay and Doppler follow the target during a frame."
     )
@@ -48,6 +60,15 @@ class Target(Parameters):
     def _as_in_the_standard(cls, keys: Any) -> Any:
         kind = str(keys.get("kind")) if isinstance(keys, dict) else None
         return STANDARD_TARGETS[kind] | keys if kind in STANDARD_TARGETS else keys
+
+    @property
+    def shape(self) -> Body:
+        return (AS_BODIES if self.body else AS_POINTS).get(self.kind, POINT)
+
+    @property
+    def reach_m(self) -> float:
+        """How far its body extends from its centre."""
+        return self.shape.reach_m
 
     @property
     def median_db(self) -> float:
@@ -61,7 +82,8 @@ class Target(Parameters):
         if shape := SWERLING_SHAPES.get(self.fluctuation):
             factors *= np.sqrt(fading.gamma(shape, 1 / shape, frames))
         if self.fluctuation == "lognormal":
-            factors *= 10 ** (fading.normal(self.median_db, self.sigma_db, frames) / 20)
+            cap_db = self.median_db + CAP_SIGMAS.get(self.kind, np.inf) * self.sigma_db
+            factors *= 10 ** (fading.normal(self.median_db, self.sigma_db, frames).clip(max=cap_db) / 20)
         if self.blocked_share:
             factors[self._blocked(blocking.random(frames))] = 0
         return factors

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.random import Generator
 
 from jcas.errors import InputError
-from jcas.scene.measured import MeasuredPaths, PathLibrary
+from jcas.scene.measured import MeasuredPaths, PathLibrary, TablePath
 from jcas.scene.motion import Motion
 from jcas.scene.synthetic import SyntheticPaths, steps_in
-from jcas.scene.truth import VELOCITY, Truth
+from jcas.scene.truth import VELOCITY, Traits, Truth
 
 PILOT_DRAWS = 1000
 MAX_DRAWS = 20 * PILOT_DRAWS
@@ -31,10 +31,10 @@ class Pilot(NamedTuple):
 class PathSource:
     """The paths of a model that keep their limits for a given time.
 
-    `table` holds the rows (time, x, y) of each measured path, for the model that needs them.
+    `table` holds the measured paths, for the model that needs them.
     """
 
-    def __init__(self, motion: Motion, duration_s: float, table: Sequence[np.ndarray] = ()) -> None:
+    def __init__(self, motion: Motion, duration_s: float, table: Sequence[TablePath] = ()) -> None:
         self.motion, self.duration_s = motion.resolved(), duration_s
         self.clock_s = np.linspace(0, duration_s, steps_in(duration_s) + 1)
         self.candidates: Callable[[Sequence[Generator]], Candidates] = (
@@ -45,15 +45,19 @@ class PathSource:
 
     def draw(self, time_s: np.ndarray, generators: Sequence[Generator]) -> Truth:
         """One trajectory from each generator, sampled at `time_s`."""
-        state = np.empty((len(time_s), len(generators), 3))
-        pending = np.arange(len(generators))
+        state, velocity_mps = (np.empty((len(time_s), len(generators), n)) for n in (3, 2))
+        pending, traits = np.arange(len(generators)), [[Traits()]] * len(generators)
         for _ in range(MAX_DRAWS):
             paths = self.candidates([generators[index] for index in pending.tolist()])
             fits = self._fit(self._states(paths))
-            state[:, pending[fits]] = self.motion.link.state(*paths.at(time_s))[:, fits]
+            own_m, own_mps = paths.at(time_s)
+            state[:, pending[fits]] = self.motion.link.state(own_m, own_mps)[:, fits]
+            velocity_mps[:, pending[fits]] = own_mps[:, fits]
+            for index in np.flatnonzero(fits):
+                traits[pending[index]] = [paths.traits[index]]
             pending = pending[~fits]
             if not len(pending):
-                return Truth(time_s, state)
+                return Truth(time_s, state, velocity_mps, traits)
         raise self.cannot_fit(MAX_DRAWS)
 
     def can_fit(self, generator: Generator) -> bool:

@@ -8,9 +8,10 @@ import numpy as np
 from netCDF4 import Dataset
 
 from jcas.files.results.netcdf import add, create, opened, parameters_of
-from jcas.scene.truth import Truth
+from jcas.scene.truth import Traits, Truth
 
 STATE_NAMES = ("range_m", "velocity_mps", "angle_rad")
+VELOCITY_NAMES = ("vx_mps", "vy_mps")
 
 
 def write_truth(
@@ -22,11 +23,36 @@ def write_truth(
         if "target" in dimensions:
             add(dataset, "target", ("target",), np.arange(truth.state.shape[2]))
         add_states(dataset, STATE_NAMES, dimensions, truth.state)
+        if truth.velocity_mps is not None:
+            add_states(dataset, VELOCITY_NAMES, dimensions, truth.velocity_mps)
+        traits = [own for scene in truth.all_traits for own in scene]
+        if any(own != Traits() for own in traits):
+            shape = truth.state.shape[1:-1]
+            for name, column in zip(Traits._fields, zip(*traits, strict=True), strict=True):
+                values = np.array(column, float if name == "rcs_dbsm" else str)
+                add(dataset, name, dimensions[1:], values.reshape(shape))
 
 
 def read_truth(path: Path) -> Truth:
     with opened(path, "trajectories") as dataset:
-        return Truth(dataset["time_s"][:], read_states(dataset, STATE_NAMES))
+        has_velocity = VELOCITY_NAMES[0] in dataset.variables
+        return Truth(
+            dataset["time_s"][:],
+            read_states(dataset, STATE_NAMES),
+            read_states(dataset, VELOCITY_NAMES) if has_velocity else None,
+            _read_traits(dataset) if "group" in dataset.variables else None,
+        )
+
+
+def _read_traits(dataset: Dataset) -> list[list[Traits]]:
+    columns = (dataset[x][:].reshape(len(dataset["trajectory"]), -1) for x in Traits._fields)
+    return [
+        [
+            Traits(group, kind, None if np.isnan(rcs_dbsm) else float(rcs_dbsm))
+            for group, kind, rcs_dbsm in zip(*scene, strict=True)
+        ]
+        for scene in zip(*columns, strict=True)
+    ]
 
 
 def scored_frames(path: Path) -> np.ndarray:

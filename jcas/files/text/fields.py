@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache, reduce
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -13,6 +13,7 @@ from jcas.files.text.clock import is_stamp, parse_stamp
 from jcas.files.text.quantities import has_unit, parse_quantity
 from jcas.parameters import ConflictError
 
+NAME = "NAME"  # stands for any name in a section of named things, such as groups
 EMPTY = ("", "~", "null", "none")
 
 
@@ -21,19 +22,34 @@ def fields_of(model: type[BaseModel]) -> dict[str, FieldInfo]:
     """A model's leaf fields by their dotted keys."""
     fields: dict[str, FieldInfo] = {}
     for name, info in model.model_fields.items():
-        if isinstance(info.annotation, type) and issubclass(info.annotation, BaseModel):
-            fields |= {f"{name}.{key}": leaf for key, leaf in fields_of(info.annotation).items()}
+        inner, prefix = info.annotation, name
+        if get_origin(inner) is dict:
+            inner, prefix = get_args(inner)[1], f"{name}.{NAME}"
+        if isinstance(inner, type) and issubclass(inner, BaseModel):
+            fields |= {f"{prefix}.{key}": leaf for key, leaf in fields_of(inner).items()}
         else:
             fields[name] = info
     return fields
+
+
+def fields_near(model: type[BaseModel], key: str) -> dict[str, FieldInfo]:
+    """The same, with the name that this key uses in place of NAME."""
+    section, name, *_ = *key.split("."), NAME
+    return _named_fields(model, section, name)
+
+
+@lru_cache(maxsize=256)
+def _named_fields(model: type[BaseModel], section: str, name: str) -> dict[str, FieldInfo]:
+    general, own = f"{section}.{NAME}.", f"{section}.{name}."
+    return {key.replace(general, own): info for key, info in fields_of(model).items()}
 
 
 def nested(values: Mapping[str, Any]) -> dict[str, Any]:
     """{'radio.symbols': 64} → {'radio': {'symbols': 64}}."""
     tree: dict[str, Any] = {}
     for key, value in values.items():
-        section, _, name = key.rpartition(".")
-        (tree.setdefault(section, {}) if section else tree)[name] = value
+        *sections, name = key.split(".")
+        reduce(lambda inner, section: inner.setdefault(section, {}), sections, tree)[name] = value
     return tree
 
 
@@ -148,7 +164,7 @@ def first_problem(
 
 
 def _explain(error: Mapping[str, Any], key: str, model: type[BaseModel], value: Any) -> str:
-    info = fields_of(model)[key]
+    info = fields_near(model, key)[key]
     if error["type"] == "literal_error":
         first, *_ = choices = get_args(info.annotation)
         choices = get_args(first) or choices  # a choice that may be unset is one level down

@@ -10,6 +10,7 @@ MAX_LENGTH = 100
 PLAINEST = (0, False)
 TRUE = "(?:true|truth|groundtruth|gt|ref|reference|actual|target)"
 POSITION = "(?:pos|position|poseposition|coord|coordinate|loc|location|center|centre|world|local)"
+CROSS_SECTION = "(?:mean)?(?:rcs|(?:radar)?crosssection)"
 MOVER = (
     "(?:ped|pedestrian|pers|person|human|walker|agent|actor|obj|object|target|tgt|subject"
     "|participant|user|ue|veh|vehicle|car|drone|uav|robot|tag|path|traj|trajectory|trk|track|tracklet)"
@@ -52,6 +53,9 @@ NAMES = {
             "angle|ang|(?:azimuth|azim|az|bearing)(?:angle)?|aoa|doa|angleofarrival", TRUE
         ),
     ),
+    "kind": (f"{MOVER}?kind",),
+    "rcs_dbsm": ("rcsdbsm", CROSS_SECTION),
+    "rcs_m2": ("rcsm2", CROSS_SECTION),
     "id": (
         "id|(?:path|track|person)(?:id)?|trajectory",
         f"{MOVER}(?:id|no|nr|num|number|index|idx|name)?|id{MOVER}|[ptu]id|uuid|identifier",

@@ -19,6 +19,7 @@ from jcas.errors import InputError
 from jcas.files.text.decoding import STRAIGHT_QUOTES, read_lines
 from jcas.files.text.fields import (
     convert,
+    fields_near,
     fields_of,
     first_problem,
     guess,
@@ -86,7 +87,7 @@ class KeyedFile:
 
     def typed(self, model: type[BaseModel], key: str, text: Any, prefix: str = "") -> Any:
         """The text of the file's `prefix + key`, read as a value of the model's `key`."""
-        fields = fields_of(model)
+        fields = fields_near(model, key)
         section = fields.get(key.rpartition(".")[0])
         if section and get_origin(section.annotation) is dict:
             return guess(text, key)

@@ -67,6 +67,7 @@ SYMBOLS: dict[str, dict[str, float | None]] = {
     "db": {"dB": 1},
     "dbm": {"dBm": 1},
     "dbi": {"dBi": 1, "dB": 1},
+    "m2": {"m2": 1, "m²": 1, "m^2": 1, "sqm": 1},
     "dbsm": {"dBsm": 1, "dBm2": 1, "dBm²": 1},
 }
 # Units in words, and rarer ones: a pattern for the lower case without separators, and the size.

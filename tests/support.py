@@ -25,6 +25,7 @@ from jcas.radio.numerology import Gate, Radio
 from jcas.receiver.chain import gated_rdm, receive
 from jcas.receiver.frame import Frame
 from jcas.receiver.settings import Receiver
+from jcas.scene.measured import TablePath
 from jcas.scene.paths import Paths
 from jcas.scene.randomness import Stream, generators
 from jcas.scene.trajectories import PathSource
@@ -93,7 +94,7 @@ def simulate(engine, truth, setup=None, seed=1, first=0, extras=()):
 def paths(study, first=0, table=()):
     time_s = np.arange(study.frames) * study.radio.frame_interval_s
     streams = generators(study.seed, Stream.MOTION, range(first, first + study.trajectories))
-    return PathSource(study.trajectory, time_s[-1], table).draw(time_s, streams)
+    return PathSource(study.trajectory, time_s[-1], [*map(TablePath, table)]).draw(time_s, streams)
 
 
 def track(name, frames, start=None, study=None):

@@ -54,7 +54,9 @@ class Engine(ABC):
         """Do what holds for all frames."""
 
 
-def following_the_truth(moving: Iterable[Paths], setup: Setup) -> Iterator[tuple[Paths, np.ndarray]]:
+def following_the_truth(
+    moving: Iterable[Paths], setup: Setup
+) -> Iterator[tuple[Paths, np.ndarray]]:
     """Each frame's rays, with the weights of the paper's genie-aided beam on the first of them."""
     for paths in moving:
         yield paths, setup.beam.weights(paths.departure_rad[..., 0], setup.radio.array)

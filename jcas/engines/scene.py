@@ -23,10 +23,12 @@ class Moving:
     """Each frame's rays (trajectory, ray), before the transmit beam's gain.
 
     The targets come in their order, each with its centre's straight echo first, and then the
-    clutter that sways. All frames of a body's rays would not fit in memory, so each is made in turn.
+    clutter that sways. A body's rays are too many to keep, so each frame is made in turn.
     """
 
-    def __init__(self, truth: Truth, centres: Paths, setup: Setup, signals: Sequence[Generator]) -> None:
+    def __init__(
+        self, truth: Truth, centres: Paths, setup: Setup, signals: Sequence[Generator]
+    ) -> None:
         self.centres, self._time_s, world = centres, truth.time_s, setup.world
         self.sway: Sway | None = None
         places: dict[Body, list[tuple[int, int]]] = defaultdict(list)
@@ -151,4 +153,6 @@ def _by_target(truth: Truth, signals: Sequence[Generator], stream: Stream) -> li
         by_group = {name: named(generator, name) for name in {own.group for own in traits}}
         return [by_group[own.group].spawn(1)[0] for own in traits]
 
-    return [of_scene(sibling(x, stream), own) for x, own in zip(signals, truth.all_traits, strict=True)]
+    return [
+        of_scene(sibling(x, stream), own) for x, own in zip(signals, truth.all_traits, strict=True)
+    ]

@@ -128,7 +128,9 @@ class Setup(Parameters):
     def target_of(self, traits: Traits) -> Target:
         """A table's kind and cross-section replace those of the study or the group."""
         target = self.groups[traits.group].target if traits.group else self.target
-        return _with_traits(target, traits) if traits.kind or traits.rcs_dbsm is not None else target
+        return (
+            _with_traits(target, traits) if traits.kind or traits.rcs_dbsm is not None else target
+        )
 
     def echo_power(self, state: np.ndarray) -> np.ndarray:
         """The mean power of a lone target's echo, from states (..., 3).
@@ -137,7 +139,9 @@ class Setup(Parameters):
         """
         return self.echo_powers(state[..., None, :])[..., 0]
 
-    def echo_powers(self, state: np.ndarray, traits: Sequence[Sequence[Traits]] | None = None) -> np.ndarray:
+    def echo_powers(
+        self, state: np.ndarray, traits: Sequence[Sequence[Traits]] | None = None
+    ) -> np.ndarray:
         """(..., target): each echo's mean power, from all targets' states (..., target, 3).
 
         The reference echo has 1. The transmit beam follows the first target. With `traits`, the
@@ -149,7 +153,9 @@ class Setup(Parameters):
         weights = self.beam.weights(angle_rad[..., 0], array)
         return self.ray_powers(state, traits) * self.beam.echo_gains(weights, angle_rad, array)
 
-    def ray_powers(self, state: np.ndarray, traits: Sequence[Sequence[Traits]] | None = None) -> np.ndarray:
+    def ray_powers(
+        self, state: np.ndarray, traits: Sequence[Sequence[Traits]] | None = None
+    ) -> np.ndarray:
         """The same before the beam's gain: the radar equation's fall with range, if any."""
         range_m, reference_m, link = state[..., RANGE], self.reference_range_m, self.radio.link
         if reference_m and link.is_bistatic:  # R⁴ becomes R_t²·R_r²

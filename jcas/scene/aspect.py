@@ -73,7 +73,7 @@ LARGE_DRONE = Aspect(
     caps=(Lobe(0, ALL_ROUND, 0, 4.93, 13.55, 20.42), Lobe(0, ALL_ROUND, 180, 4.93, 13.55, 20.42)),
     cap_deg=45,
 )
-# As five points, each of the vehicle's lobes has a place of its own: roof, front, left, back, right.
+# As five points, each of the vehicle's lobes has its own place: roof, front, left, back, right.
 VEHICLE_POINTS = tuple(
     Aspect(VEHICLE.mean_dbsm, VEHICLE.bistatic, (lobe._replace(peak_dbsm=peak, depth_db=depth),))
     for lobe, (peak, depth) in zip(

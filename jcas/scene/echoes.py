@@ -62,10 +62,10 @@ class Echoes:
         self._heading_rad = _headings(self._velocity_mps, self._speed_mps)
         self._yaw_rad_per_s = rate_of(np.unwrap(self._heading_rad, axis=0), time_s)
 
-        turns, trims = np.moveaxis([each.random((2, ROTORS)) for each in cycles], 1, 0)
+        turns, trims = np.stack([each.random((2, ROTORS)) for each in cycles], axis=1)
         self._phases_rad = 2 * np.pi * turns
         self._rotor_rates = ROTOR_SENSES * (1 + ROTOR_TRIM * (2 * trims - 1))
-        self._detours = Detours(*np.moveaxis([*map(world.diffuse.detours, scattering)], 1, 0))
+        self._detours = Detours(*np.stack([world.diffuse.detours(x) for x in scattering], axis=1))
         self._scattering = scattering
 
     def points(self, frame: int) -> np.ndarray:
@@ -175,7 +175,9 @@ class Echoes:
 
 def routes_by(mirrors: Sequence[Mirror]) -> np.ndarray:
     """(way,), as `legs` orders them."""
-    return np.array([Route.STRAIGHT, *(Route.GROUND if x.is_ground else Route.WALL for x in mirrors)])
+    return np.array(
+        [Route.STRAIGHT, *(Route.GROUND if x.is_ground else Route.WALL for x in mirrors)]
+    )
 
 
 def rate_of(values: np.ndarray, time_s: np.ndarray) -> np.ndarray:

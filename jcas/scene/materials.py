@@ -6,15 +6,25 @@ import numpy as np
 
 VACUUM_PERMITTIVITY_F_PER_M = 8.8541878e-12
 Material = Literal[
-    "none", "concrete", "brick", "plasterboard", "wood", "metal", "dry_ground", "ground", "wet_ground"
+    "none",
+    "concrete",
+    "brick",
+    "plasterboard",
+    "wood",
+    "glass",
+    "metal",
+    "dry_ground",
+    "ground",
+    "wet_ground",
 ]
 # With f in GHz, the relative permittivity is a·fᵇ, and the conductivity c·fᵈ S/m.
-# 3GPP TR 38.901, table 7.6.8-1, whose ground is "medium dry" and was measured up to 10 GHz.
+# ITU-R P.2040-1, table 3, which TR 38.901 uses. Its grounds and brick were measured up to 10 GHz.
 ELECTRICAL = {
     "concrete": (5.31, 0, 0.0326, 0.8095),
     "brick": (3.75, 0, 0.038, 0),
     "plasterboard": (2.94, 0, 0.0116, 0.7076),
     "wood": (1.99, 0, 0.0047, 1.0718),
+    "glass": (6.27, 0, 0.0043, 1.1925),
     "metal": (1, 0, 1e7, 0),
     "dry_ground": (3, 0, 0.00015, 2.52),
     "ground": (15, -0.1, 0.035, 1.63),

@@ -109,7 +109,9 @@ def legs(station: Station, points_m: np.ndarray, mirrors: Sequence[Mirror]) -> L
     """Each bounces once at most."""
     station_m, right = in_space(np.array(station.position_m)), in_space(station.axes[0])
     walls = [mirror for mirror in mirrors if not mirror.is_ground]
-    offsets_m = np.stack([station_m, *(x.image(station_m) for x in mirrors)]) - points_m[..., None, :]
+    offsets_m = (
+        np.stack([station_m, *(x.image(station_m) for x in mirrors)]) - points_m[..., None, :]
+    )
     length_m = np.linalg.norm(offsets_m, axis=-1).clip(NEAREST_M)
     from_point = offsets_m / length_m[..., None]
 

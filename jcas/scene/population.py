@@ -52,7 +52,9 @@ def draw_truth(
     for target, (name, source, streams) in enumerate(members, 1):
         stays_s = np.array([_stay(ensemble, each) for each in streams]) * lead.duration_s
         if is_crossing:
-            each = zip(link.position(on_clock[..., :3]).swapaxes(0, 1), stays_s, streams, strict=True)
+            each = zip(
+                link.position(on_clock[..., :3]).swapaxes(0, 1), stays_s, streams, strict=True
+            )
             paths, own = zip(*(_crossing(source, ensemble, time_s, *x) for x in each), strict=True)
             motion = np.stack(paths, axis=1)
             traits.append([x._replace(group=name) for x in own])
@@ -119,7 +121,7 @@ def _crossing(
     stay_s: np.ndarray,
     generator: Generator,
 ) -> tuple[np.ndarray, Traits]:
-    """State and velocity (frame, 5) of a path of the model, moved so that it passes the first target.
+    """State and velocity (frame, 5) of the model's path, moved to pass the first target.
 
     They meet in the middle half of its stay. The path is turned about the array before it is
     shifted, which keeps its heading off the line of sight.

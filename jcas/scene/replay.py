@@ -75,7 +75,9 @@ class Replay:
     def _seen(self, time_s: np.ndarray) -> Iterator[tuple[np.ndarray, Traits]]:
         """State and velocity (frame, 5), of each path that is within the limits at any time."""
         for index in np.flatnonzero((self._first_s <= time_s[-1]) & (time_s[0] <= self._last_s)):
-            position_m, velocity_mps = (self._spline(index)(time_s, n) @ self._rotation for n in (0, 1))
+            position_m, velocity_mps = (
+                self._spline(index)(time_s, n) @ self._rotation for n in (0, 1)
+            )
             state = self.motion.link.state(position_m, velocity_mps)
             is_there = (self._first_s[index] <= time_s) & (time_s <= self._last_s[index])
             if (is_seen := is_there & self.motion.admits(state)).any():

@@ -31,7 +31,9 @@ class Rotor:
         last = math.ceil(swing_rad / 2 + swing_rad ** (1 / 3))
         return 2 * np.arange(-last, last + 1)
 
-    def lines(self, bisector: np.ndarray, turned_rad: np.ndarray, wavelength_m: float) -> np.ndarray:
+    def lines(
+        self, bisector: np.ndarray, turned_rad: np.ndarray, wavelength_m: float
+    ) -> np.ndarray:
         """(..., line): complex amplitudes of unit total power.
 
         Args:

@@ -83,7 +83,9 @@ class Target(Parameters):
             factors *= np.sqrt(fading.gamma(shape, 1 / shape, frames))
         if self.fluctuation == "lognormal":
             cap_db = self.median_db + CAP_SIGMAS.get(self.kind, np.inf) * self.sigma_db
-            factors *= 10 ** (fading.normal(self.median_db, self.sigma_db, frames).clip(max=cap_db) / 20)
+            factors *= 10 ** (
+                fading.normal(self.median_db, self.sigma_db, frames).clip(max=cap_db) / 20
+            )
         if self.blocked_share:
             factors[self._blocked(blocking.random(frames))] = 0
         return factors

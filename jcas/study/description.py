@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from jcas.metrics.detection import integrated_snr
-from jcas.scene.limits import Course
-from jcas.scene.population import draw_truth
+from jcas.scene.population import Cohort, draw_truth
 from jcas.scene.randomness import Stream, generators
+from jcas.scene.truth import Traits
 from jcas.study.points import Sweep
 from jcas.study.schema import Study
 
@@ -19,12 +19,16 @@ MAX_SCENES = 16  # of those that a sweep varies, spread evenly
 def describe(sweep: Sweep) -> str:
     """A figure that differs between the points of a sweep is given by its least and greatest."""
     studies = [point.study for point in sweep.points]
-    simulated = [(studies[x], sweep.courses[x]) for x in sweep.by_grid if x in sweep.courses]
+    simulated = [(studies[x], sweep.cohorts(x)) for x in sweep.by_grid if x in sweep.courses]
     lines = dict(_radio(studies))
     if simulated:
         lines |= _resources([study for study, _ in simulated])
-    if with_targets := [(study, course) for study, course in simulated if study.targets]:
+    if with_targets := [(study, cohorts) for study, cohorts in simulated if study.targets]:
         lines |= {"Integrated SNR": _snr(with_targets), "Paths": _paths(with_targets)}
+    if (rays := [x.rays for x, _ in simulated]) and any(
+        x.rays > max(x.targets, 1) for x, _ in simulated
+    ):
+        lines["Rays"] = f"{_span(rays)} in motion"
     heading = ", ".join(
         [
             _counted([len(studies)], "point", "points"),
@@ -64,14 +68,15 @@ def _resources(studies: Sequence[Study]) -> dict[str, str]:
     }
 
 
-def _snr(points: Sequence[tuple[Study, Course]]) -> str:
-    """Of the first target, at the gate's ends. For one from the direct path, a path's nearest."""
+def _snr(points: Sequence[tuple[Study, list[Cohort]]]) -> str:
+    """Of each cohort, at the gate's ends. For a gate from the direct path, a path's nearest."""
     ends_m, snrs_db = [], []
-    for study, course in points:
+    for study, cohort in ((study, x) for study, own in points for x in own if x.targets):
         near_m, far_m = study.gate.range_m
-        near_m = near_m if near_m > study.radio.direct_range_m else course.motion["range_m"][0]
+        near_m = near_m if near_m > study.radio.direct_range_m else cohort.motion["range_m"][0]
         state = np.array([(near_m, 0, 0), (far_m, 0, 0)])
-        snr = integrated_snr(study, state, study.echo_power(state))
+        power = study.echo_powers(state[:, None], [[Traits(cohort.name)]])[:, 0]
+        snr = integrated_snr(study, state, power)
         ends_m.append(state[:, 0])
         snrs_db.append(np.round(10 * np.log10(np.maximum(snr, 1e-30)), 1))
     (near_m, far_m), (near_db, far_db) = np.transpose(ends_m), np.transpose(snrs_db)
@@ -80,8 +85,8 @@ def _snr(points: Sequence[tuple[Study, Course]]) -> str:
     return f"{_span(near_db)} dB at {_span(near_m)} m, and {_span(far_db)} dB at {_span(far_m)} m"
 
 
-def _paths(points: Sequence[tuple[Study, Course]]) -> str:
-    every = [*{(x.seed, x.scene, x.targets, course): (x, course) for x, course in points}.values()]
+def _paths(points: Sequence[tuple[Study, list[Cohort]]]) -> str:
+    every = [*{(x.seed, x.scene, *(y[:4] for y in own)): (x, own) for x, own in points}.values()]
     scenes = np.unique(np.linspace(0, len(every) - 1, MAX_SCENES).round().astype(int))
     counts, ends = [], []
     for index in scenes:
@@ -92,21 +97,20 @@ def _paths(points: Sequence[tuple[Study, Course]]) -> str:
         ]
     counted = _counted(counts, "trajectory", "trajectories")
     range_m, velocity_mps, angle_rad = np.transpose(ends)
-    models = ", ".join(dict.fromkeys(course.motion.model for _, course in points))
+    models = ", ".join(dict.fromkeys(x.motion.model for _, own in points for x in own))
     return (
         f"{_span(range_m)} m, {_span(velocity_mps)} m/s and {_span(np.degrees(angle_rad))}° "
         f"({models}; the first {counted})"
     )
 
 
-def _first_states(study: Study, course: Course, share: float) -> np.ndarray:
+def _first_states(study: Study, cohorts: list[Cohort], share: float) -> np.ndarray:
     """(frame, trajectory, ..., 3), as the run will draw them."""
-    paths = share * min(MAX_PATHS, MAX_PATH_SECONDS / max(course.duration_s, 1))
+    paths = share * min(MAX_PATHS, MAX_PATH_SECONDS / max(cohorts[0].duration_s, 1))
     trajectories = int(np.clip(paths // study.targets, 1, study.trajectories))
     time_s = np.arange(study.frames) * study.radio.frame_interval_s
     streams = generators(study.seed, Stream.MOTION, range(trajectories))
-    drawn_from = course.motion, course.duration_s, course.table, study.scene, study.targets
-    return draw_truth(*drawn_from, time_s, streams).state
+    return draw_truth(cohorts, study.scene, time_s, streams).state
 
 
 def _span(values: Iterable[float]) -> str:

@@ -15,7 +15,7 @@ from pydantic import ValidationError
 
 from jcas.errors import InputError, suggest
 from jcas.files.recording.settings import FILE_KEYS, defaults_for
-from jcas.files.text.fields import fields_of, first_problem, nested, number_kind
+from jcas.files.text.fields import fields_near, first_problem, nested, number_kind
 from jcas.files.text.keyed import KeyedFile
 from jcas.files.text.ranges import expand, is_range
 from jcas.methods.runner.loading import STAR_REMEDY, positional_extras
@@ -23,10 +23,11 @@ from jcas.methods.runner.registry import Method, find_method, parts_of
 from jcas.scene.motion import LIMIT_KEYS, SYNTHETIC_KEYS, TABLE_KEYS, Motion
 from jcas.scene.population import draw_truth
 from jcas.scene.randomness import Stream, generators
-from jcas.study.checks.cautions import cut_spans, left_out, range_migration
+from jcas.study.checks.cautions import CAUTIONS
 from jcas.study.checks.conditions import budget_problems, study_problems
 from jcas.study.checks.effects import Reader
 from jcas.study.checks.idle_keys import idle_keys
+from jcas.study.checks.scene_checks import cast_problems
 from jcas.study.figure_keys import StudyFile
 from jcas.study.points import Step, Sweep, label_of, place_in
 from jcas.study.schema import Study
@@ -36,6 +37,7 @@ MAX_POINTS = 2000
 MAX_DESCRIBING_S = 60
 # The paper's target is too fast for many a pattern of pilots.
 CELL_DEFAULTS = {"trajectory.model": "drone"}
+TABLE_KEY = re.compile(r"(groups\.\w+\.)?trajectory\.file")
 SECTIONS = {
     "sweep": "{snr_db: [-20, 0]}",
     "cases": "{loud: {snr_db: 20}, plain: {}}",
@@ -66,7 +68,7 @@ def study_from_keys(file: KeyedFile, reader: Reader, max_jobs: float = math.inf)
     taken = {key for method in methods for key in method.taken}
     taken = taken if reader == "study" else {"receiver.beams"}
     idle = idle_keys(sweep, file.typed_values(Study), reader, taken)
-    for key, caution in (*idle, *cut_spans(sweep), *range_migration(sweep), *left_out(sweep)):
+    for key, caution in chain(idle, *(find(sweep) for find in CAUTIONS)):
         logging.getLogger("jcas").warning(str(file.error(key, caution)))
     return sweep
 
@@ -92,8 +94,9 @@ def _sweep(file: KeyedFile) -> Sweep:
         if (count := math.prod(map(len, lists.values()))) > MAX_POINTS and key != [*swept][-1]:
             problem = f"has at least {count} points, over {MAX_POINTS}. Split the study."
             raise file.error("sweep", problem)
-    if "trajectory.file" in lists:
-        values.setdefault("trajectory.model", "file")
+    _check_groups(file, values, cases, lists)
+    for key in filter(TABLE_KEY.fullmatch, lists):
+        values.setdefault(_model_key(key), "file")
     if any("recording.file" in keys for keys in (values, lists)):
         values = defaults_for(values) | values
     if values.get("nr.channel_hz") or "nr.channel_hz" in lists:
@@ -108,7 +111,8 @@ def _sweep(file: KeyedFile) -> Sweep:
             keys |= {key: x for key, x in CELL_DEFAULTS.items() if key not in keys | values}
     base = file.build(Study, values)
     unset_limits = tuple(key for key in LIMIT_KEYS if base.trajectory[key] is None)
-    if not any("trajectory.model" in keys for keys in (lists, *cases.values())):
+    varied = [key for keys in (lists, *cases.values()) for key in keys]
+    if not (base.groups or any(x == "trajectory.model" or x.startswith("groups.") for x in varied)):
         _check_motion_keys(file, base.trajectory)
         base = base.model_copy(update={"trajectory": base.trajectory.resolved()})
         values |= {f"trajectory.{key}": value for key, value in base.trajectory}
@@ -128,8 +132,30 @@ def _sweep(file: KeyedFile) -> Sweep:
 
 
 def _with_files(file: KeyedFile, values: dict[str, Any]) -> dict[str, Any]:
-    values = file.with_paths(values, ("trajectory.file", *FILE_KEYS))
-    return {"trajectory.model": "file"} | values if values.get("trajectory.file") else values
+    tables = [key for key in values if TABLE_KEY.fullmatch(key) and values[key]]
+    return dict.fromkeys(map(_model_key, tables), "file") | file.with_paths(
+        values, (*tables, *FILE_KEYS)
+    )
+
+
+def _model_key(table_key: str) -> str:
+    return table_key.removesuffix("file") + "model"
+
+
+def _check_groups(
+    file: KeyedFile, values: dict[str, Any], cases: dict[str, dict[str, Any]], lists: dict[str, Any]
+) -> None:
+    """Give an empty group its one target, and refuse to sweep a group that is not there."""
+    for key in file.lines:
+        if re.fullmatch(r"groups\.\w+", key) and not any(x.startswith(f"{key}.") for x in values):
+            values[f"{key}.targets"] = 1
+    names = {
+        key.split(".")[1] for key in chain(values, *cases.values()) if key.startswith("groups.")
+    }
+    for key in (key for key in lists if key.startswith("groups.")):
+        if (name := key.split(".")[1]) not in names:
+            remedy = suggest(name, sorted(names)) if names else "Describe it under groups."
+            raise file.error(f"sweep.{key}", f"there is no group '{name}'. {remedy}")
 
 
 def _check_motion_keys(file: KeyedFile, motion: Motion) -> None:
@@ -181,7 +207,7 @@ def _with_ranges(file: KeyedFile, prefix: str, key: str, texts: Any) -> list[Any
         is_text = not isinstance(texts, str) or texts.count(":") == 1 or re.search(r":0\d", texts)
         kind: type | None = None if is_text else float
     else:
-        info = fields_of(Study).get(key)
+        info = fields_near(Study, key).get(key)
         kind = number_kind(info.annotation) if info and not key.endswith("first_time_s") else None
     listed: list[Any] = []
     for text in texts if isinstance(texts, list) else [texts]:
@@ -223,8 +249,8 @@ def _cases(
         if len(run) > MAX_POINTS:
             raise file.error("cases", f"have over {MAX_POINTS} points. Split the study.")
     for keys in run.values():
-        if "trajectory.file" in keys:
-            keys.setdefault("trajectory.model", "file")
+        for key in [*filter(TABLE_KEY.fullmatch, keys)]:
+            keys.setdefault(_model_key(key), "file")
     return run, steps
 
 
@@ -308,14 +334,21 @@ def _place(key: str, sweep: Sweep, swept: dict[str, Any]) -> str:
 
 
 def _check_paths(file: KeyedFile, sweep: Sweep) -> None:
+    section = "trajectory"
     try:
-        crossings = set()
-        for index, course in sweep.courses.items():
+        for _, section, course in sweep.each_course():  # noqa: B007
             course.check()
+        section, crossings = "trajectory", {}
+        for index, courses in sweep.courses.items():
             if (study := sweep.points[index].study).paths == "crossing":
-                crossings.add((course, study.scene))
-        for course, scene in crossings:
-            paths = course.motion, course.duration_s, course.table
-            draw_truth(*paths, scene, 2, np.zeros(1), generators(0, Stream.MOTION, [0]))
+                crossings[study.scene, *courses.values()] = index
+        for index in crossings.values():
+            scene = sweep.points[index].study.scene
+            few = [x._replace(targets=min(x.targets, 2)) for x in sweep.cohorts(index)]
+            draw_truth(few, scene, np.zeros(1), generators(0, Stream.MOTION, [0]))
     except InputError as error:
-        raise InputError(f"{file.path}: {error}") from None
+        raise InputError(f"{file.path}: {re.sub('^trajectory', section, str(error))}") from None
+    for index in sweep.courses:
+        point = sweep.points[index]
+        for key, problem in cast_problems(point.study, sweep.cohorts(index)):
+            raise file.error(_place(key, sweep, point.swept), point.label + problem)

@@ -17,7 +17,7 @@ from jcas.methods.runner.registry import Method, find_method
 from jcas.metrics.cost import Transform
 from jcas.receiver.frame import ANTENNA_RDMS
 from jcas.receiver.rdm.grid import Grid
-from jcas.scene.limits import Course
+from jcas.scene.population import Cohort
 from jcas.study.fingerprint import code_of, code_of_own, content_of, digest
 from jcas.study.option_files import Places, Snapshot, places_named
 from jcas.study.points import Sweep
@@ -178,10 +178,14 @@ class Plan:
 
 
 def _plan_point(sweep: Sweep, index: int, methods: list[Method], snapshot: Snapshot) -> PointPlan:
-    point, course = sweep.points[index], sweep.courses.get(index)
+    point = sweep.points[index]
     study = point.study
     values = study.model_dump(mode="json")
-    truth, frames = _simulated(study, values, course) if course else _recorded(point.recorded)
+    truth, frames = (
+        _recorded(point.recorded)
+        if point.recorded
+        else _simulated(study, values, sweep.cohorts(index))
+    )
     detections, tracks = {}, {}
     for method in methods:
         source = frames
@@ -203,18 +207,21 @@ def _plan_point(sweep: Sweep, index: int, methods: list[Method], snapshot: Snaps
     )
 
 
-def _simulated(study: Study, values: dict[str, Any], course: Course) -> tuple[Task, Task]:
+def _simulated(study: Study, values: dict[str, Any], cohorts: list[Cohort]) -> tuple[Task, Task]:
     """The tasks that make the truth and the frames."""
-    motion = course.motion
-    tables = (str(motion.file),) if motion.model == "file" else ()
-    parameters = {
+    tables = tuple(str(each.motion.file) for each in cohorts if each.motion.model == "file")
+    parameters: dict[str, Any] = {
         "seed": study.seed,
         "frames": study.frames,
         "frame_interval_s": study.radio.frame_interval_s,
         "targets": study.targets,
-        "duration_s": course.duration_s,
-        "trajectory": motion.model_dump(exclude={"file"}),
+        "duration_s": cohorts[0].duration_s,
     }
+    motions = [each.motion.model_dump(exclude={"file"}) for each in cohorts]
+    if study.groups:  # as a list, since their order matters
+        parameters["cohorts"] = [(*x[:2], keys) for x, keys in zip(cohorts, motions, strict=True)]
+    else:
+        parameters["trajectory"] = motions[0]
     if study.targets > 1:
         parameters["scene"] = study.scene.model_dump(exclude={"power_spread_db"})
     code = digest(
@@ -234,8 +241,7 @@ def _simulated(study: Study, values: dict[str, Any], course: Course) -> tuple[Ta
     return truth, truth.then("rdms", study.engine, scene, code)
 
 
-def _recorded(settings: Recorded | None) -> tuple[Task, Task]:
-    assert settings
+def _recorded(settings: Recorded) -> tuple[Task, Task]:
     paths = settings.paths()
     code = digest(code_of("jcas.study.jobs.recording"), *map(content_of, paths))
     parameters = settings.model_dump(mode="json", exclude={"receiver": {"beams"}})

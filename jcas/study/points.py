@@ -1,11 +1,11 @@
 """A sweep, and its points."""
 
 import json
+from collections.abc import Iterator
 from functools import cache, cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
-import numpy as np
 from pydantic import Field
 
 from jcas.files.recording.settings import Recorded
@@ -15,7 +15,9 @@ from jcas.parameters import Parameters
 from jcas.radio.numerology import Gate, Transmitter
 from jcas.scene.ensemble import Ensemble
 from jcas.scene.limits import Course, TableCourse, fitted_course, with_room_for
+from jcas.scene.measured import TablePath
 from jcas.scene.motion import Motion
+from jcas.scene.population import Cohort
 from jcas.scene.synthetic import STEP_S, steps_in
 from jcas.study.figure_keys import Figures
 from jcas.study.recorded import recorded_settings, sizes_found
@@ -111,8 +113,8 @@ class Sweep(Parameters):
         return self.steps[name].case if name in self.steps else name
 
     @cached_property
-    def courses(self) -> dict[int, Course]:
-        """By the index of each simulated point, what its paths are drawn from.
+    def courses(self) -> dict[int, dict[str, Course]]:
+        """By the index of each simulated point, what the paths of its `cast` are drawn from.
 
         Paths suit the narrowest gate, the longest run and the widest pair, so that all points
         share them. A case is a scene of its own, and only its own points count. So is each place
@@ -125,7 +127,7 @@ class Sweep(Parameters):
                 by_case.setdefault(scene, {})[index] = point
 
         @cache
-        def table(model: str, file: str | None) -> list[np.ndarray]:
+        def table(model: str, file: str | None) -> list[TablePath]:
             return paths_of(Motion.model_validate({"model": model, "file": file}))
 
         @cache
@@ -143,7 +145,7 @@ class Sweep(Parameters):
             alone = fitted_course(*given, fills_gate)
             return with_room_for(pairs, alone, gates) if pairs else alone
 
-        found: dict[int, Course] = {}
+        found: dict[int, dict[str, Course]] = {}
         for points in by_case.values():
             gates = tuple(dict.fromkeys(point.study.gate for point in points.values()))
             # In whole steps, so that a new bandwidth's rounding does not renew every other point.
@@ -151,20 +153,40 @@ class Sweep(Parameters):
             pairs = frozenset(x.study.scene for x in points.values() if x.study.paths == "pair")
             is_cell = any(point.study.nr.channel_hz for point in points.values())
             for index, point in points.items():
-                is_replayed = point.study.paths == "table"
-                found[index] = course(self._asked(point), is_replayed, gates, steps, pairs, is_cell)
+                is_replayed, found[index], before = point.study.paths == "table", {}, 0
+                for name, (targets, _) in point.study.cast.items():
+                    leads = frozenset() if before or (name and not targets) else pairs
+                    asked, before = self._asked(point, name), before + targets
+                    found[index][name] = course(asked, is_replayed, gates, steps, leads, is_cell)
         return found
+
+    def each_course(self) -> Iterator[tuple[Point, str, Course]]:
+        """With its point, and the section of the file that describes it."""
+        for index, courses in self.courses.items():
+            for name, course in courses.items():
+                yield self.points[index], f"groups.{name}." * bool(name) + "trajectory", course
+
+    def cohorts(self, index: int) -> list[Cohort]:
+        """Of a simulated point."""
+        cast = self.points[index].study.cast
+        return [
+            Cohort(name, cast[name][0], course.motion, course.duration_s, course.table)
+            for name, course in self.courses[index].items()
+        ]
 
     def stored(self) -> dict[str, Any]:
         """As JSON values, for the results. A limit that follows the study is shown as unset."""
         values = self.model_dump(mode="json", exclude={"given", "unset_limits", "folder"})
-        widened = {key for course in self.courses.values() for key in course.widened}
-        widened |= {"range_m" for course in self.courses.values() if course.motion.transmitter}
+        courses = [course for *_, course in self.each_course()]
+        widened = {key for course in courses for key in course.widened}
+        widened |= {"range_m" for course in courses if course.motion.transmitter}
         values["base"]["trajectory"] |= dict.fromkeys(widened & set(self.unset_limits))
         return values
 
-    def _asked(self, point: Point) -> Motion:
-        """A point's motion, without the limits that no key has set."""
+    def _asked(self, point: Point, group: str) -> Motion:
+        """A point's or its group's motion, without the limits that no key has set."""
+        if group:
+            return point.study.groups[group].trajectory.lit_from(point.study.radio.transmitter_m)
         changed = {*point.swept, *self.cases.get(point.case or "", ())}
         unset = [key for key in self.unset_limits if f"trajectory.{key}" not in changed]
         motion = point.study.trajectory.model_copy(update=dict.fromkeys(unset))

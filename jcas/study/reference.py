@@ -8,7 +8,7 @@ from typing import Literal, get_args, get_origin
 import yaml
 from pydantic.fields import FieldInfo
 
-from jcas.files.text.fields import fields_of
+from jcas.files.text.fields import NAME, fields_of
 from jcas.study.figure_keys import StudyFile
 
 TEMPLATE_START = """\
@@ -20,6 +20,12 @@ trajectories: 100  # The paper has 1000.
 # The product of all these lists is run. Any key may be swept; write radio.antennas with a dot.
 sweep:
   # snr_db: [-20, -10, 0]
+
+# Groups of targets, and walls, have names of your choice.
+groups:
+  # cars: {targets: 3, target: {kind: vehicle}}
+walls:
+  # facade: {from_m: [-30, 25], to_m: [30, 25], material: concrete}
 """
 SIGNS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
@@ -38,6 +44,8 @@ def template() -> str:
     lines, last_section = [TEMPLATE_START], ""
     for key, info in _fields():
         section, _, name = key.rpartition(".")
+        if NAME in section:
+            continue
         if section != last_section:
             lines.append(f"\n{section}:")
         last_section = section
@@ -49,7 +57,9 @@ def template() -> str:
 
 
 def _fields() -> list[tuple[str, FieldInfo]]:
-    return sorted(fields_of(StudyFile).items(), key=lambda item: item[0].rpartition(".")[0])
+    """Without a group's `target` and `trajectory`, which repeat the study's."""
+    fields = ((key, info) for key, info in fields_of(StudyFile).items() if key.count(".") < 3)
+    return sorted(fields, key=lambda item: item[0].rpartition(".")[0])
 
 
 def default_text(info: FieldInfo) -> str:

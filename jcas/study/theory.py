@@ -9,6 +9,7 @@ from jcas.metrics.detection import detection_probability
 from jcas.metrics.matching import is_present, offset_cells
 from jcas.metrics.pair_bound import pair_loss
 from jcas.metrics.tally import RatioTally, Tally
+from jcas.scene.truth import Truth
 from jcas.study.schema import Study
 
 JOINT_BOUNDS = {
@@ -25,11 +26,10 @@ class Theory:
         self._study = study
         self._tallies: dict[str, Tally | RatioTally] = {}
 
-    def add(self, truth: np.ndarray) -> None:
-        """Take in the `Truth.state` of one target or of several."""
-        state = truth.reshape(*truth.shape[:2], -1, 3)
-        for name, values in self._by_target(state):
-            tally = self._tallies.setdefault(name, Tally() if truth.ndim == 3 else RatioTally())
+    def add(self, truth: Truth) -> None:
+        state, is_lone = truth.by_target, truth.state.ndim == 3
+        for name, values in self._by_target(state, self._study.echo_powers(state, truth.traits)):
+            tally = self._tallies.setdefault(name, Tally() if is_lone else RatioTally())
             tally.add(np.where(is_present(state), values, np.nan))
 
     def metrics(self) -> dict[str, np.ndarray]:
@@ -41,10 +41,11 @@ class Theory:
             "sensing_share": np.array(np.nan if study.recording.file else study.pattern.share),
         }
 
-    def _by_target(self, state: np.ndarray) -> Iterator[tuple[str, np.ndarray | float]]:
+    def _by_target(
+        self, state: np.ndarray, power: np.ndarray
+    ) -> Iterator[tuple[str, np.ndarray | float]]:
         """(frame, trajectory, target): the squares of the bounds, and the chance of a detection."""
         study = self._study
-        power = study.echo_powers(state)
         with np.errstate(divide="ignore"):  # one antenna's angle bounds are infinite
             theory = bound_variances(study, state, power)
         theory["detection_probability_theory"] = detection_probability(

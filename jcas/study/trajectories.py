@@ -26,8 +26,6 @@ def draw_trajectories(
             f"recording.file: {study.recording.file} leaves nothing to simulate. Remove that key."
         )
     time_s = np.arange(study.frames) * study.radio.frame_interval_s
-    course, streams = sweep.courses[point or 0], generators(study.seed, Stream.MOTION, trajectories)
-    truth = draw_truth(
-        course.motion, course.duration_s, course.table, study.scene, study.targets, time_s, streams
-    )
+    streams = generators(study.seed, Stream.MOTION, trajectories)
+    truth = draw_truth(sweep.cohorts(point or 0), study.scene, time_s, streams)
     return truth, generators(study.seed, Stream.SIGNAL, trajectories)

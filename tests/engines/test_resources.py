@@ -54,7 +54,7 @@ def apart(setup, states):
     truth = Truth(np.zeros(1), np.tile(states, (1, TRIALS, 1, 1)))
     scene = draw_scene(truth, setup, generators(1, Stream.SIGNAL, range(TRIALS)))
     states, grid = np.array(states), setup.grid
-    arrivals = scene.moving[0].arrivals(setup.radio.array)
+    arrivals = scene.moving.centres[0].arrivals(setup.radio.array)
     maps = np.einsum("tia,ikr,ikv->itarv", arrivals, *echo_factors(grid, states), optimize=True)
     static = 0
     if scene.static.rays and not grid.velocity.removes_mean:

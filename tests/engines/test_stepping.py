@@ -58,7 +58,7 @@ def test_a_beam_that_looks_away_leaves_the_noise_of_later_frames_as_it_was(name)
 @each_engine
 def test_a_ray_is_lit_where_it_leaves_and_seen_where_it_arrives(name):
     engine, scene = started(name, still(STATE, 1))
-    mirrored = replace(scene.moving[0], departure_rad=np.zeros((1, 1)))
+    mirrored = replace(scene.moving.centres[0], departure_rad=np.zeros((1, 1)))
     frame = engine.step(mirrored, SMALL.array.beam_weights(np.zeros(1)))
     assert peaks(frame) == pytest.approx(1, abs=1e-3)
     assert frame.beam_angle_rad == pytest.approx(STATE[2], abs=1e-3)
@@ -80,7 +80,7 @@ def test_targets_clutter_leakage_and_the_direct_path_are_all_rays():
     clutter = {"power_db": 10, "scatterers": 2, "leakage_db": 20, "direct_path_db": 30}
     setup = Setup(radio={"transmitter_m": (6, 6)}, clutter=clutter, targets=2)
     _, scene = started("fast", Truth(np.zeros(1), np.tile(STATE, (1, 1, 2, 1))), setup)
-    moving, static = scene.moving[0, 0], scene.static[0]
+    moving, static = scene.moving.centres[0, 0], scene.static[0]
     assert (moving.owner.tolist(), static.owner.tolist()) == ([0, 1], [NO_TARGET] * 4)
     powers = np.abs(static.arrivals(setup.radio.array)) ** 2
     assert powers == pytest.approx(np.outer([5, 5, 100, 1000], np.ones(4)))

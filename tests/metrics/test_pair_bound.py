@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from support import SMALL, array_channels
 
+from jcas.scene.truth import Truth
 from jcas.study.schema import Study
 from jcas.study.theory import JOINT_BOUNDS, Theory
 
@@ -13,7 +14,7 @@ CELL = np.array([SMALL.range_cell_m, SMALL.velocity_cell_mps, 0.5])
 
 def bounds_of(pair, **keys):
     theory = Theory(Study(**{"radio": SMALL, "targets": 2} | keys))
-    theory.add(np.array(pair)[None, None])
+    theory.add(Truth(np.zeros(1), np.array(pair)[None, None]))
     return theory.metrics()
 
 

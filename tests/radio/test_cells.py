@@ -28,7 +28,7 @@ def test_a_cell_fills_in_the_radio_the_gate_and_the_paths(load, caplog):
     assert radio.frame_interval_s == pytest.approx(0.02)
     assert radio.cyclic_prefix / radio.bandwidth_hz == pytest.approx(2.34e-6, abs=1e-8)
     assert sweep.base.gate.range_m == (0, 350)
-    assert sweep.courses[0].motion.range_m == (2, 350)
+    assert sweep.courses[0][""].motion.range_m == (2, 350)
     assert not caplog.messages
 
 
@@ -47,7 +47,7 @@ def test_every_channel_fits_its_bandwidth_and_survives_storage(band):
     "channel", ["5 MHz, spacing_hz: 15 kHz", "200 MHz, spacing_hz: 60 kHz", "400 MHz"]
 )
 def test_a_cell_needs_no_other_key(load, channel, pilots):
-    assert load(f"nr: {{channel_hz: {channel}, {pilots}}}").courses[0].can_fit
+    assert load(f"nr: {{channel_hz: {channel}, {pilots}}}").courses[0][""].can_fit
 
 
 def test_what_is_unset_follows_sweeps_and_cases(load):

@@ -15,7 +15,7 @@ FAR = "radio: {cyclic_prefix: 64}\ngate: {range_m: [0, 350], velocity_mps: [-70,
 def drawn(sweep, point=0):
     """(frame, trajectory, 3), with the angle in degrees."""
     time_s = np.arange(sweep.base.frames) * sweep.base.radio.frame_interval_s
-    truth = sweep.courses[point].source.draw(time_s, generators(1, Stream.MOTION, range(150)))
+    truth = sweep.courses[point][""].source.draw(time_s, generators(1, Stream.MOTION, range(150)))
     return truth.state * (1, 1, np.degrees(1))
 
 
@@ -43,7 +43,7 @@ def test_an_asked_span_is_drawn_whole(load, caplog, keys, column, span):
 )
 def test_a_wider_gate_alone_changes_no_path(load, keys):
     narrow, wide = (load(f"{gate}trajectory: {keys}") for gate in ("", FAR))
-    assert narrow.courses[0].motion == wide.courses[0].motion == narrow.base.trajectory
+    assert narrow.courses[0][""].motion == wide.courses[0][""].motion == narrow.base.trajectory
 
 
 def test_paths_move_to_a_gate_beyond_the_models_limit(load):
@@ -53,7 +53,7 @@ def test_paths_move_to_a_gate_beyond_the_models_limit(load):
 
 def test_limits_follow_each_point_and_are_stored_as_unset(load):
     sweep = load(FAR + "sweep: {trajectory.start_range_m: [[20, 60], [200, 300]]}")
-    assert [course.motion.range_m for course in sweep.courses.values()] == [(12, 72), (12, 350)]
+    assert [course.motion.range_m for *_, course in sweep.each_course()] == [(12, 72), (12, 350)]
     assert Plan.of(sweep).record["sweep"]["base"]["trajectory"]["range_m"] is None
 
 

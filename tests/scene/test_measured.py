@@ -59,7 +59,7 @@ def test_paths_shorter_than_the_run_are_refused():
 def read(tmp_path):
     def read(text, encoding="utf-8"):
         (tmp_path / "paths.csv").write_bytes(text.encode(encoding))
-        return [path.tolist() for path in read_paths(tmp_path / "paths.csv")]
+        return [path.rows.tolist() for path in read_paths(tmp_path / "paths.csv")]
 
     return read
 

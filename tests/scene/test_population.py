@@ -27,11 +27,10 @@ def load(tmp_path):
 
 
 def drawn(sweep, point=0, trajectories=range(12)):
-    study, course = sweep.points[point].study, sweep.courses[point]
+    study = sweep.points[point].study
     time_s = np.arange(study.frames) * study.radio.frame_interval_s
-    paths = course.motion, course.duration_s, course.table
     streams = generators(study.seed, Stream.MOTION, trajectories)
-    return draw_truth(*paths, study.scene, study.targets, time_s, streams)
+    return draw_truth(sweep.cohorts(point), study.scene, time_s, streams)
 
 
 def assert_moves_at_its_velocity(truth, atol):
@@ -67,7 +66,7 @@ def test_crossing_paths_meet_in_the_plane(load, model, miss_m):
     nearest_m = np.nanmin(np.linalg.norm(between, axis=-1), axis=(0, 1))
     assert nearest_m.max() < miss_m + 0.02
     assert np.median(nearest_m) == pytest.approx(miss_m, abs=0.02)  # a bent path may come back
-    assert sweep.courses[0].motion.admits(truth.state[np.isfinite(truth.state[..., 0])]).all()
+    assert sweep.courses[0][""].motion.admits(truth.state[np.isfinite(truth.state[..., 0])]).all()
     assert_moves_at_its_velocity(truth, 0.5)
 
 

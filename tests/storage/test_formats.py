@@ -10,9 +10,8 @@ import pytest
 
 import jcas
 from jcas.figures import drawing as draw
-from jcas.files.results.netcdf import FORMAT_VERSION
 
-STORED = {n: Path(__file__).with_name(f"format_{n}") for n in range(1, FORMAT_VERSION + 1)}
+STORED = {n: Path(__file__).with_name(f"format_{n}") for n in (1, 2)}
 STUDIES = [(1, "kept"), (1, "swept"), (2, "swept"), (2, "apart")]
 
 

@@ -135,4 +135,4 @@ def test_cases_are_one_more_swept_key(load):
 
 def test_each_case_fits_its_paths_to_itself(load):
     sweep = load("cases: {car: {}, walk: {trajectory.model: pedestrian, frames: 400}}")
-    assert [round(course.duration_s) for course in sweep.courses.values()] == [2, 9]
+    assert [round(course.duration_s) for *_, course in sweep.each_course()] == [2, 9]

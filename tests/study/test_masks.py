@@ -15,6 +15,7 @@ from jcas.files.recording.reader import open_recording
 from jcas.methods.runner.registry import find_method
 from jcas.metrics.bounds import bound_variances
 from jcas.metrics.pair_bound import pair_loss
+from jcas.scene.truth import Truth
 from jcas.study.loading import load_study
 from jcas.study.plan import Plan
 from jcas.study.theory import Theory
@@ -167,5 +168,5 @@ def test_a_simulated_recording_carries_its_pattern(tmp_path):
     np.testing.assert_allclose(found.velocity_mps.squeeze(), truth.state[:, 0, 1], atol=0.2)
 
     theory = Theory(sweep.base)
-    theory.add(truth.state)
+    theory.add(Truth(np.zeros(1), truth.state))
     assert theory.metrics()["sensing_share"] == pytest.approx(4 / 70)

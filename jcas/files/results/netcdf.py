@@ -22,7 +22,16 @@ from jcas.files.atomic import atomic, cannot_write
 from jcas.files.readable import check_readable, lacks_locks, refuse_if_being_written
 
 FORMAT_VERSION = 3
-UNITS = {"m": "m", "mps": "m/s", "rad": "rad", "deg": "degree", "s": "s", "hz": "Hz", "db": "dB", "dbsm": "dBsm"}
+UNITS = {
+    "m": "m",
+    "mps": "m/s",
+    "rad": "rad",
+    "deg": "degree",
+    "s": "s",
+    "hz": "Hz",
+    "db": "dB",
+    "dbsm": "dBsm",
+}
 CACHED_FILE = re.compile(r"/cache/\w+/\w+-[0-9a-f]{16}(/\d+-\d+)?\.nc$")
 OUTSIDE_THE_FILE = (errno.EIO, errno.ESTALE, errno.EMFILE, errno.ENFILE, errno.ENOMEM)
 STUDY_FILES = ("metrics.nc", "timings.nc", "example.nc")

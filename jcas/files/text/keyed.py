@@ -18,6 +18,7 @@ from pydantic import BaseModel, ValidationError
 from jcas.errors import InputError
 from jcas.files.text.decoding import STRAIGHT_QUOTES, read_lines
 from jcas.files.text.fields import (
+    NAME,
     convert,
     fields_near,
     fields_of,
@@ -91,6 +92,9 @@ class KeyedFile:
         section = fields.get(key.rpartition(".")[0])
         if section and get_origin(section.annotation) is dict:
             return guess(text, key)
+        if key not in fields and (named := [x for x in fields if x.startswith(f"{key}.{NAME}.")]):
+            example = f"{key}: {{one: {{{named[0].split('.')[2]}: …}}, other: {{…}}}}"
+            raise self.error(prefix + key, f"give each a name and its keys, like {example}.")
         if key not in fields:
             raise self.error(prefix + key, unknown_key(key, list(fields)))
         try:

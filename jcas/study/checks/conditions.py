@@ -7,9 +7,9 @@ from typing import Any
 from jcas.methods.runner.registry import find_method
 from jcas.radio.numerology import Problem, clock_problems, gate_problems
 from jcas.receiver.frame import CHANNELS
-from jcas.scene.motion import Motion
 from jcas.study.checks.link_checks import link_problems
 from jcas.study.checks.pattern_checks import pattern_problems
+from jcas.study.checks.scene_checks import scene_problems
 from jcas.study.schema import Study
 
 MAX_DURATION_S = 120
@@ -34,15 +34,15 @@ def study_problems(study: Study) -> Iterator[Problem]:
 def budget_problems(study: Study, given: Mapping[str, Any]) -> Iterator[Problem]:
     """A simulation takes `snr_db` or a whole budget. `given` holds the keys that were set."""
     of_budget = [f"budget.{key}" for key in study.budget.model_dump(exclude_defaults=True)]
-    of_budget += ["target.rcs_dbsm"] * (given.get("target.rcs_dbsm") is not None)
+    # Where targets may have cross-sections of their own, it says to which `snr_db` belongs.
+    is_alike = not study.groups and study.trajectory.model != "file"
+    of_budget += ["target.rcs_dbsm"] * (is_alike and given.get("target.rcs_dbsm") is not None)
     if study.recording.file or not of_budget:
         return
     if "snr_db" in given:
         yield "snr_db", f"a budget takes its place, and {of_budget[0]} is set. Remove one of them."
     if not study.has_budget:
         yield of_budget[0], "needs a transmit power. Set budget.power_dbm, or remove it."
-    if study.targets and study.target.rcs_dbsm is None:
-        yield "target.rcs_dbsm", "is missing, and a budget needs it. Set it, or target.kind."
     if abs(snr_db := -10 * math.log10(study.noise_power)) > MAX_SNR_DB:
         yield (
             "budget.power_dbm",
@@ -92,35 +92,4 @@ def _simulation_problems(study: Study) -> Iterator[Problem]:
         for name in study.methods:
             if CHANNELS in find_method(name).extras(study.receiver.beams):
                 yield "methods", f"{name} needs channels, which take engine: waveform. Set that."
-    share = study.target.blocked_share
-    if share / (1 - share) > study.target.blocked_frames:
-        yield (
-            "target.blocked_frames",
-            f"is too short for that share. Use {share / (1 - share):.3g} or more.",
-        )
-    yield from _motion_problems(study.trajectory.resolved())
-    if study.paths == "table":
-        yield from _replay_problems(study)
-
-
-def _replay_problems(study: Study) -> Iterator[Problem]:
-    if study.trajectory.model != "file":
-        yield "scene.paths", "'table' needs a table of paths. Name it in trajectory.file."
-    if study.trajectory.base_station_m is None:
-        yield "scene.paths", "'table' needs the array's place. Set trajectory.base_station_m."
-    problem = "the transmit beam follows the first target, and in a table nobody stays. Remove it."
-    if study.link.snr_db is not None:
-        yield "link.snr_db", problem
-    if not study.beam.normalise_echo:
-        yield "beam.normalise_echo", problem
-
-
-def _motion_problems(motion: Motion) -> Iterator[Problem]:
-    if motion.model == "file" and motion.file is None:
-        yield "trajectory.model", "'file' needs a table of paths. Name it in trajectory.file."
-    if motion.speed_mps and motion.speed_mps[0] < 0:
-        yield "trajectory.speed_mps", "a speed cannot be negative. Paths run both ways as it is."
-    if motion["range_m"][0] <= 0:
-        yield "trajectory.range_m", "the target cannot sit on the array. Start beyond 0."
-    if max(map(abs, motion["angle_deg"])) > 90:
-        yield "trajectory.angle_deg", "a linear array cannot tell front from back. Stay in ±90."
+    yield from scene_problems(study)

@@ -1,7 +1,7 @@
 """When a key has no effect. A new key that depends on another gets a row in `RULES`."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel
@@ -24,6 +24,13 @@ class Use:
 
     def __getitem__(self, key: str) -> Any:
         return value_of(self.settings, key)
+
+    def of_group(self, name: str) -> "Use":
+        """As if that group's keys were the study's."""
+        return replace(
+            self,
+            settings=self.settings.model_copy(update={**vars(self["groups"][name]), "groups": {}}),
+        )
 
     @property
     def is_tracking(self) -> bool:
@@ -65,7 +72,7 @@ RULES = (
     Rule(
         "snr_db modulation engine seed trajectories frames batch_size keep_rdms "
         "beyond_prefix budget trajectory target targets scene clutter beam link "
-        "impairments",
+        "impairments groups walls ground diffuse",
         lambda use: use["recording.file"],
         "on a recording",
     ),
@@ -84,7 +91,7 @@ RULES = (
     Rule(
         "receiver.beams", lambda use: use.taken is not None, "when no chosen method uses the array"
     ),
-    Rule("target trajectory", lambda use: use["targets"] == 0, "without a target"),
+    Rule("target trajectory diffuse", lambda use: use["targets"] == 0, "without a target"),
     Rule("scene", lambda use: use["targets"] in (0, 1), "with fewer than two targets"),
     Rule(
         " ".join(f"scene.{key}" for key in SEPARATION_KEYS),
@@ -113,10 +120,17 @@ RULES = (
         "when beam.terminal_share is 0",
     ),
     Rule(
-        "clutter.scatterers",
+        "clutter.scatterers clutter.sway_mps",
         lambda use: use["clutter.power_db"] is None,
         "without clutter.power_db",
     ),
+    Rule(
+        "clutter.sway_hz clutter.swaying_share",
+        lambda use: not use["clutter.swaying"],
+        "without clutter.power_db and clutter.sway_mps",
+    ),
+    Rule("ground", lambda use: not use["ground.height_m"], "without ground.height_m"),
+    Rule("diffuse", lambda use: not use["diffuse.count"], "without diffuse.rice_factor_db"),
     Rule(
         "target.sigma_db",
         lambda use: use["target.fluctuation"] != "lognormal",
@@ -202,6 +216,13 @@ def why_idle(key: str, use: Use) -> str | None:
         section == "options" and name in (use.taken or ())
     ):
         return None  # a method may ask for any key
+    if (groups := use["groups"]) and not use["recording.file"]:
+        group, _, inner = name.partition(".")
+        if section == "groups" and inner != "targets":
+            return why_idle(inner, use.of_group(group))
+        if section in ("target", "trajectory"):
+            reasons = [why_idle(key, use.of_group(each)) for each in groups]
+            return reasons[0] if all(reasons) else None
     rules = (rule for rule in RULES if {key, section} & set(rule.keys.split()))
     return next((f"has no effect {rule.reason}." for rule in rules if rule.applies(use)), None)
 

@@ -58,17 +58,19 @@ def _score(
     theory = Theory(study)
     times_s, shares, sizes = [], [], []
     for batch in keys["batches"]:
-        truth = read_truth(path := results.trajectories(keys["trajectories"], batch)).state
+        truth = read_truth(path := results.trajectories(keys["trajectories"], batch))
         is_known = scored_frames(path)
         for name, key in keys["tracks"].items():
             tracks = read_tracks(results.tracks(key, batch))
             if any(name == method.name for method in PUBLISHED):
                 # Those that report no edge are known to search without a window.
                 tracks = replace(tracks, reports_edge=True)
-            boards[name].add(tracks, truth, study.radio, study.settling, is_known[:, None, None])
+            boards[name].add(
+                tracks, truth.state, study.radio, study.settling, is_known[:, None, None]
+            )
             times_s.append(tracks.cpu_time_s)
             shares.append(tracks.window_share)
-        sizes.append(truth.shape[1])
+        sizes.append(truth.state.shape[1])
         theory.add(truth)
 
     by_method = _completed([board.metrics() for board in boards.values()])

@@ -56,8 +56,7 @@ class Batch:
         if not extras or "antennas" in self.files:
             yield from read_frames(self.maps_file, extras, part)
             return
-        truth = Truth(self.truth.time_s, self.truth.state[:, part])
-        again = made_anew(self.parameters, truth, self.trajectories[part])
+        again = made_anew(self.parameters, self.truth.part(part), self.trajectories[part])
         for frame, made in zip(read_frames(self.maps_file, (), part), again, strict=True):
             yield frame.holding(made.extras)
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from jcas.files.results.frames import copy_first_frame, write_frames
 from jcas.files.results.truth import read_truth
-from jcas.scene.truth import Truth
 from jcas.study.jobs.batch import made_anew
 
 
@@ -16,7 +15,7 @@ def main(task: str, output: str, source: str) -> None:
     parameters = json.loads(task)
     if "engine" in parameters:
         truth = read_truth(Path(source))
-        frame = next(made_anew(parameters, Truth(truth.time_s, truth.state[:, :1]), range(1)))
+        frame = next(made_anew(parameters, truth.part(slice(1)), range(1)))
         write_frames(Path(output), [frame], np.array([frame.time_s]), range(1), parameters)
     else:  # the file has the radio and the gate as they were worked out
         copy_first_frame(Path(source), Path(output))

@@ -253,7 +253,7 @@ def test_time_stamps_from_every_place(jcas_track):
 def test_netcdf_output_and_the_api_agree_with_the_csv(jcas_track, reference):
     assert jcas_track.run("r.npy", output="out.nc") == 0
     with jcas.open_dataset("out.nc") as stored:
-        assert (stored.attrs["format_version"], stored["range_m"].attrs["units"]) == (2, "m")
+        assert (stored.attrs["format_version"], stored["range_m"].attrs["units"]) == (3, "m")
         gate = {"range_m": (0, 200), "velocity_mps": (-80, 80)}
         for track in (
             stored,

@@ -32,7 +32,7 @@ def test_the_file_describes_itself(path):
     with open_dataset(path) as dataset:
         assert dataset["rdm"].dims == ("frame", "trajectory", "beam", "range", "velocity")
         assert dataset["rdm"].dtype == np.complex64
-        assert dataset.attrs["format_version"] == 2
+        assert dataset.attrs["format_version"] == 3
         assert json.loads(dataset.attrs["parameters"])["radio"]["subcarriers"] == 128
         assert all("units" in variable.attrs for variable in dataset.variables.values())
         strongest = abs(dataset["rdm"].sel(trajectory=5, frame=2)).max("velocity").idxmax("range")

@@ -18,7 +18,7 @@ def save(tmp_path):
 
 @pytest.fixture
 def paths(save):
-    return lambda text: [path.tolist() for path in read_paths(save(text))]
+    return lambda text: [path.rows.tolist() for path in read_paths(save(text))]
 
 
 @pytest.fixture

@@ -68,7 +68,7 @@ def sizes(tmp_path):
     def sizes(ids, times=range(4)):
         rows = [b"%s,%d,%d,9" % (name, time, time) for name, time in zip(ids, times, strict=True)]
         (path := tmp_path / "paths.csv").write_bytes(b"\n".join([b"id,time,x,y", *rows]))
-        return [len(rows) for rows in read_paths(path)]
+        return [len(rows) for rows, _ in read_paths(path)]
 
     return sizes
 

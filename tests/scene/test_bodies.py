@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from rays import gains, scene_of, straight
+from scene.straight import gains, scene_of, straight
 from scipy import stats
 from support import ARRAY, SMALL, simulate
 

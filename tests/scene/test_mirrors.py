@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from rays import gains, scene_of, straight
+from scene.straight import gains, scene_of, straight
 from scipy.optimize import minimize_scalar
 from support import ARRAY, SMALL, simulate
 

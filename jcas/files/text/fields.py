@@ -142,6 +142,9 @@ def _meant(key: str, keys: list[str]) -> list[str]:
     sections = {known.rpartition(".")[0] for known in keys} - {""}
     if not meant and not section and (word := closest(name, sections)):
         return [word]
+    if inside := [known for known in meant if section and known.startswith(f"{section}.")]:
+        return inside
+    meant = [known for known in meant if NAME not in known] or meant
     own = closest(section, sections) or ""
     return [known for known in meant if known.rpartition(".")[0] == own] or meant
 

@@ -14,7 +14,7 @@ METHODS = set(Study().methods)
 
 def points(sweep=None, **keys):
     base = Study(**keys)
-    given = {key: value_of(base, key) for key in fields_of(Study)}
+    given = {key: value_of(base, key) for key in fields_of(Study) if "NAME" not in key}
     return Plan.of(Sweep(name="any", base=base, given=given, values=sweep or {})).points
 
 

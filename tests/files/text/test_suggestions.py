@@ -13,7 +13,7 @@ KEYS = list(fields_of(Study))
         "radio.polarisation",
         "radio.oscillator_ppm",
         "radio.gain_db",
-        "target.height_m",
+        "target.colour",
         "receiver.threshold",
         "trajectory.altitude_m",
         "temperature",

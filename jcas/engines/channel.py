@@ -1,5 +1,6 @@
 """The channel of any number of rays, wherever they lie and however they move, at a few nodes."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -17,6 +18,8 @@ from jcas.scene.paths import Paths
 from jcas.scene.truth import VELOCITY
 
 VALUES_AT_ONCE = 2**16  # which stay in the processor's cache
+ORDERS = range(1, 9)  # of a series for slight migration; a longer one would save no time
+ROUNDING = 1e-5  # that series' error in a corner of the frame, and far less on average
 
 
 class Rays(NamedTuple):
@@ -63,7 +66,7 @@ class Rays(NamedTuple):
 class Channel:
     """The product (delays · gains) @ shifts, for each trajectory and antenna.
 
-    It is left in factors, which are smaller. Rays that migrate have none, and `delays` is all.
+    It is left in factors, which are smaller. Rays that migrate far have none, and `delays` is all.
     """
 
     band: Nodes
@@ -127,6 +130,7 @@ def groups(
         alike = wanted[(ranges == reach[0]) & (velocities == reach[1])]
         band, frame = map(nodes, grid.axes, reach)
         size = count * (antennas * band.count + frame.count) + antennas * band.count * frame.count
+        # With motion, the channel's form follows from its trajectory's rays too.
         step = 1 if setup.target.moves_in_frame else max(1, 8 * VALUES_AT_ONCE // size)
         for first in range(0, len(alike), step):
             yield alike[first : first + step], band, frame
@@ -137,22 +141,43 @@ def channels(rays: Rays, band: Nodes, frame: Nodes, scales: Sequence[np.ndarray]
     gains = [
         (rays.arrivals * each[..., None]).mT.astype(np.complex64, order="C") for each in scales
     ]
-    if rays.migration.any() or rays.bend.any():
-        whole = _migrating(rays, band.places, frame.places, np.concatenate(gains, axis=1))
-        return [Channel(band, frame, each) for each in np.split(whole, len(scales), axis=1)]
     delays = tones(-band.places[:, None] * rays.range[:, None, None])
-    shifts = tones(rays.velocity[..., None] * frame.places)
-    return [Channel(band, frame, delays, each[:, :, None], shifts) for each in gains]
+    turns = rays.velocity[..., None] * frame.places
+    if not (rays.migration.any() or rays.bend.any()):
+        shifts = tones(turns)
+        return [Channel(band, frame, delays, each[:, :, None], shifts) for each in gains]
+
+    turns += rays.sweep[..., None] * frame.places**2
+    moved = (rays.migration[..., None] + rays.bend[..., None] * frame.places) * frame.places
+    largest_rad = np.pi * np.abs(moved).max()
+    orders = next((x for x in ORDERS if largest_rad**x < ROUNDING * math.factorial(x)), None)
+    if orders is None:
+        ranges = rays.range[..., None] - moved
+        whole = _multiplied_out(np.concatenate(gains, axis=1), ranges, turns, band.places)
+        return [Channel(band, frame, each) for each in np.split(whole, len(scales), axis=1)]
+    # Taylor's series of exp(j2π·f·moved) makes a few rays of each, which have factors again.
+    in_band, in_frame = [delays], [tones(turns)]
+    for order in range(1, orders):
+        in_band.append(
+            in_band[-1] * (2j * np.pi / order * band.places[:, None]).astype(np.complex64)
+        )
+        in_frame.append(in_frame[-1] * moved.astype(np.float32))
+    delays, shifts = np.concatenate(in_band, axis=-1), np.concatenate(in_frame, axis=1)
+    return [Channel(band, frame, delays, np.tile(x, orders)[:, :, None], shifts) for x in gains]
 
 
-def _migrating(rays: Rays, band: np.ndarray, frame: np.ndarray, gains: np.ndarray) -> np.ndarray:
-    """(trajectory, row, band's node, frame's node), for gains (trajectory, row, ray)."""
-    _, start, velocity, sweep, migration, bend = (x[:, :, None, None] for x in rays)
-    ranges, turns = start - (migration + bend * frame) * frame, (velocity + sweep * frame) * frame
-    total = np.empty((*gains.shape[:2], len(band), len(frame)), np.complex64)
+def _multiplied_out(
+    gains: np.ndarray, ranges: np.ndarray, turns: np.ndarray, band: np.ndarray
+) -> np.ndarray:
+    """(trajectory, row, band's node, frame's node), for gains (trajectory, row, ray).
+
+    The rays' ranges in cells, and their carriers' turns, are (trajectory, ray, frame's node).
+    """
+    total = np.empty((*gains.shape[:2], len(band), turns.shape[-1]), np.complex64)
     step = max(1, VALUES_AT_ONCE // turns.size)
     for some in (slice(first, first + step) for first in range(0, len(band), step)):
-        total[:, :, some] = beamformed(gains, tones(turns - band[some, None] * ranges))
+        phasors = tones(turns[:, :, None] - band[some, None] * ranges[:, :, None])
+        total[:, :, some] = beamformed(gains, phasors)
     return total
 
 

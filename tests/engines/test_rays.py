@@ -113,6 +113,7 @@ PLACES = {
     "in the gate": (6, (3, -3, -4), (12, 5, 4)),
     "around it": (30, (0, -9, -4), (25, 9, 4)),
     "far and aliased": (5, (20, -200, -40), (110, 200, 40)),
+    "slow": (6, (3, -0.5, -1), (12, 0.5, 1)),
     "at one range": (30, (7, -9, 0), (7, 9, 0)),
     "one in it": (1, (3, -3, -4), (12, 5, 4)),
     "one beside it": (1, (13, -3, -4), (14, 5, 4)),
@@ -148,6 +149,11 @@ def test_flaws_multiply_every_ray(engine, count, has_comb, keys, tmp_path):
     mask = masked(tmp_path, staggered(CALM)) if has_comb else None
     setup = Setup(**QUIET, **keys, impairments=FLAWS, sensing_mask=mask)
     assert_as_defined(engine, setup, scattered(count, (4, -4, -4), (14, 5, 4)), 2e-4)
+
+
+def test_flaws_multiply_rays_that_migrate_little():
+    setup = Setup(**QUIET, impairments=FLAWS, receiver=FILTERED, target={"moves_in_frame": True})
+    assert_as_defined("fast", setup, scattered(*PLACES["slow"]), 2e-5)
 
 
 @settings(max_examples=12, deadline=None, derandomize=True)

@@ -105,7 +105,7 @@ class Channel:
     def maps(self, grid: Grid) -> np.ndarray:
         """(trajectory, antenna, range, velocity)."""
         terms = (
-            self.summed(share * to_gate(self.band, x.range), to_gate(self.frame, x.velocity))
+            self.summed(to_gate(self.band, x.range, share), to_gate(self.frame, x.velocity))
             for share, x in grid.terms
         )
         return reduce(np.add, terms)

@@ -12,7 +12,7 @@ from jcas.engines.channel import Rays, channels, groups
 from jcas.engines.covariance import Covariances
 from jcas.engines.engine import Engine, illuminated
 from jcas.engines.flaws import Streams, draw_flaws, ripple_spread
-from jcas.engines.interference import draw_interference
+from jcas.engines.interference import are_many, draw_interference
 from jcas.engines.losses import echo_ici, is_late, kept_channels
 from jcas.engines.modes import draw_modes, noise_modes, to_rdms, white_modes
 from jcas.engines.nodes import centre_of
@@ -26,8 +26,6 @@ from jcas.receiver.frame import ANTENNA_RDMS, Frame
 from jcas.receiver.rdm.grid import Grid
 from jcas.receiver.rdm.ici import Ici
 from jcas.scene.paths import Paths
-
-FEW_RAYS = 16  # cost little beside the rest of a frame
 
 
 class FastEngine(Engine):
@@ -140,7 +138,7 @@ class FastEngine(Engine):
             to_rdms(noise_modes(white(term), term, power * share**2, outputs), term)
             for share, term in noise_terms(grid)
         )
-        rdms, is_many = reduce(np.add, terms), state.shape[1] > max(setup.targets, FEW_RAYS)
+        rdms, is_many = reduce(np.add, terms), are_many(state.shape[1], setup.targets)
         for at, arrivals in enumerate(rays.arrivals):
             own = Ici(*(part[at] for part in ici))
             rdms[at] += self._interference(at, state[at], arrivals, own, beams, is_many)

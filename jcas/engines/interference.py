@@ -22,6 +22,12 @@ from jcas.scene.truth import RANGE, VELOCITY
 
 SPARE_NODES = 14
 MAX_NODES = 512  # finding more would take longer than they save
+FEW_RAYS = 16  # cost little beside the rest of a frame
+
+
+def are_many(rays: int, targets: int) -> bool:
+    """Whether a scene's bodies and mirrors make its rays the bulk of the work."""
+    return rays > max(targets, FEW_RAYS)
 
 
 def draw_interference(

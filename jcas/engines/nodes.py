@@ -12,13 +12,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from jcas.radio.kernel import centred
-from jcas.receiver.chain import gate_transform
+from jcas.radio.kernel import centred, tones
 from jcas.receiver.rdm.grid import Axis
 from jcas.receiver.rdm.response import response
 
 WIDENING = 1.25  # of the reach from one set of nodes to the next, so that few sets are ever made
-NODES_AT_ONCE = 64
+NODES_AT_ONCE = 64  # so that a wide gate needs no large temporary arrays
 WEAKEST = 1e-9  # of the directions in which snapshots have power, over the strongest
 
 
@@ -90,15 +89,17 @@ def _points(reach: np.ndarray | float) -> np.ndarray:
 
 
 @lru_cache(maxsize=128)
-def to_gate(nodes: Nodes, term: Axis) -> np.ndarray:
+def to_gate(nodes: Nodes, term: Axis, share: float = 1) -> np.ndarray:
     """(sample, node): the receiver's transform, with a term's weights and clutter filter."""
-    if nodes.are_elements:
-        transform = nodes.onto(gate_transform(term, np.dtype(np.complex64)))
-    else:
-        parts = np.array_split(nodes.basis.T, math.ceil(nodes.count / NODES_AT_ONCE))
-        transform = np.vstack([response(term).at_samples(x * term.weights) for x in parts]).T
-    removed = np.outer(response(term).static, nodes.onto(term.weights))
-    return np.ascontiguousarray(transform - removed, np.complex64)
+    weights = share * term.weights
+    means, transform = nodes.onto(weights), np.empty((term.count, nodes.count), np.complex64)
+    for some in (slice(x, x + NODES_AT_ONCE) for x in range(0, nodes.count, NODES_AT_ONCE)):
+        if nodes.are_elements:
+            kept = tones(np.outer(term.cells, nodes.places[some])) * means[some]
+        else:
+            kept = response(term).at_samples(nodes.basis.T[some] * weights).T
+        transform[:, some] = kept - np.outer(response(term).static, means[some])
+    return transform
 
 
 @lru_cache(maxsize=128)

@@ -1,5 +1,6 @@
 """The part of the noise that is not flat, drawn in the gate."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -7,11 +8,10 @@ from numpy.random import Generator
 
 from jcas.engines.flaws import NoiseShape, Streams
 from jcas.engines.modes import colouring
+from jcas.engines.nodes import nodes, to_gate
 from jcas.engines.setup import Setup
 from jcas.radio.kernel import hermitian_root, times
 from jcas.radio.modulation import division_noise
-from jcas.receiver.chain import gate_transform
-from jcas.receiver.rdm.grid import Axis
 from jcas.receiver.rdm.response import response
 from jcas.scene.randomness import fill_normal
 
@@ -70,17 +70,9 @@ class ShapedNoise:
         if len(taps) > len(left):
             left = hermitian_root(left @ left.conj().T)
         lefts = np.split(left.astype(np.complex64), len(grid.terms))
-        symbols = np.flatnonzero(grid.velocity.weights)
-        rights = [_over_symbols(term.velocity)[symbols] for _, term in grid.terms]
+        symbols = nodes(grid.velocity, math.inf)
+        rights = [to_gate(symbols, term.velocity).conj().T for _, term in grid.terms]
         return list(zip(lefts, rights, strict=True))
-
-
-def _over_symbols(axis: Axis) -> np.ndarray:
-    """(symbol, sample): the receiver's transform, with its clutter filter."""
-    transform = gate_transform(axis, np.dtype(complex)) - np.outer(
-        response(axis).static, axis.weights
-    )
-    return transform.conj().T.astype(np.complex64)
 
 
 def _white(generator: Generator, shape: tuple[int, ...]) -> np.ndarray:

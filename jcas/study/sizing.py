@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from jcas.engines.interference import SPARE_NODES
+from jcas.engines.interference import SPARE_NODES, are_many
 from jcas.files.results.layout import batch_name
 from jcas.receiver.frame import ANTENNA_RDMS, MAX_BATCH_BYTES, size_of
 from jcas.receiver.rdm.grid import Grid
@@ -15,6 +15,7 @@ MAX_FILE_BYTES = 620e6
 MAX_FRAME_BYTES = 16e6  # one frame of a whole batch is in memory at a time
 MAX_WAVEFORM_SAMPLES = 2e9  # about a minute
 MAX_ECHOES_A_JOB = 25_000  # of several targets; about a minute
+MAX_SIMULATING_S = 60  # of a batch in which targets have several rays
 TRACK_BYTES = 2 * 50  # of one frame and target from both starts
 
 
@@ -49,6 +50,9 @@ def batch_size(study: Study) -> int:
             size * bytes_a_frame <= min(MAX_FRAME_BYTES, MAX_FILE_BYTES / study.frames)
             and size * samples <= MAX_WAVEFORM_SAMPLES
             and (study.targets < 2 or size * study.frames * study.targets <= MAX_ECHOES_A_JOB)
+            and (
+                study.rays <= max(study.targets, 1) or simulating_s(study, size) <= MAX_SIMULATING_S
+            )
         )
 
     return next(filter(fits, BATCH_SIZES), 1)
@@ -79,28 +83,44 @@ def memory_mb(study: Study, trajectories: int, extras: Collection[str] = ()) -> 
     )
     histories = trajectories * study.frames * (1000 + 80 * study.radio.antennas**2)
     histories += trajectories * scene_bytes(study)
+    histories += trajectories * (study.rays - 1) * (500 + 100 * study.radio.antennas)  # one frame's
     return math.ceil(800 + (12 * at_once + 24 * waveform_samples(study) + histories) / 1e6)
 
 
 def simulating_s(study: Study, trajectories: int, extras: Collection[str] = ()) -> float:
     """Roughly how long a current core takes to make a batch's frames."""
-    further = max(study.targets - 1, 0)
-    seconds_a_frame = 3e-9 * frame_bytes(study, extras) + 1e-4 * further
+    further = study.rays - 1
+    seconds_a_frame = 3e-9 * frame_bytes(study, extras) + 1e-4 * min(further, 4) + 3e-6 * further
     seconds_a_frame += (40e-9 + 5e-9 * further) * waveform_samples(study)
-    if further and study.engine == "fast":
+    if study.engine == "fast":
         maps = study.radio.antennas if ANTENNA_RDMS in extras else 1
-        seconds_a_frame += 2e-10 * maps * _products_a_map(study)
+        seconds_a_frame += 2e-10 * maps * _products_a_map(study) * bool(further) + _flaws_s(study)
     return study.frames * (0.002 + trajectories * seconds_a_frame)
 
 
 def _products_a_map(study: Study) -> float:
     """The fast engine's multiplications for several echoes, and for their interference."""
     ranges, velocities = Grid.covering(study.gate, study.radio).shape
-    subcarriers = min(math.pi / 2 * ranges + SPARE_NODES, study.radio.subcarriers)
-    symbols = min(math.pi / 2 * velocities + SPARE_NODES, study.radio.symbols)
-    echoes = study.targets * (study.nr.prs_comb or 1)
-    at_nodes = subcarriers * symbols * (2 * study.targets + velocities)
-    return at_nodes + ranges * velocities * (subcarriers + echoes)
+    subcarriers, symbols = _nodes(study, is_halved=are_many(study.rays, study.targets))
+    echoes = study.rays * (study.nr.prs_comb or 1)
+    at_nodes = subcarriers * symbols * (2 * study.rays + ranges)
+    return at_nodes + ranges * velocities * (symbols + echoes)
+
+
+def _flaws_s(study: Study) -> float:
+    """What motion within a frame and a hump in the noise add to a frame of the fast engine."""
+    moving_s = 5e-4 + 1e-8 * study.rays * math.prod(_nodes(study, is_halved=True))
+    hump_s = 6e-9 * frame_bytes(study, [ANTENNA_RDMS])
+    return moving_s * study.target.moves_in_frame + hump_s * bool(study.impairments.noise_hump_db)
+
+
+def _nodes(study: Study, *, is_halved: bool) -> list[float]:
+    """About how many the fast engine takes, along the band and along the frame."""
+    axes, per_sample = (
+        Grid.covering(study.gate, study.radio).axes,
+        math.pi / (4 if is_halved else 2),
+    )
+    return [min(per_sample * axis.count + SPARE_NODES, axis.length) for axis in axes]
 
 
 def describing_s(study: Study) -> float:

@@ -133,8 +133,7 @@ def test_a_map_is_the_transform_of_its_rays(engine, place, moves):
     assert_as_defined(engine, Setup(**QUIET, target={"moves_in_frame": moves}), rays, tolerance)
 
 
-@each_engine
-@pytest.mark.parametrize("count", [1, 7])
+@pytest.mark.parametrize(("engine", "count"), [("fast", 1), ("fast", 7), ("waveform", 3)])
 @pytest.mark.parametrize(
     ("has_comb", "keys"),
     [

@@ -100,6 +100,7 @@ class Tracks:
             reports_edge=any(part.reports_edge for part in parts),
             has_detector=any(part.has_detector for part in parts),
             cpu_time_s=float(np.mean([part.cpu_time_s for part in parts])),
+            window_share=float(np.mean([part.window_share for part in parts])),
         )
 
     def taken(self, indices: Sequence[int], axis: int) -> "Tracks":

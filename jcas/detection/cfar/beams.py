@@ -26,7 +26,7 @@ class Beams:
     def __init__(self, array: Array, window: str, antenna_error: float) -> None:
         self.axes = [_axis(line, window) for line in (array, array.column) if line.columns > 1]
         self.shape = tuple(axis.count for axis in self.axes)
-        one = np.ones((1, 1))
+        one: np.ndarray = np.ones((1, 1))
         weights = reduce(np.kron, map(_weights, self.axes), one)
         by_column = np.arange(array.antennas).reshape(array.columns, array.rows)
         self.weights = weights[:, by_column.T.ravel()].astype(np.complex64)

@@ -52,16 +52,19 @@ class OrderTest:
     def _pruned(
         self, places: np.ndarray, starts: np.ndarray
     ) -> tuple[np.ndarray, Fit, dict[str, np.ndarray]]:
-        """Drop the least significant echo until all stand out. The rest, and their fit."""
+        """Drop echoes until all stand out. The rest, and their fit."""
         while len(places):
             fit = fit_at(starts[None], self.maps, self.grid)
             level = self._levels(residual_of(fit, self.rdms, self.grid, 0), starts, fit).min()
             fit = refined(fit, self.maps, self.grid, np.array([TOLERANCE * level]))
             arrays = {name: x[0] for name, x in estimates(fit, self.rdms, self.frame).items()}
             ratio = arrays["peak_to_mean"] * _is_near(places, fit.places[0])
-            if self._stands_out(ratio).all():
+            if (is_kept := self._stands_out(ratio)).all():
                 return places, fit, arrays
-            places, starts = (np.delete(x, ratio.argmin(), 0) for x in (places, fit.places[0]))
+            # Of two on one peak, neither stands out until the other has gone.
+            peaks, rank = fit.places[0], ratio.argsort().argsort()
+            is_kept |= (_is_near(peaks[:, None], peaks) & (rank < rank[:, None])).any(axis=1)
+            places, starts = places[is_kept], peaks[is_kept]
         return places, fit_at(places[None], self.maps, self.grid), {}
 
     def _promising(self, places: np.ndarray, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
@@ -86,4 +89,4 @@ class OrderTest:
 
 
 def _is_near(places: np.ndarray, peaks: np.ndarray) -> np.ndarray:
-    return np.abs(places - peaks).max(axis=1) < REACH_CELLS
+    return np.abs(places - peaks).max(axis=-1) < REACH_CELLS

@@ -92,22 +92,23 @@ def sensitivity(rate=0.01):
         yield row
 
 
-def false_alarms():
-    """In noise alone, over the stated number. Each figure has frames enough for 50 of them."""
-    narrow = {"gate": {"range_m": (10, 50), "velocity_mps": (-10, 10)}}
+def false_alarms(rate=0.3, frames=300):
+    """In noise alone, over the stated number."""
+    narrow, tiny = (
+        {"range_m": (10, far), "velocity_mps": (-fast, fast)} for far, fast in [(50, 10), (30, 5)]
+    )
     setups = {
         "default": {},
-        "narrow gate": narrow,
         "window, clutter removal": {"receiver": {"window": "hann", "clutter": "mean"}},
+        "narrow gate, clutter removal": {"gate": narrow, "receiver": {"clutter": "mean"}},
+        "tiny gate, 2 antennas": {"gate": tiny, "radio": {"antennas": 2}},
         "16 antennas": {"radio": {"antennas": 16}},
     }
-    for label, rate in [("default", 0.025), *((label, 0.25) for label in setups)]:
-        counts = dict.fromkeys(("cfar", "music", "esprit"), 0)
-        for seed in range(round(50 / rate / FRAMES)):
-            frame = frame_of(np.full((FRAMES, 1, 3), np.nan), seed, **setups[label])
-            for name in counts:
-                counts[name] += detect(name, frame, false_alarm_rate=rate).is_filled.sum()
-        yield {"setup": label, "rate": str(rate)} | {name: x / 50 for name, x in counts.items()}
+    for label, keys in setups.items():
+        frame, row = frame_of(np.full((frames, 1, 3), np.nan), **keys), {"setup": label}
+        for name in ("cfar", "music", "esprit"):
+            row[name] = detect(name, frame, false_alarm_rate=rate).is_filled.sum() / frames / rate
+        yield row
 
 
 if __name__ == "__main__":

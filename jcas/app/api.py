@@ -33,6 +33,7 @@ from jcas.receiver.frame import ANTENNA_RDMS, Frame
 from jcas.receiver.settings import Beams
 from jcas.study.limits import MAX_GB, check_scene
 from jcas.study.loading import study_from_keys
+from jcas.study.sketch import sketch_of
 from jcas.study.trajectories import one_trajectory
 
 
@@ -41,7 +42,7 @@ class Simulation:
     """The frames of one scene, and its true `range_m`, `velocity_mps` and `angle_deg`.
 
     The truth lies over `frame`, and with several targets over `target` too. It is NaN where a
-    target is absent.
+    target is absent. Its attribute `sketch`, if any, is what `plot_track` draws of the scene.
     """
 
     frames: list[Frame]
@@ -77,7 +78,10 @@ def simulate(*, max_gb: float = MAX_GB, **keys: Any) -> Simulation:
     truth, generator = one_trajectory(sweep)
     engine = import_module(f"jcas.engines.{study.engine}")
     frames = list(engine.simulate(truth, study, [generator], extras))
-    return Simulation(frames, truth_dataset(truth.time_s, truth.state[:, 0]))
+    table = truth_dataset(truth.time_s, truth.state[:, 0])
+    if sketch := sketch_of(truth, study):
+        table.attrs["sketch"] = sketch.model_dump_json()
+    return Simulation(frames, table)
 
 
 def track(

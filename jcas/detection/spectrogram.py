@@ -56,11 +56,11 @@ def spectrogram_of(
     """
     first = next(frames := iter(frames))
     axis, frame_s = first.grid.velocity, first.radio.symbols * first.radio.symbol_interval_s
-    shortest_s = frame_s * HANN_LOBE_CELLS / min(np.ptp(axis.cells), axis.length)
-    if window_s is not None and not window_s >= min(shortest_s, frame_s):
+    shortest_s = shortest_window_s(first)
+    if window_s is not None and window_s < shortest_s:
         raise InputError(
             f"{place}: a window of {window_s:g} s would blur all of the gate's velocities. Give at "
-            f"least {1.005 * min(shortest_s, frame_s):.3g} s, or widen gate.velocity_mps."
+            f"least {1.005 * shortest_s:.3g} s, or widen gate.velocity_mps."
         )
     usual_s = max(math.sqrt(first.radio.wavelength_m / GAIT_MPS2), shortest_s)
     share = min((window_s or usual_s) / frame_s, 1)
@@ -88,6 +88,13 @@ def spectrogram_of(
     span_s = share * frame_s if pooled == 1 < places else interval_s
     snr_db = 10 * np.log10(np.maximum(snr, 1), dtype=np.float32)
     return Spectrogram(time_s, axis.values, snr_db, share * frame_s, float(span_s))
+
+
+def shortest_window_s(frame: Frame) -> float:
+    """That whose main lobe fills the gate."""
+    axis = frame.grid.velocity
+    share = min(HANN_LOBE_CELLS / min(np.ptp(axis.cells), axis.length), 1)
+    return float(share * axis.length * frame.radio.symbol_interval_s)
 
 
 def _short_time(frame: Frame, centres: np.ndarray, share: float) -> Iterator[np.ndarray]:

@@ -43,6 +43,8 @@ def drawings(outline: Outline, asked: Figures = AS_NEEDED) -> list[Drawing]:
         figures += [Drawing("gospa_vs_time", "gospa_in_time"), Drawing("range_vs_age", "ages")]
     elif outline.has_target and outline.has_example:
         figures.append(Drawing("scenario", "scenario", start if asked.start != "auto" else "known"))
+    figures += [Drawing("scene", "scene")] * outline.has_sketches
+    figures += [Drawing("spectrogram", "spectrogram")] * outline.has_spectrograms
     if not swept:
         figures.append(Drawing("rdm_zoom", "rdm_zoom"))
 

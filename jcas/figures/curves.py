@@ -1,7 +1,7 @@
 """Scores against the frame and against swept keys, with their intervals and bounds."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -49,6 +49,7 @@ def against_frame(results: StudyResults, drawing: Drawing) -> Figure:
     draw_frames(panel, metrics, "frame", variable, styles, quantity.references[:1])
     log_scale(panel.yaxis)
     panel.set_title(f"{drawing.start.capitalize()} start")
+    add_title(figure, caveat(results, [quantity]))
     shared_legend(figure, [panel])
     return figure
 
@@ -114,7 +115,7 @@ def against_key(results: StudyResults, drawing: Drawing) -> Figure:
         scale_for(panel, quantity)
     for panel, own in zip(panels, lines, strict=True):
         take_turns(panel, own)
-    add_title(figure, _title(results, drawing))
+    add_title(figure, _title(results, drawing), caveat(results, quantities))
     shared_legend(figure, panels)
     return figure
 
@@ -129,11 +130,16 @@ def scale_for(panel: Axes, quantity: Quantity) -> None:
         panel.set_ylim(*np.multiply(SHARE_LIMITS, max(panel.get_ylim()[1], 0.1)))
 
 
+def caveat(results: StudyResults, quantities: Iterable[Quantity]) -> str:
+    return results.caveat * any(quantity.references for quantity in quantities)
+
+
 def _title(results: StudyResults, drawing: Drawing) -> str:
     settled = ", after settling" * (drawing.kind == "errors")
     if not results.outline.has_several:
         return f"{drawing.start.capitalize()} start{settled}"
-    return f"Matched targets{settled}; the bounds are for a lone target" if settled else ""
+    lone = "; the bounds are for a lone target" * results.outline.is_ideal
+    return f"Matched targets{settled}{lone}" if settled else ""
 
 
 def with_interval(metrics: xr.Dataset, variable: str, method: str) -> np.ndarray:

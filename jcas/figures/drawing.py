@@ -10,7 +10,18 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from jcas.figures import cost, curves, distribution, example, link, roc, several, steps
+from jcas.figures import (
+    cost,
+    curves,
+    distribution,
+    example,
+    link,
+    roc,
+    scene,
+    several,
+    spectrogram,
+    steps,
+)
 from jcas.figures.catalogue import (
     FIGURE_FORMATS,
     TABLE_FORMATS,
@@ -33,6 +44,8 @@ from jcas.study.figure_keys import Figures
 
 PAINTERS: dict[str, Callable[[StudyResults, Drawing], Figure]] = {
     "scenario": example.scenario,
+    "scene": scene.scenes,
+    "spectrogram": spectrogram.of_study,
     "rdm_zoom": example.rdm_zoom,
     "frames": curves.against_frame,
     "errors": curves.against_key,

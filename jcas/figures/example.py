@@ -14,6 +14,7 @@ from jcas.figures.panels import two_panels
 from jcas.figures.plane import Plane
 from jcas.figures.plotted import keep
 from jcas.figures.results import StudyResults
+from jcas.figures.scene import draw_surroundings
 from jcas.figures.style import LIGHT, add_title, method_styles, shared_legend
 from jcas.radio.link import Link
 from jcas.receiver.rdm.interpolation import interpolation_matrix
@@ -46,6 +47,8 @@ def scenario(results: StudyResults, drawing: Drawing) -> Figure:
             size = style["markersize"] * (0.6 if panel is whole and name != "rdm" else 1.3)
             style.update(markersize=size, linestyle="", zorder=zorder)
             panel.plot(*estimated.T, **style)
+    if sketch := results.sketches.get(results.outline.shown_point):
+        draw_surroundings(whole, sketch)
     whole.set_title("The whole path")
     close_up.set_title(f"Frames {first} to {first + len(truth[close]) - 1}")
     subject = f"The first trajectory, {drawing.start} start"

@@ -22,6 +22,9 @@ NAMES = {
     "nr.prs_symbols": "PRS symbols",
     "budget.power_dbm": "Transmit power",
     "target.rcs_dbsm": "RCS",
+    "target.moves_in_frame": "Motion within the frame",
+    "diffuse.rice_factor_db": "Rice factor",
+    "ground.height_m": "Height above the ground",
     "link.snr_db": "Terminal SNR",
     "beam.terminal_share": "Terminal's share of the beam",
 }
@@ -49,7 +52,7 @@ def key_unit(key: str) -> tuple[str, float]:
 
 
 def key_name(key: str) -> str:
-    words = key.removeprefix("radio.")
+    words = key.removeprefix("radio.").removeprefix("impairments.")
     if key_unit(key)[0]:
         words = words.rpartition("_")[0]
     return NAMES.get(key, words.replace("_", " ").replace(".", " ").capitalize())

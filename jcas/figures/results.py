@@ -15,6 +15,9 @@ from jcas.methods.runner.registry import REGISTRY
 from jcas.study.figure_keys import Figures, plain_name
 from jcas.study.outline import Outline
 from jcas.study.schema import Study
+from jcas.study.sketch import Sketch
+
+ASSUMPTIONS = "Bounds and theory assume a lone point in free space, and a perfect radio"
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,14 @@ class StudyResults:
         return load_dataset(self.folder / "example.nc")
 
     @cached_property
+    def sketches(self) -> dict[int, Sketch]:
+        """By the index of their points."""
+        if not self.outline.has_sketches:
+            return {}
+        texts = self.example["sketch"].to_series()
+        return {int(point): Sketch.model_validate_json(text) for point, text in texts.items()}
+
+    @cached_property
     def parameters(self) -> dict[str, Any]:
         return json.loads(self.metrics.attrs["parameters"])
 
@@ -79,11 +90,20 @@ class StudyResults:
     @property
     def shown_point(self) -> dict[str, Any]:
         """The swept values of the point that the example is from."""
+        return self.point(self.outline.shown_point)
+
+    def point(self, number: int) -> dict[str, Any]:
+        """The swept values of a point."""
         shape = [self.metrics.sizes[key] for key in self.swept]
-        index = np.unravel_index(self.outline.shown_point, shape) if shape else ()
+        index = np.unravel_index(number, shape) if shape else ()
         return {
             key: self.metrics[key].values[at] for key, at in zip(self.swept, index, strict=True)
         }
+
+    @property
+    def caveat(self) -> str:
+        """A further sentence for whatever shows a bound, where the scene is not what it assumes."""
+        return "" if self.outline.is_ideal else ASSUMPTIONS
 
     @property
     def has_link(self) -> bool:

@@ -15,6 +15,7 @@ from jcas.figures.plane import Plane, draw_tracks
 from jcas.figures.plotted import keep
 from jcas.figures.quantities import LONE_CRB, QUANTITIES, Reference
 from jcas.figures.results import StudyResults
+from jcas.figures.scene import draw_surroundings, landmarks
 from jcas.figures.style import (
     PAGE_WIDTH_IN,
     PALETTE,
@@ -36,7 +37,8 @@ def tracks(results: StudyResults, drawing: Drawing, in_plane: bool) -> Figure:
     example = results.example.sel(start=drawing.start)
     plane = plane_of(example) if in_plane else Plane(None)
     truth = plane.points(example, "true_")
-    view = plane.view(truth)
+    sketch = results.sketches.get(results.outline.shown_point) if in_plane else None
+    view = plane.view(np.vstack([truth.reshape(-1, 2), landmarks(sketch)]) if sketch else truth)
 
     count = len(results.labels)
     rows = math.ceil(count / (2 if results.asked.width == "column" else 3))
@@ -48,6 +50,8 @@ def tracks(results: StudyResults, drawing: Drawing, in_plane: bool) -> Figure:
         keep(figure, {f"true {x} {target}": y for x, y in zip(plane.names, path.T, strict=True)})
     for panel, (name, label) in zip(panels, results.labels.items(), strict=True):
         plane.draw(panel, truth, stations=plane.is_bistatic, view=view)
+        if sketch:
+            draw_surroundings(panel, sketch, with_rays=False)
         method = example.sel({"method": name})
         points, identity = plane.points(method), method["identity"].values
         is_given = ~np.isnan(points[..., 1])
@@ -96,6 +100,6 @@ def error_against_age(results: StudyResults, drawing: Drawing) -> Figure:
     for panel, facet in zip(panels, shown, strict=True):
         draw_frames(panel, metrics.sel(facet), "age", "age_range_rmse_m", styles, [ONE_FRAME])
     log_scale(panels[0].yaxis)
-    add_title(figure, point_title("Matched targets", point))
+    add_title(figure, point_title("Matched targets", point), results.caveat)
     shared_legend(figure, panels)
     return figure

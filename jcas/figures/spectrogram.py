@@ -4,11 +4,23 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from jcas.detection.spectrogram import Spectrogram
-from jcas.figures.style import PAGE_WIDTH_IN, new_figure, shared_legend
+from jcas.detection.spectrogram import QUIET_SHARE, Spectrogram
+from jcas.figures.catalogue import Drawing
+from jcas.figures.labels import point_title
+from jcas.figures.plotted import keep
+from jcas.figures.results import StudyResults
+from jcas.figures.style import (
+    CHARACTERS_AN_INCH,
+    PAGE_WIDTH_IN,
+    WIDTHS_IN,
+    new_figure,
+    printable,
+    shared_legend,
+)
+from jcas.files.results.spectrograms import name_in, spectrograms_in
 
 COLOURS = "magma"
-DEPTHS_DB = 15, 50  # the least and the most that the colours span
+DEPTHS_DB = 15, 60  # the least and the most that the colours span
 SCALING_SHARE = 0.9  # of the columns, whose peaks lie within the colours
 SHOWN_SHARE = 0.25  # of the colours, above which a velocity is worth showing
 TruePaths = tuple[np.ndarray, np.ndarray]  # the times (frame,) and velocities (frame[, target])
@@ -19,6 +31,24 @@ def plot_spectrogram(spectrogram: Spectrogram, truth: TruePaths | None) -> Figur
     draw_spectrogram(panel := figure.add_subplot(), spectrogram, truth)
     panel.set_title(window_title(spectrogram))
     shared_legend(figure, [panel])
+    return figure
+
+
+def of_study(results: StudyResults, _: Drawing) -> Figure:
+    """A panel for each that the study stored."""
+    example, width_in = results.example, WIDTHS_IN.get(results.asked.width, PAGE_WIDTH_IN)
+    rows = len(stored := list(spectrograms_in(example)))
+    figure = new_figure(width_in, 2.5 * rows + 0.7)
+    for index, made in enumerate(stored):
+        panel = figure.add_subplot(rows, 1, index + 1, label=f"in {index}" * (rows > 1))
+        names = "point", "true_time_s", "true_velocity_mps"
+        point, time_s, true_mps = (example[name_in(index, x)].values for x in names)
+        draw_spectrogram(panel, made, (time_s, true_mps))
+        title = point_title(window_title(made), results.point(int(point)))
+        panel.set_title(printable(title, int(CHARACTERS_AN_INCH * (width_in - 1))))
+        time_s, velocity_mps = np.meshgrid(made.time_s, made.velocity_mps)
+        keep(panel, {"time_s": time_s, "velocity_mps": velocity_mps, "snr_db": made.snr_db})
+    shared_legend(figure, figure.axes)
     return figure
 
 
@@ -48,7 +78,7 @@ def draw_spectrogram(panel: Axes, spectrogram: Spectrogram, truth: TruePaths | N
     if len(lit := velocity_mps[is_lit]):
         margin = max(np.ptp(lit) / 4, 20 * half_mps)
         panel.set_ylim(np.clip([lit[0] - margin, lit[-1] + margin], *edges_mps[[0, -1]]).tolist())
-    if truth:
+    if truth and not np.isnan(truth[1]).all():
         look = {"color": "cyan", "lw": 0.6, "ls": (0, (4, 4)), "scalex": False, "scaley": False}
         panel.plot(truth[0] - origin_s, truth[1], label="Truth, of a target's centre", **look)
     panel.grid(False)
@@ -63,5 +93,7 @@ def colour_limits(snr_db: np.ndarray) -> tuple[float, float]:
         return 0, DEPTHS_DB[0]
     peaks_db = heard_db.max(axis=0)
     high_db = max(float(np.quantile(peaks_db, SCALING_SHARE, method="lower")), DEPTHS_DB[0])
-    low_db = np.clip(np.median(heard_db), high_db - DEPTHS_DB[1], high_db - DEPTHS_DB[0])
+    low_db = np.clip(
+        np.quantile(heard_db, QUIET_SHARE), high_db - DEPTHS_DB[1], high_db - DEPTHS_DB[0]
+    )
     return float(low_db), high_db

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+from matplotlib.artist import setp
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jcas.figures.catalogue import Drawing
-from jcas.figures.curves import draw_quantity, scale_for
+from jcas.figures.curves import caveat, draw_quantity, scale_for
 from jcas.figures.labels import key_label, point_title, value_label
 from jcas.figures.markers import take_turns
 from jcas.figures.panels import facet_name, facets
@@ -64,6 +66,7 @@ def against_steps(results: StudyResults, drawing: Drawing) -> Figure:
         panel.set_label(f"in {column.title} {facet_name(facet)}")
         own, is_step = column.metrics.sel(facet), column.key != drawing.key
         lines = draw_quantity(panel, own, column.key, quantity, styles, is_step)
+        _fit_to_curves(panel)
         drawn.append((panel, quantity, lines))
         panel.tick_params(labelleft=place == 0, labelbottom=row == len(rows) - 1)
         if place == 0:
@@ -76,9 +79,16 @@ def against_steps(results: StudyResults, drawing: Drawing) -> Figure:
         scale_for(panel, quantity)
     for panel, _, lines in drawn:
         take_turns(panel, lines)
-    add_title(figure, f"{drawing.start.capitalize()} start")
+    add_title(figure, f"{drawing.start.capitalize()} start", caveat(results, (x for x, _ in rows)))
     shared_legend(figure, [*figure.axes, figure.axes[0]])  # the last look counts, and it has lines
     return figure
+
+
+def _fit_to_curves(panel: Axes) -> None:
+    """Few trajectories give bands so wide that they would flatten every curve of a row."""
+    setp(panel.collections, visible=False)
+    panel.relim(visible_only=True)
+    setp(panel.collections, visible=True)
 
 
 def _columns(metrics: xr.Dataset, steps: dict[str, dict[str, Any]]) -> Iterator[Column]:

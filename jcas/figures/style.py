@@ -137,17 +137,19 @@ def new_figure(width_in: float, height_in: float) -> Figure:
     return Figure((width_in, height_in), layout="constrained")
 
 
-def add_title(figure: Figure, text: str) -> None:
-    if text:
+def add_title(figure: Figure, *sentences: str) -> None:
+    if text := ". ".join(filter(None, sentences)):
         figure.suptitle(printable(text, int(CHARACTERS_AN_INCH * figure.get_figwidth())))
 
 
 def log_scale(axis: Axis, large: bool = False) -> None:
     """Make an axis that has its data logarithmic, with plain numbers at the ticks."""
-    low, high = axis.get_minpos(), axis.get_data_interval()[1]
+    name = "x" if axis is axis.axes.xaxis else "y"
+    panels = getattr(axis.axes, f"get_shared_{name}_axes")().get_siblings(axis.axes)
+    shared = [getattr(panel, f"{name}axis") for panel in panels]
+    low, high = min(x.get_minpos() for x in shared), max(x.get_data_interval()[1] for x in shared)
     if not 0 < low <= high:
         return
-    name = "x" if axis is axis.axes.xaxis else "y"
     axis.axes.set(**{f"{name}scale": "log"})
     if high < 1.1 * low:
         # Around a single value the axis would shrink to nothing, and its ticks' labels grow.

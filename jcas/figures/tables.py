@@ -12,6 +12,7 @@ from jcas.figures.formats import Column, Table, significant
 from jcas.figures.labels import key_label, value_label
 from jcas.figures.reference import PUBLISHED, is_papers_scenario
 from jcas.figures.results import StudyResults
+from jcas.metrics.scores import detection_of
 
 HEADINGS = {
     "range_rmse_m": "Range (m)",
@@ -108,10 +109,12 @@ def detection(results: StudyResults) -> Table:
     if results.outline.has_reports:
         columns.append(_scores(results, REPORTS)[-1])
     has_gaps = len(results.detectors) < len(results.labels)
-    return Table(title + ". A method without a detector has no scores" * has_gaps, columns)
+    gaps = "A method without a detector has no scores" * has_gaps
+    return Table(". ".join(filter(None, [title, results.caveat, gaps])), columns)
 
 
 def several_targets(results: StudyResults) -> Table:
+    groups = results.parameters.get("groups", ())
     title = (
         f"{'Several targets' if results.outline.has_several else 'One target'}, {_start(results)}: "
         "GOSPA with its parts, detection, identity, and the errors of the matched targets"
@@ -124,6 +127,7 @@ def several_targets(results: StudyResults) -> Table:
         "gospa_missed_m": "Missed (m)",
         "gospa_false_m": "False (m)",
         "detection_probability": "Detected",
+        **{detection_of(x): f"Of {x}" for x in groups if detection_of(x) in results.metrics},
         "false_alarms_per_frame": "False alarms",
         **(REPORTS if results.outline.has_reports else {}),
         "id_switches": "Switches",
@@ -148,6 +152,7 @@ def resolution(results: StudyResults) -> Table:
     }
     for variable, heading in list(HEADINGS.items())[:3]:
         headings |= {f"resolved_{variable}": heading, variable.replace("rmse", "pair_crb"): "Bound"}
+    title = ". ".join(filter(None, [title, results.caveat]))
     return Table(title, _scores(results, headings | {"gospa_m": "GOSPA (m)"}))
 
 

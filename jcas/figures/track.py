@@ -1,5 +1,7 @@
 """Tracks over their range-time and velocity-time maps, and in the plane."""
 
+import math
+
 import matplotlib as mpl
 import numpy as np
 import xarray as xr
@@ -9,8 +11,10 @@ from matplotlib.figure import Figure
 from jcas.errors import InputError
 from jcas.figures.maps import add_colour_bar, draw_map
 from jcas.figures.plane import Plane, draw_tracks, draw_truth
+from jcas.figures.scene import draw_surroundings, painters
 from jcas.figures.style import PAGE_WIDTH_IN, new_figure, printable, shared_legend, use_theme
 from jcas.radio.link import Link
+from jcas.study.sketch import Sketch
 
 MAP_COLOURS = "Blues"
 MARGIN_SAMPLES = 30
@@ -21,22 +25,38 @@ def plot_track(track: xr.Dataset, truth: xr.Dataset | None = None) -> Figure:
     """Draw what `jcas.track` returned, and optionally a truth with the same variables.
 
     One trajectory of `jcas.open_tracks` will do too, and brings its own truth. Several tracks are
-    coloured by identity. Where there are angles, the plane is drawn too.
+    coloured by identity. Where there are angles, the plane is drawn too. A simulation's truth
+    brings the sketch of its scene.
     """
     if "true_range_m" in track:
         track, own_truth = _one_trajectory(track)
         truth = own_truth if truth is None else truth
     with mpl.rc_context():
         use_theme()
-        figure = new_figure(PAGE_WIDTH_IN, 4.8)
+        text = None if truth is None else truth.attrs.get("sketch")
+        sketch = Sketch.model_validate_json(text) if text else None
         has_plane = bool(track["angle_deg"].notnull().any()) if "angle_deg" in track else False
+        further = painters(sketch, from_above=not has_plane) if sketch else {}
+        rows = math.ceil(len(further) / 3)
+        figure = new_figure(PAGE_WIDTH_IN, 4.8 + 2 * rows)
+        places = figure.add_gridspec(1 + rows, 1, height_ratios=[2.4] + [1] * rows)
+        main = figure.add_subfigure(places[0]) if rows else figure
         layout = [[axis, "plane"][: 1 + has_plane] for axis in PANELS]
-        named = figure.subplot_mosaic(layout, width_ratios=[3, 2][: 1 + has_plane])  # type: ignore[arg-type]
+        named = main.subplot_mosaic(layout, width_ratios=[3, 2][: 1 + has_plane])  # type: ignore[arg-type]
         panels = [named[axis] for axis in PANELS]
         _draw_in_time(panels, track, truth)
         if has_plane:
             _draw_plane(named["plane"], track, truth)
-        shared_legend(figure, list(named.values()))
+        if sketch and has_plane:
+            draw_surroundings(named["plane"], sketch)
+        if sketch and rows:
+            below = figure.add_subfigure(places[1:])
+            for index, (title, paint) in enumerate(further.items()):
+                paint(
+                    below.add_subplot(rows, math.ceil(len(further) / rows), index + 1, title=title),
+                    sketch,
+                )
+        shared_legend(figure, figure.axes)
     return figure
 
 

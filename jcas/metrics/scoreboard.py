@@ -1,5 +1,7 @@
 """From each batch's scores to a method's metrics, with their intervals."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from jcas.metrics.evaluation import Evaluation
@@ -38,17 +40,18 @@ class Scoreboard:
         settling: int,
         is_known: Counts = True,
         extent: np.ndarray | None = None,
+        groups: Sequence[str] = (),
     ) -> None:
         """Take in a batch, with the `Truth.state` of one target or of several.
 
         A report can be false only in frames (frame, 1, 1) whose truth `is_known`. Bodies have an
-        `extent`, as in `Evaluation`.
+        `extent`, as in `Evaluation`, and `groups` names each target's.
         """
         batch = Evaluation(tracks, truth, radio, self._gospa, extent=extent)
         self._is_lone, self._most_reports = batch.is_lone, 1 if tracks.follows_one else np.inf
         self._most_targets = batch.truth.shape[2] if batch.is_there.any() else self._most_targets
         tally = Tally if batch.is_lone else RatioTally
-        for name, values, counts in scores(batch, settling, is_known):
+        for name, values, counts in scores(batch, settling, is_known, groups):
             self._tallies.setdefault(name, tally(name.startswith(BY_FRAME))).add(values, counts)
         self._errors.add(batch.distance_m, batch.error[..., VELOCITY], batch.truth, settling)
 
@@ -73,7 +76,11 @@ class Scoreboard:
         if name in COUNTED_PARTS:
             return mean.rate_interval(self._gospa.penalty)
         if self._is_lone:
-            return mean.probability_interval() if name in LONE_PROBABILITIES else mean.interval()
+            return (
+                mean.probability_interval()
+                if name.endswith(LONE_PROBABILITIES)
+                else mean.interval()
+            )
         if name in RATES:
             return mean.rate_interval()
         is_share = name.endswith(("share", "coverage", "probability"))

@@ -1,6 +1,6 @@
 """What each of a study's metrics is the mean of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -20,7 +20,9 @@ SIGMAS_95 = 1.959964
 Scores = Iterator[tuple[str, np.ndarray, Counts]]
 
 
-def scores(evaluation: Evaluation, settling: int, is_known: Counts = True) -> Scores:
+def scores(
+    evaluation: Evaluation, settling: int, is_known: Counts = True, groups: Sequence[str] = ()
+) -> Scores:
     """In the order of summary.csv, in which GOSPA leads if there are several targets."""
     tracks, is_lone = evaluation.tracks, evaluation.is_lone
     if not is_lone:
@@ -29,7 +31,7 @@ def scores(evaluation: Evaluation, settling: int, is_known: Counts = True) -> Sc
     yield from _failures(evaluation, settling)
     if is_lone:
         yield "edge_share", tracks.on_edge[..., None], tracks.reports_edge
-    yield from _detections(evaluation, is_known)
+    yield from _detections(evaluation, is_known, groups)
     yield from _consistency(evaluation)
     if is_lone:
         yield from _gospa(evaluation, is_known)
@@ -39,6 +41,11 @@ def scores(evaluation: Evaluation, settling: int, is_known: Counts = True) -> Sc
     if evaluation.truth.shape[2] == 2:
         yield from _pair(evaluation)
     yield from _reports(evaluation, settling)
+
+
+def detection_of(group: str) -> str:
+    """The name of a group's score."""
+    return f"group_{group}_detection_probability"
 
 
 def _gospa(evaluation: Evaluation, is_known: Counts) -> Scores:
@@ -82,7 +89,7 @@ def _failures(evaluation: Evaluation, settling: int) -> Scores:
     )
 
 
-def _detections(evaluation: Evaluation, is_known: Counts) -> Scores:
+def _detections(evaluation: Evaluation, is_known: Counts, groups: Sequence[str]) -> Scores:
     """A detection is a target's if it is no outlier, or else a false alarm. Coasting is neither."""
     decides = evaluation.tracks.has_detector  # a method that never does has none of these scores
     is_there = evaluation.is_there & decides
@@ -90,6 +97,8 @@ def _detections(evaluation: Evaluation, is_known: Counts) -> Scores:
     hits = np.where(is_there, evaluation.reported("detected") * (1 - evaluation.outlier), 0)
     yield "missed_share", detections == 0, is_there.any(axis=-1, keepdims=True)
     yield "detection_probability", hits, is_there
+    for group in filter(None, dict.fromkeys(groups)):
+        yield detection_of(group), hits, is_there & (np.array(groups) == group)
     yield (
         "false_alarms_per_frame",
         detections - hits.sum(axis=-1, keepdims=True),

@@ -86,7 +86,7 @@ class Graph:
     def scored(self, study: str) -> list[Job]:
         """Those whose files a study's metrics are made from."""
         plan = self._run.plans[study]
-        jobs = [Job(task.key) for task in (plan.timing, plan.example) if task]
+        jobs = [Job(task.key) for task, _ in plan.extras]
         for point in plan.points:
             tasks = filter(None, (point.truth, point.link, *point.tracks.values()))
             jobs += [Job(task.key, batch) for task in tasks for batch in point.batches]

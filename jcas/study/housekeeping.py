@@ -152,6 +152,7 @@ def clean(run: Run) -> str:
     needed = set()
     for record in (*records.values(), *(run.plans[study].record for study in chosen)):
         needed |= {results.extra(key) for key in (record["timing"], record["example"]) if key}
+        needed |= {results.extra(key) for _, key in record.get("spectrograms", ())}
         for point in record["points"]:
             for batch in point["batches"]:
                 needed.add(results.trajectories(point["trajectories"], batch))

@@ -20,9 +20,11 @@ from jcas.files.text.keyed import KeyedFile
 from jcas.files.text.ranges import expand, is_range
 from jcas.methods.runner.loading import STAR_REMEDY, positional_extras
 from jcas.methods.runner.registry import Method, find_method, parts_of
+from jcas.notices import note
 from jcas.scene.motion import LIMIT_KEYS, SYNTHETIC_KEYS, TABLE_KEYS, Motion
 from jcas.scene.population import draw_truth
 from jcas.scene.randomness import Stream, generators
+from jcas.scene.truth import Traits
 from jcas.study.checks.cautions import CAUTIONS
 from jcas.study.checks.conditions import budget_problems, study_problems
 from jcas.study.checks.effects import Reader
@@ -70,7 +72,28 @@ def study_from_keys(file: KeyedFile, reader: Reader, max_jobs: float = math.inf)
     idle = idle_keys(sweep, file.typed_values(Study), reader, taken)
     for key, caution in chain(idle, *(find(sweep) for find in CAUTIONS)):
         logging.getLogger("jcas").warning(str(file.error(key, caution)))
-    return sweep
+    return _with_cutoff_for_bodies(file, sweep) if reader == "study" else sweep
+
+
+def _with_cutoff_for_bodies(file: KeyedFile, sweep: Sweep) -> Sweep:
+    """An unset cut-off spans the longest body, and at all points alike, so that they compare."""
+    length_m = 2 * max(
+        (
+            sweep.points[index].study.target_of(traits._replace(group=cohort.name)).reach_m
+            for index in sweep.courses
+            for cohort in sweep.cohorts(index)
+            for traits in {path.traits for path in cohort.table} or {Traits()}
+            if cohort.targets
+        ),
+        default=0,
+    )
+    key, gospa = "gospa.cutoff_m", sweep.base.gospa
+    if key in sweep.given or key in sweep.values or length_m <= gospa.cutoff_m:
+        return sweep
+    note(f"{file.path}: {key}: is not set, so it is {length_m:g} m, the length of a body.")
+    base = sweep.base.model_copy(update={"gospa": gospa.model_copy(update={"cutoff_m": length_m})})
+    fields = {name: getattr(sweep, name) for name in Sweep.model_fields}
+    return Sweep(**fields | {"base": base, "given": sweep.given | {key: length_m}})
 
 
 def _sweep(file: KeyedFile) -> Sweep:

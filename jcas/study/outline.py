@@ -26,7 +26,11 @@ class Outline:
     has_reports: bool = False  # a target, and reports of it to count; earlier results lack them
     has_steps: bool = False  # cases with a sweep of their own
     thresholded: Sequence[str] = ()  # the methods that take the rate; earlier results lack them
-    shown_point: int = 0  # for the figures of one point: the middle of those with the most targets
+    has_sketches: bool = False  # of scenes that hold more than points before a perfect radio
+    has_spectrograms: bool = False
+    is_ideal: bool = True  # whether every point is what the bounds assume
+    # For the figures of one point: of those with the most targets, a sketched one or the middle.
+    shown_point: int = 0
 
     @classmethod
     def of(cls, plan: Mapping[str, Any]) -> "Outline":
@@ -48,12 +52,18 @@ class Outline:
             has_reports=most > 1 or (most == 1 and any(x["detections"] for x in plan["points"])),
             has_steps=bool(plan["sweep"]["steps"]),
             thresholded=list(compress(plan["names"], plan["thresholded"])),
-            shown_point=fullest[len(fullest) // 2],
+            has_sketches=bool(plan["scenes"]),
+            has_spectrograms=bool(plan["spectrograms"]),
+            is_ideal=plan["is_ideal"],
+            shown_point=next(
+                (x for x in plan["scenes"] if x in fullest), fullest[len(fullest) // 2]
+            ),
         )
 
     @property
     def has_example(self) -> bool:
-        return not self.swept or self.has_several or self.has_scene
+        has_pictures = self.has_sketches or self.has_spectrograms
+        return not self.swept or self.has_several or self.has_scene or has_pictures
 
     @property
     def has_roc(self) -> bool:

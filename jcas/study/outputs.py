@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,14 @@ from jcas.files.atomic import write_text
 from jcas.files.results.frames import read_frames
 from jcas.files.results.layout import Results
 from jcas.files.results.netcdf import add, create
+from jcas.files.results.spectrograms import add_spectrogram, name_in, read_spectrograms
 from jcas.files.results.tracks import read_tracks, slot_layout
 from jcas.files.results.truth import STATE_NAMES, add_states, read_truth
 from jcas.files.text.spreadsheet import csv_text
 from jcas.metrics.percentiles import EDGES, STORED
+from jcas.scene.truth import VELOCITY, Truth
+from jcas.study.schema import Study
+from jcas.study.sketch import sketch_of
 from jcas.tracking.tracks import STARTS, TRAJECTORY, Tracks
 
 Row = Mapping[str, np.ndarray]  # one point's values, over the first few of DIMENSIONS
@@ -92,10 +97,13 @@ def write_summary(path: Path, plan: Mapping[str, Any], rows: Sequence[Row]) -> N
 
 
 def write_example(path: Path, plan: Mapping[str, Any], point: int, results: Results) -> None:
-    """A point's first trajectory: its truth, its tracks and, without a sweep, its first RDM."""
+    """A point's first trajectory: its truth, its tracks and, without a sweep, its first RDM.
+
+    The sketches and spectrograms of any points go with it.
+    """
     keys = plan["points"][point]
     batch = keys["batches"][0]
-    truth = read_truth(results.trajectories(keys["trajectories"], batch))
+    truth = _first_truth(keys, results)
     paths = (results.tracks(key, batch) for key in keys["tracks"].values())
     # The methods stand where trajectories would.
     tracks = Tracks.joined([read_tracks(each).taken([0], TRAJECTORY) for each in paths])
@@ -116,6 +124,37 @@ def write_example(path: Path, plan: Mapping[str, Any], point: int, results: Resu
             add(dataset, "range", ("range",), frame.grid.range.values, units="m")
             add(dataset, "velocity", ("velocity",), frame.grid.velocity.values, units="m/s")
             add(dataset, "rdm", ("range", "velocity"), frame.rdm[0])
+        _add_sketches(dataset, plan, results)
+        _add_spectrograms(dataset, plan, results)
+
+
+def _add_sketches(dataset: Dataset, plan: Mapping[str, Any], results: Results) -> None:
+    texts = {}
+    for index in plan["scenes"]:
+        keys = plan["points"][index]
+        if sketch := sketch_of(_first_truth(keys, results), Study(**keys["study"])):
+            texts[index] = sketch.model_dump_json()
+    if texts:
+        add(dataset, "sketched_point", ("sketched_point",), list(texts))
+        add(dataset, "sketch", ("sketched_point",), list(texts.values()))
+
+
+def _add_spectrograms(dataset: Dataset, plan: Mapping[str, Any], results: Results) -> None:
+    """Each with the index of its point, and the true velocities (frame, target)."""
+    made = (
+        (n, x) for n, key in plan["spectrograms"] for x in read_spectrograms(results.extra(key))
+    )
+    for number, (index, spectrogram) in enumerate(made):
+        truth, named = _first_truth(plan["points"][index], results), partial(name_in, number)
+        add_spectrogram(dataset, number, spectrogram)
+        add(dataset, named("point"), (), index)
+        add(dataset, named("true_time_s"), (named("frame"),), truth.time_s)
+        over = named("frame"), named("target")
+        add(dataset, named("true_velocity_mps"), over, truth.by_target[:, 0, :, VELOCITY])
+
+
+def _first_truth(keys: Mapping[str, Any], results: Results) -> Truth:
+    return read_truth(results.trajectories(keys["trajectories"], keys["batches"][0]))
 
 
 def _parameters(plan: Mapping[str, Any]) -> dict[str, Any]:

@@ -20,6 +20,7 @@ from jcas.receiver.rdm.grid import Grid
 from jcas.scene.population import Cohort
 from jcas.study.fingerprint import code_of, code_of_own, content_of, digest
 from jcas.study.option_files import Places, Snapshot, places_named
+from jcas.study.pictured import is_ideal, rotor_window_s, scene_points, spectrogram_points
 from jcas.study.points import Sweep
 from jcas.study.schema import Study
 from jcas.study.sizing import batches, is_worth_storing_antennas
@@ -90,7 +91,8 @@ class PointPlan:
         if task.stage == "trajectories" or task.name == "timing":
             return {}
         if task.stage == "extras":
-            return {"source": self.frames if is_recorded else self.truth}
+            copies_frame = is_recorded and "spectrogram" not in task.parameters
+            return {"source": self.frames if copies_frame else self.truth}
         if task.stage == "rdms" and is_recorded:
             return {}
 
@@ -144,6 +146,23 @@ class Plan:
         )
 
     @cached_property
+    def spectrograms(self) -> dict[int, Task]:
+        """Of the first trajectory, by the index of a point."""
+        tasks, code = {}, code_of("jcas.study.jobs.example")
+        for index in spectrogram_points(self.sweep):
+            point = self.points[index]
+            settings = {"rotor_window_s": rotor_window_s(point.study)}
+            parameters = {"spectrogram": settings, "extras": [ANTENNA_RDMS]}
+            tasks[index] = point.frames.then("extras", "example", parameters, code)
+        return tasks
+
+    @property
+    def extras(self) -> list[tuple[Task, PointPlan]]:
+        """The tasks that run once, and not for each batch, with the point whose files they read."""
+        of_first = [(task, self.points[0]) for task in (self.timing, self.example) if task]
+        return of_first + [(task, self.points[x]) for x, task in self.spectrograms.items()]
+
+    @cached_property
     def record(self) -> dict[str, Any]:
         """What is stored of a plan: the study, and where in the cache its results are."""
         return {
@@ -155,6 +174,9 @@ class Plan:
             "costs": [(method.transform, method.extra_flops) for method in self.methods],
             "timing": self.timing.key,
             "example": self.example.key if self.example else None,
+            "spectrograms": [(index, task.key) for index, task in self.spectrograms.items()],
+            "scenes": scene_points(self.sweep),
+            "is_ideal": all(is_ideal(point.study) for point in self.points),
             "points": [
                 {
                     "swept": point.swept,

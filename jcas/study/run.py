@@ -66,8 +66,7 @@ class Run:
             for task in point.tasks:
                 tasks.setdefault(task.key, (task, point))
         for plan in self.plans.values():
-            extras = (task for task in (plan.timing, plan.example) if task)
-            tasks |= {task.key: (task, plan.points[0]) for task in extras}
+            tasks |= {task.key: (task, point) for task, point in plan.extras}
         return tasks
 
     @cached_property

@@ -19,8 +19,8 @@ def test_each_step_is_the_point_that_a_plain_sweep_would_give(load):
     stepped = load(f"cases: {{{cases}}}")
     plain = [load(f"snr_db: 3\nsweep: {{{key}}}") for key in keys]
     assert [x.study for x in stepped.points] == [x.study for each in plain for x in each.points]
-    durations_s = [x.duration_s for each in plain for x in each.courses.values()]
-    assert [x.duration_s for x in stepped.courses.values()] == durations_s
+    durations_s = [x[""].duration_s for each in plain for x in each.courses.values()]
+    assert [x[""].duration_s for x in stepped.courses.values()] == durations_s
     assert stepped.values == {"case": ["c0=25000000", "c0=50000000", "c1=5", "c1=120"]}
 
 

@@ -56,7 +56,7 @@ class Wording:
         owners: dict[str, tuple[str, PointPlan]] = {}
         for study, plan in self._run.plans.items():
             for point in plan.points:
-                for task in (*point.tasks, *filter(None, (plan.timing, plan.example))):
+                for task in (*point.tasks, *(task for task, _ in plan.extras)):
                     owners.setdefault(task.key, (study, point))
         return owners
 

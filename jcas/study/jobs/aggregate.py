@@ -13,6 +13,7 @@ from jcas.files.results.netcdf import opened, parameters_of
 from jcas.files.results.tracks import read_tracks
 from jcas.files.results.truth import read_truth, scored_frames
 from jcas.methods.runner.registry import PUBLISHED, REGISTRY
+from jcas.metrics.bodies import extent_of
 from jcas.metrics.cost import Transform
 from jcas.metrics.link import theoretical_bit_error_rate
 from jcas.metrics.scoreboard import Scoreboard
@@ -59,15 +60,14 @@ def _score(
     times_s, shares, sizes = [], [], []
     for batch in keys["batches"]:
         truth = read_truth(path := results.trajectories(keys["trajectories"], batch))
-        is_known = scored_frames(path)
+        groups = [own.group for own in truth.all_traits[0]]
+        about = scored_frames(path)[:, None, None], extent_of(truth, study), groups
         for name, key in keys["tracks"].items():
             tracks = read_tracks(results.tracks(key, batch))
             if any(name == method.name for method in PUBLISHED):
                 # Those that report no edge are known to search without a window.
                 tracks = replace(tracks, reports_edge=True)
-            boards[name].add(
-                tracks, truth.state, study.radio, study.settling, is_known[:, None, None]
-            )
+            boards[name].add(tracks, truth.state, study.radio, study.settling, *about)
             times_s.append(tracks.cpu_time_s)
             shares.append(tracks.window_share)
         sizes.append(truth.state.shape[1])

@@ -106,7 +106,7 @@ def false_alarms(rate=0.3, frames=300):
     }
     for label, keys in setups.items():
         frame, row = frame_of(np.full((frames, 1, 3), np.nan), **keys), {"setup": label}
-        for name in ("cfar", "music", "esprit"):
+        for name in DETECTORS:
             row[name] = detect(name, frame, false_alarm_rate=rate).is_filled.sum() / frames / rate
         yield row
 

@@ -62,4 +62,4 @@ def fill_inside(
     fill(
         found, owners, **{name: x[rows, order] for name, x in (arrays | {"values": values}).items()}
     )
-    return ~is_kept.all(axis=1)
+    return ~np.asarray(is_kept.all(axis=1))

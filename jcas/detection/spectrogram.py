@@ -69,18 +69,19 @@ def spectrogram_of(
 
     pooled = math.ceil(count * places / min(max_columns, MAX_VALUES // axis.count))
     columns = math.ceil(count * places / pooled)
-    time_s, noise, heard = np.zeros((3, columns))
+    time_s, windows, noise, heard = np.zeros((4, columns))
     power = np.zeros((columns, axis.count), np.float32)
     for index, frame in enumerate(chain([first], frames)):
         at = (index * places + np.arange(places)) // pooled
         np.add.at(time_s, at, frame.time_s - first.time_s + centres * frame_s)
+        np.add.at(windows, at, 1)
         for column, spectra in zip(at, _short_time(frame, centres, share), strict=True):
             if spectra.any():
                 power[column] += spectra.mean(axis=0).max(axis=0)
                 noise[column] += np.quantile(spectra, QUIET_SHARE) / -math.log1p(-QUIET_SHARE)
                 heard[column] += 1
 
-    time_s = first.time_s + time_s / np.bincount(np.arange(count * places) // pooled)
+    time_s = first.time_s + time_s / windows
     levels = noise[noise > 0] / heard[noise > 0]
     with np.errstate(invalid="ignore"):
         snr = power.T / heard / (np.median(levels) if len(levels) else np.nan)

@@ -45,7 +45,7 @@ def operating_characteristic(results: StudyResults, drawing: Drawing) -> Figure:
         _draw(panel, metrics.sel(facet), drawing.key, styles, results.outline.thresholded)
         log_scale(panel.xaxis)
         panel.set_ylim(SHARE_LIMITS)
-    add_title(figure, f"{drawing.start.capitalize()} start")
+    add_title(figure, f"{drawing.start.capitalize()} start", results.caveat)
     shared_legend(figure, panels)
     return figure
 

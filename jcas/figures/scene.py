@@ -123,7 +123,8 @@ def _draw_rays(panel: Axes, sketch: Sketch, place: Callable[[np.ndarray], np.nda
         if len(rays := np.array(sketch.rays.get(kind, []))):
             areas = np.interp(rays[:, 3] - peak_db, (-RAY_DEPTH_DB, 0), RAY_AREAS)
             look: dict[str, Any] = {"fc": "none", "ec": colour, "lw": 0.7, "zorder": 3.5}
-            panel.scatter(*place(rays[:, :3]).T, areas, marker=marker, label=label, **look)
+            x, y = place(rays[:, :3]).T
+            panel.scatter(x, y, areas, marker=marker, label=label, **look)
 
 
 def _from_above(panel: Axes, sketch: Sketch) -> None:
@@ -166,10 +167,8 @@ def _gains(panel: Axes, sketch: Sketch) -> None:
         panel.plot(frequency_hz / 1e6, level, **look)
         panel.plot(frequency_hz / 1e6, phase / DEGREES_A_DB, ":", **look)
         keep(panel, {f"gain_db {antenna}": level, f"phase_deg {antenna}": phase})
-    right = panel.secondary_yaxis(
-        "right", functions=(lambda x: x * DEGREES_A_DB, lambda x: x / DEGREES_A_DB)
-    )
-    right.set_ylabel("Phase (°), dotted")
+    scales: Any = (lambda db: db * DEGREES_A_DB), (lambda deg: deg / DEGREES_A_DB)
+    panel.secondary_yaxis("right", functions=scales).set_ylabel("Phase (°), dotted")
     panel.set(xlabel="From the carrier (MHz)", ylabel="Gain (dB)")
 
 

@@ -1,5 +1,7 @@
 """The micro-Doppler spectrogram, with the true velocities of the targets' centres."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -23,6 +25,7 @@ COLOURS = "magma"
 DEPTHS_DB = 15, 60  # the least and the most that the colours span
 SCALING_SHARE = 0.9  # of the columns, whose peaks lie within the colours
 SHOWN_SHARE = 0.25  # of the colours, above which a velocity is worth showing
+TRUTH: dict[str, Any] = {"c": "cyan", "lw": 0.6, "ls": "--", "label": "Truth, of a target's centre"}
 TruePaths = tuple[np.ndarray, np.ndarray]  # the times (frame,) and velocities (frame[, target])
 
 
@@ -79,8 +82,7 @@ def draw_spectrogram(panel: Axes, spectrogram: Spectrogram, truth: TruePaths | N
         margin = max(np.ptp(lit) / 4, 20 * half_mps)
         panel.set_ylim(np.clip([lit[0] - margin, lit[-1] + margin], *edges_mps[[0, -1]]).tolist())
     if truth and not np.isnan(truth[1]).all():
-        look = {"color": "cyan", "lw": 0.6, "ls": (0, (4, 4)), "scalex": False, "scaley": False}
-        panel.plot(truth[0] - origin_s, truth[1], label="Truth, of a target's centre", **look)
+        panel.plot(truth[0] - origin_s, truth[1], scalex=False, scaley=False, **TRUTH)
     panel.grid(False)
     panel.set_xlabel(f"Time after {origin_s:.3f} s (s)" if origin_s else "Time (s)")
     panel.set_ylabel("Velocity (m/s)")

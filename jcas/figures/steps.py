@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -86,9 +85,11 @@ def against_steps(results: StudyResults, drawing: Drawing) -> Figure:
 
 def _fit_to_curves(panel: Axes) -> None:
     """Few trajectories give bands so wide that they would flatten every curve of a row."""
-    setp(panel.collections, visible=False)
+    for band in panel.collections:
+        band.set_visible(False)
     panel.relim(visible_only=True)
-    setp(panel.collections, visible=True)
+    for band in panel.collections:
+        band.set_visible(True)
 
 
 def _columns(metrics: xr.Dataset, steps: dict[str, dict[str, Any]]) -> Iterator[Column]:

@@ -264,7 +264,7 @@ def _cases(
         else:
             cases[name][key] = _value(file, f"cases.{name}.", key, text)
 
-    run, steps = {}, {}
+    run, steps = dict[str, dict[str, Any]](), dict[str, Step]()
     for name, keys in cases.items():
         own = {step.name: step for step in _steps(file, name, keys, swept[name])}
         run |= {each: keys | {x.key: x.value} for each, x in own.items()} or {name: keys}

@@ -93,7 +93,8 @@ def _by_kind(rays: Paths, ownerless: str, found: dict[str, list[Ray]]) -> dict[s
         is_ownerless = route == Route.STRAIGHT and rays.owner[index] == NO_TARGET
         own = found.setdefault(ownerless if is_ownerless else route.name.lower(), [])
         if len(own) < MAX_RAYS:
-            own.append((*rays.state[index].tolist(), 10 * math.log10(rays.power[index])))
+            range_m, velocity_mps, angle_rad = rays.state[index].tolist()
+            own.append((range_m, velocity_mps, angle_rad, 10 * math.log10(rays.power[index])))
     return found
 
 

@@ -1,5 +1,6 @@
 """A study's tables."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
@@ -114,7 +115,7 @@ def detection(results: StudyResults) -> Table:
 
 
 def several_targets(results: StudyResults) -> Table:
-    groups = results.parameters.get("groups", ())
+    groups = filter(None, (re.fullmatch(detection_of("(.+)"), str(x)) for x in results.metrics))
     title = (
         f"{'Several targets' if results.outline.has_several else 'One target'}, {_start(results)}: "
         "GOSPA with its parts, detection, identity, and the errors of the matched targets"
@@ -127,7 +128,7 @@ def several_targets(results: StudyResults) -> Table:
         "gospa_missed_m": "Missed (m)",
         "gospa_false_m": "False (m)",
         "detection_probability": "Detected",
-        **{detection_of(x): f"Of {x}" for x in groups if detection_of(x) in results.metrics},
+        **{group[0]: f"Of {group[1]}" for group in groups},
         "false_alarms_per_frame": "False alarms",
         **(REPORTS if results.outline.has_reports else {}),
         "id_switches": "Switches",

@@ -16,6 +16,7 @@ from jcas.scene.paths import Paths, Route
 from jcas.scene.randomness import complex_normal
 
 STANDING_MPS = 0.1  # below this a velocity says nothing of the heading
+MAX_YAW_RAD_PER_S = 2.0  # else a walker who steps back would spin round within a frame
 ROTOR_TRIM = 0.05  # each rotor's rate lies within this share of the nominal one
 ROTOR_SENSES = np.array([1, -1, -1, 1])  # neighbours turn opposite ways
 
@@ -59,8 +60,8 @@ class Echoes:
         self._speed_mps = np.linalg.norm(self._velocity_mps, axis=-1)
         steps_s = np.diff(time_s, prepend=time_s[0])[:, None]
         self._travelled_m = np.cumsum(self._speed_mps * steps_s, axis=0)
-        self._heading_rad = _headings(self._velocity_mps, self._speed_mps)
-        self._yaw_rad_per_s = rate_of(np.unwrap(self._heading_rad, axis=0), time_s)
+        self._heading_rad = _headings(self._velocity_mps, self._speed_mps > STANDING_MPS, steps_s)
+        self._yaw_rad_per_s = rate_of(self._heading_rad, time_s)
 
         turns, trims = np.stack([each.random((2, ROTORS)) for each in cycles], axis=1)
         self._phases_rad = 2 * np.pi * turns
@@ -187,8 +188,12 @@ def rate_of(values: np.ndarray, time_s: np.ndarray) -> np.ndarray:
     return np.nan_to_num(np.gradient(values, time_s, axis=0))
 
 
-def _headings(velocity_mps: np.ndarray, speed_mps: np.ndarray) -> np.ndarray:
-    """(frame, target), from +y towards +x. A target that stands faces as it last or next moves."""
-    is_moving, frames = speed_mps > STANDING_MPS, np.arange(len(speed_mps))[:, None]
-    latest = np.maximum.accumulate(np.where(is_moving, frames, is_moving.argmax(axis=0)), axis=0)
-    return np.take_along_axis(np.arctan2(velocity_mps[..., 0], velocity_mps[..., 1]), latest, 0)
+def _headings(velocity_mps: np.ndarray, is_moving: np.ndarray, steps_s: np.ndarray) -> np.ndarray:
+    """(frame, target), from +y towards +x: the course, as far as a body can turn to follow it."""
+    course_rad = np.arctan2(velocity_mps[..., 0], velocity_mps[..., 1])
+    most_rad = MAX_YAW_RAD_PER_S * steps_s * is_moving
+    heading_rad = [course_rad[is_moving.argmax(axis=0), np.arange(course_rad.shape[1])]]
+    for wanted, most in zip(course_rad, most_rad, strict=True):
+        turn = np.angle(np.exp(1j * (wanted - heading_rad[-1])))
+        heading_rad.append(heading_rad[-1] + turn.clip(-most, most))
+    return np.array(heading_rad[1:])

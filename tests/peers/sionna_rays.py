@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from sionna import rt
-from sionna.rt.rcs import ConstantRCSSensingTarget, RCSSolver, TR38901RCS
+from sionna.rt.rcs import TR38901RCS, ConstantRCSSensingTarget, RCSSolver
 from sionna.rt.rcs.tr38901.parameters import get_target_parameters
 
 ONLY_MIRRORS = {"refraction": False, "seed": 0}

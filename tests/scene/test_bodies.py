@@ -4,8 +4,10 @@ from scene.straight import gains, scene_of, straight
 from scipy import stats
 from support import ARRAY, SMALL, simulate
 
+from jcas.engines.scene import draw_scene
 from jcas.engines.setup import Setup
 from jcas.scene.aspect import LARGE_DRONE, VEHICLE
+from jcas.scene.randomness import Stream, generators
 from jcas.scene.rotors import Rotor
 from jcas.scene.target import Target
 
@@ -75,6 +77,16 @@ def test_a_walkers_feet_stand_and_overtake_and_its_points_share_its_echo():
     np.testing.assert_allclose(velocity_mps.mean(axis=0), 1.5, rtol=1e-3)
     assert [velocity_mps.min(), velocity_mps.max()] == pytest.approx([0, 4], abs=0.01)
     assert frames[0].power.sum() == pytest.approx(1, rel=0.01)
+
+
+def test_a_walker_who_stands_or_steps_back_does_not_spin():
+    setup = Setup(target={"kind": "person", "body": True})
+    truth = straight(setup, (0, 5), (0.2, 0), np.arange(6) / 50)
+    truth.velocity_mps[2:4], truth.velocity_mps[4:] = ((-0.2, 0.01), (0.01, 0.01))
+    scene = draw_scene(truth, setup, generators(1, Stream.SIGNAL, [0]))
+    speeds_mps = np.abs([rays.state[0, :, 1] for rays in scene.moving])
+    assert speeds_mps.max() < 1
+    assert speeds_mps[-1].max() < 0.05
 
 
 def test_a_rotors_lines_add_up_to_a_turning_rod():

@@ -74,8 +74,6 @@ def _simulation_problems(study: Study) -> Iterator[Problem]:
     yield from clock_problems(radio)
     if radio.symbol_interval_s < (symbol_s := radio.symbol_samples / radio.bandwidth_hz) * 0.999999:
         yield "radio.symbol_period_s", f"a symbol lasts {symbol_s:.6g} s. Use no less."
-    if radio.antennas < 2:
-        yield "radio.antennas", "a study estimates the angle. Use at least 2."
     samples = radio.antennas * radio.symbols * radio.symbol_samples
     if study.engine == "waveform" and samples > MAX_WAVEFORM_SAMPLES:
         yield (

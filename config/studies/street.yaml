@@ -27,6 +27,6 @@ walls:
 gospa: {cutoff_m: 5}  # the length of a car
 receiver: {clutter: mean}
 methods: [multi, multi_kalman, cfar, cfar_kalman]
-trajectories: 4
+trajectories: 8
 batch_size: 2
-frames: 20
+frames: 30

@@ -45,7 +45,8 @@ ASPECTS = {("vehicle-single-sp", None): VEHICLE, ("uav-large-size", None): LARGE
 
 def python(*arguments, given=""):
     """In a process of its own, because an LLVM that is too old aborts the interpreter."""
-    found = {"DRJIT_LIBLLVM_PATH": str(x) for x in Path("/usr/lib").glob("*/libLLVM.so.19*")}
+    llvm = next(Path("/usr/lib").glob("*/libLLVM.so.19*"), None)
+    found = {"DRJIT_LIBLLVM_PATH": str(llvm)} if llvm else {}
     command, variables = [sys.executable, *arguments], found | dict(os.environ)
     result = subprocess.run(command, input=given, capture_output=True, text=True, env=variables)
     if "LLVM" in result.stderr and result.returncode and not os.environ.get("CI"):

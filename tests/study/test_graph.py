@@ -42,7 +42,7 @@ def rules(graph, jobs):
 
 
 def test_methods_share_their_detector_unless_its_keys_differ(plan):
-    methods = ["multi", "multi_kalman", "multi_smoother", "cfar_kalman"]
+    methods = ["multi", "multi_kalman", "multi_smoother", "omp_kalman"]
     _, graph = plan(methods=methods, sweep={"body_size_m": [0, 1], "antenna_error": [0, 0.1]})
     counts = rules(graph, graph.missing)
     assert (counts["detect"], counts["track"]) == (2 + 1, 2 + 4 + 4 + 2)

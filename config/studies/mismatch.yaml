@@ -17,6 +17,7 @@ clutter: {power_db: 10}
 receiver: {clutter: mean}
 methods: [multi, omp, cfar, music, esprit, multi_kalman, cfar_kalman]
 max_echoes: 12  # which caps the reports at six a target, and the time
+omp_rounds: 10  # more only help echoes within a cell of each other
 trajectories: 4
 frames: 15
 keep_rdms: false

@@ -19,13 +19,13 @@ methods: [multi, omp, cfar, music, esprit, multi_kalman, cfar_kalman]
 max_echoes: 12  # which caps the reports at six a target, and the time
 omp_rounds: 10  # more only help echoes within a cell of each other
 trajectories: 4
-frames: 15
+frames: 10
 keep_rdms: false
 cases:
   antenna_phase:
     sweep: {impairments.antenna_phase_error_deg: [0, 1, 5]}
   antenna_gain:
-    sweep: {impairments.antenna_gain_error_db: [0, 0.2, 1]}
+    sweep: {impairments.antenna_gain_error_db: [0, 1]}
   ripple:
     sweep: {impairments.ripple_db: [0, 0.1, 0.5]}
   noise:
@@ -36,10 +36,11 @@ cases:
     walls: {side: {from_m: [9, 0], to_m: [9, 30]}}
     sweep: {walls.side.material: [none, wood, metal]}
   ground:
-    sweep: {ground.height_m: [null, 1.5, 5]}
+    sweep: {ground.height_m: [null, 1.5]}
   body:
     sweep: {target.body: [false, true]}
   sway:
     sweep: {clutter.sway_mps: [0, 0.01, 0.1]}
   motion:
+    snr_db: 20  # it shows only far above the noise
     sweep: {target.moves_in_frame: [false, true]}

@@ -14,11 +14,11 @@ snr_db: -3
 # The body fades by itself, as its points interfere.
 target: {kind: person, body: true, fluctuation: none, moves_in_frame: true, reference_range_m: 3}
 trajectory:
-  {model: pedestrian, speed_mps: [0.7, 1], range_m: [2.3, 5], start_range_m: [2.5, 4.5], angle_deg: [-70, 30]}
+  {model: pedestrian, speed_mps: [0.7, 1], range_m: [2.3, 5], start_range_m: [2.5, 4.5], angle_deg: [-60, 30]}
 walls:
-  left: {from_m: [-6, -2], to_m: [-6, 6]}
-  right: {from_m: [3, -2], to_m: [3, 6]}
-  back: {from_m: [-6, 6], to_m: [3, 6]}
+  left: {from_m: [-7, -2], to_m: [-7, 7]}
+  right: {from_m: [3, -2], to_m: [3, 7]}
+  back: {from_m: [-7, 7], to_m: [3, 7]}
 diffuse: {rice_factor_db: 0, rays: 30, range_spread_m: 5, angle_spread_deg: 60, turn_spread_deg: 90}
 clutter: {direct_path_db: 20}
 impairments:

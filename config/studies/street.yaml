@@ -17,7 +17,8 @@ groups:
     targets: 3
     target: {kind: vehicle}
     trajectory:
-      {speed_mps: [6, 12], heading_deg: [-5, 5], start_range_m: [15, 35], start_angle_deg: [3, 20], range_m: [9, 41]}
+      {speed_mps: [6, 12], heading_deg: [-5, 5], start_range_m: [15, 35], start_angle_deg: [3, 20],
+       pass_share: [0.5, 0.5], range_m: [9, 41]}
   people:
     targets: 2
     target: {kind: person}

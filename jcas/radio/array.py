@@ -100,6 +100,8 @@ class Array:
         Bartlett's method: the peak of aᴴRa. See HermesPy, "Conventional Beamformer",
         https://hermespy.org/api/beamforming.conventional.html.
         """
+        if self.columns == 1:
+            return np.zeros(covariance.shape[:-2])
         if self.rows > 1:  # a level beam adds the rows in phase
             shape = (*covariance.shape[:-2], *(self.rows, self.columns) * 2)
             covariance = covariance.reshape(shape).sum(axis=(-4, -2))

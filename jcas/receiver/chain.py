@@ -184,8 +184,6 @@ def _scatter(rows: list[np.ndarray]) -> np.ndarray:
 
 
 def _angle(covariance: np.ndarray, receiver: Receiver, array: Array) -> float:
-    if array.columns == 1:
-        return 0.0
     return float(array.bartlett_angle(covariance, receiver.angle_step_deg))
 
 

@@ -65,4 +65,6 @@ def _filled(group: dict[str, Any], study: dict[str, Any]) -> dict[str, Any]:
         target.pop("rcs_dbsm", None)
         if motion.get("model") != "file":
             motion["model"] = USUAL_MOTION[own["target"]["kind"]]
-    return group | {"target": target | own["target"], "trajectory": motion | own["trajectory"]}
+    staggered = {"pass_share": (0, 1)}  # or a group's cars would all pass the array at once
+    motion = staggered | motion | own["trajectory"]
+    return group | {"target": target | own["target"], "trajectory": motion}

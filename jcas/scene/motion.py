@@ -1,9 +1,9 @@
 """The trajectory models and their keys."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from jcas.errors import InputError
 from jcas.parameters import Parameters, Span
@@ -49,6 +49,12 @@ DEFAULTS: dict[str, dict[str, Any]] = {
 }
 
 
+def _within_the_run(span: Span) -> Span:
+    if span[0] < 0 or span[1] > 1:
+        raise ValueError("a share must lie from 0 to 1")
+    return span
+
+
 class Motion(Parameters):
     """How the target moves. A path that leaves the limits, or the gate, is drawn again."""
 
@@ -65,6 +71,10 @@ class Motion(Parameters):
         None, ge=0, le=1000, description="Standard deviation of the acceleration along each axis."
     )
     correlation_time_s: float | None = Field(None, gt=0, description="Memory of the acceleration.")
+    pass_share: Annotated[Span, AfterValidator(_within_the_run)] = Field(
+        (0.5, 0.5),
+        description="When a `vehicle` is at its start, as a share of the run. In a group: [0, 1].",
+    )
     range_m: Span | None = Field(None, description="Limits of range.")
     velocity_mps: Span | None = Field(None, description="Limits of radial velocity.")
     angle_deg: Span | None = Field(None, description="Limits of angle.")

@@ -50,7 +50,8 @@ def draw_truth(
     first, on_clock = np.split(_motion(drawn), [len(time_s)])
     motions, traits = [first], [_traits(drawn, name)]
     for target, (name, source, streams) in enumerate(members, 1):
-        stays_s = np.array([_stay(ensemble, each) for each in streams]) * lead.duration_s
+        # In a group it has its own stream, since the first target there is draws none.
+        stays_s = np.array([_stay(ensemble, named(x, name)) for x in streams]) * lead.duration_s
         if is_crossing:
             each = zip(
                 link.position(on_clock[..., :3]).swapaxes(0, 1), stays_s, streams, strict=True

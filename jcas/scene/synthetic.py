@@ -52,8 +52,11 @@ class SyntheticPaths:
         if motion.model == "pedestrian":
             self.acceleration += _gait(steps, generators)[..., None] * course
 
-        # A vehicle's "start" is its closest pass, half-way through the run.
-        anchor = steps // 2 if motion.model == "vehicle" else 0
+        # A vehicle's "start" is its closest pass, by default half-way through the run.
+        share = np.full(len(generators), motion.pass_share[0] * (motion.model == "vehicle"))
+        if motion.model == "vehicle" and np.ptp(motion.pass_share):
+            share = np.array([rng.uniform(*motion.pass_share) for rng in generators])
+        anchor = np.minimum(share * steps, steps - 1).astype(int), np.arange(len(generators))
         gained = _integrate(self.acceleration)
         self.velocity = speed_mps[:, None] * course + gained - gained[anchor]
         travelled = _integrate(self.velocity + self.acceleration * STEP_S / 2)

@@ -28,7 +28,9 @@ CAP_SIGMAS = {"large_drone": 3, "vehicle": 3}
 
 class Target(Parameters):
     kind: Literal["point", "small_drone", "person", "large_drone", "vehicle"] = Field(
-        "point", description="3GPP's targets give the next three keys their values, where unset."
+        "point",
+        description="3GPP's targets give the next three keys their values, where "
+        "unset, and a group its motion.",
     )
     rcs_dbsm: float | None = Field(
         None, ge=-100, le=100, description="Mean radar cross-section, for a `budget` or a group."

@@ -75,10 +75,11 @@ def _snr(points: Sequence[tuple[Study, list[Cohort]]]) -> str:
         near_m, far_m = study.gate.range_m
         near_m = near_m if near_m > study.radio.direct_range_m else cohort.motion["range_m"][0]
         state = np.array([(near_m, 0, 0), (far_m, 0, 0)])
-        power = study.echo_powers(state[:, None], [[Traits(cohort.name)]])[:, 0]
-        snr = integrated_snr(study, state, power)
-        ends_m.append(state[:, 0])
-        snrs_db.append(np.round(10 * np.log10(np.maximum(snr, 1e-30)), 1))
+        traits = {x.traits._replace(group=cohort.name) for x in cohort.table}
+        for own in traits or [Traits(cohort.name)]:
+            snr = integrated_snr(study, state, study.echo_powers(state[:, None], [[own]])[:, 0])
+            ends_m.append(state[:, 0])
+            snrs_db.append(np.round(10 * np.log10(np.maximum(snr, 1e-30)), 1))
     (near_m, far_m), (near_db, far_db) = np.transpose(ends_m), np.transpose(snrs_db)
     if (near_db == far_db).all():
         return f"{_span(far_db)} dB at any range"

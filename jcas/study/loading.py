@@ -168,17 +168,16 @@ def _model_key(table_key: str) -> str:
 def _check_groups(
     file: KeyedFile, values: dict[str, Any], cases: dict[str, dict[str, Any]], lists: dict[str, Any]
 ) -> None:
-    """Give an empty group its one target, and refuse to sweep a group that is not there."""
+    """Give an empty group its one target, and refuse to sweep a name that is not there."""
     for key in file.lines:
         if re.fullmatch(r"groups\.\w+", key) and not any(x.startswith(f"{key}.") for x in values):
             values[f"{key}.targets"] = 1
-    names = {
-        key.split(".")[1] for key in chain(values, *cases.values()) if key.startswith("groups.")
-    }
-    for key in (key for key in lists if key.startswith("groups.")):
-        if (name := key.split(".")[1]) not in names:
-            remedy = suggest(name, sorted(names)) if names else "Describe it under groups."
-            raise file.error(f"sweep.{key}", f"there is no group '{name}'. {remedy}")
+    for key in (key for key in lists if key.startswith(("groups.", "walls."))):
+        section, name, *_ = key.split(".")
+        known = chain(values, *cases.values(), (x for x in lists if x.endswith("from_m")))
+        if name not in (names := {x.split(".")[1] for x in known if x.startswith(f"{section}.")}):
+            remedy = suggest(name, sorted(names)) if names else f"Describe it under {section}."
+            raise file.error(f"sweep.{key}", f"there is no {section[:-1]} '{name}'. {remedy}")
 
 
 def _check_motion_keys(file: KeyedFile, motion: Motion) -> None:

@@ -161,10 +161,11 @@ class Sweep(Parameters):
         return found
 
     def each_course(self) -> Iterator[tuple[Point, str, Course]]:
-        """With its point, and the section of the file that describes it."""
+        """Of any targets: with its point, and the section of the file that describes it."""
         for index, courses in self.courses.items():
             for name, course in courses.items():
-                yield self.points[index], f"groups.{name}." * bool(name) + "trajectory", course
+                if (point := self.points[index]).study.cast[name][0]:
+                    yield point, f"groups.{name}." * bool(name) + "trajectory", course
 
     def cohorts(self, index: int) -> list[Cohort]:
         """Of a simulated point."""

@@ -60,6 +60,20 @@ def test_each_group_has_its_number_kind_and_motion(load):
     np.testing.assert_allclose(power_db[0, 0], 2 * [-1.37] + 3 * [11.25])
 
 
+def test_a_groups_cars_pass_at_their_own_times(load):
+    truth, _ = scene_of(load("groups: {cars: {targets: 30, target.kind: vehicle}}"))
+    nearest = truth.state[..., 0].argmin(axis=0) / len(truth.time_s)
+    assert 0.1 < nearest.std() < 0.35
+
+
+def test_one_antenna_and_no_target_need_no_other_keys(scored):
+    simulation = jcas.simulate(targets=0, frames=1, gate={"velocity_mps": [-15, 15]})
+    assert simulation.truth["range_m"].isnull().all()
+    radio = {"subcarriers": 256, "symbols": 65, "antennas": 1}
+    results = scored(radio=radio, methods=["rdm", "gridless_kalman", "multi_kalman"], snr_db=10)
+    assert (results.metrics["range_rmse_m"][1:] < 0.05).all()
+
+
 def test_a_budget_gives_each_group_the_echo_that_it_would_have_alone(load):
     def snr(text):
         truth, _ = scene_of(sweep := load(f"{text}\nbudget.power_dbm: 10"))
@@ -71,10 +85,11 @@ def test_a_budget_gives_each_group_the_echo_that_it_would_have_alone(load):
 
 
 def test_a_groups_size_changes_no_other_target(load):
-    keys = "target.body: true\ndiffuse.rice_factor_db: 5\nsweep: {groups.people.targets: [1, 2]}"
+    keys = "target.body: true\ndiffuse.rice_factor_db: 5\nsweep: {groups.people.targets: [1, 2, 0]}"
     sweep = load(STREET + keys)
     (few, few_rays), (more, more_rays) = (scene_of(sweep, point) for point in (0, 1))
     np.testing.assert_array_equal(few.state, np.delete(more.state, 1, axis=2))
+    np.testing.assert_array_equal(scene_of(sweep, 2)[0].state, more.state[:, :, 2:])
     for own, other in zip(few_rays.moving, more_rays.moving, strict=True):
         np.testing.assert_array_equal(own.fading, other.fading[:, other.owner[0] != 1])
 
@@ -145,6 +160,7 @@ def test_a_study_scores_groups_as_the_notebook_simulates_them(scored, tmp_path):
         ("groups: {a: {}}\nbudget.power_dbm: 0", "groups.a.target.rcs_dbsm: is missing"),
         ("groups: {a: {target.moves_in_frame: true}}", "holds for the whole scene"),
         ("groups: {a: {trajectory.speed_mps: [900, 999]}}", "groups.a.trajectory: none of"),
+        ("walls.a.to_m: [1, 1]\nsweep: {walls.b.material: [wood]}", "there is no wall 'b'"),
         ("target.body: true", "target.body: a point has none"),
         ("walls: [a, b]", "give each a name"),
         ("walls: {a: {from_m: [0, 5]}}", "walls.a.to_m: is missing"),
@@ -163,6 +179,8 @@ def test_a_mistake_is_named(load, text, message):
     ("text", "message"),
     [
         ("walls: {a: {from_m: [-50, 30], to_m: [50, 30]}}", "walls: hide a target for about"),
+        ("target: {kind: person, body: true}", "this walker runs at over 20 m/s"),
+        (STREET + "trajectory.model: drone", "trajectory.model: has no effect, since each group"),
         ("ground.height_m: 2", "receiver.clutter: is none"),
         ("diffuse.rays: 5", "diffuse.rays: has no effect without diffuse.rice_factor_db"),
         ("groups: {a: {target.sigma_db: 5}}", "groups.a.target.sigma_db: has no effect unless"),

@@ -58,6 +58,8 @@ def _kinds(table: Table, by_path: list[np.ndarray], remarks: list[str]) -> list[
     table.used[column] = f"{table.used[column]} and kind" if column in table.used else "as kind"
     words = [re.sub(r"[- ]+", "_", cell.lower()) for cell in table.cells[column]]
     given = [next((words[x] for x in rows if words[x] not in MISSING), "") for rows in by_path]
+    if any(len({words[x] for x in rows} - MISSING) > 1 for rows in by_path):
+        remarks.append("Where a path's kind changes, its first holds.")
     if unknown := sorted({repr(word[:40]) for word in given if word and word not in KINDS}):
         remarks.append(
             f"Paths of the kind {' or '.join(unknown[:5])} get the study's target. The kinds are "

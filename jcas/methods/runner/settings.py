@@ -19,7 +19,7 @@ class MethodSettings(Parameters):
     czt_min_window_m: float = Field(0.01, ge=1e-6, description="Smallest window of `kalman_czt`.")
     zero_padding: int = Field(16, ge=1, le=1024, description="N_pad / N of `zp`.")
     false_alarm_rate: float = Field(
-        1e-3, gt=0, le=1, description="Chance that a gridless method detects noise in a frame."
+        1e-3, gt=0, le=1, description="Chance that a detector reports noise in a frame."
     )
     max_echoes: int = Field(
         32, ge=1, le=64, description="Most echoes in a frame. Beyond it the strongest are kept."
@@ -38,8 +38,8 @@ class MethodSettings(Parameters):
         0.0,
         ge=0,
         le=100,
-        description="Echoes this close to a track are parts of its target. Simulated targets are "
-        "points; for a recording the default is 1.",
+        description="Echoes this close to a track are parts of its target. For a recording the "
+        "default is 1.",
     )
     kalman: KalmanNoise = KalmanNoise()
     cfar: Cfar = Cfar()

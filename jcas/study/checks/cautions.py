@@ -116,7 +116,18 @@ def mirrors_at_rest(sweep: Sweep) -> Iterator[Problem]:
                 return
 
 
-CAUTIONS = cut_spans, range_migration, left_out, hidden_by_walls, mirrors_at_rest
+def running_walkers(sweep: Sweep) -> Iterator[Problem]:
+    """Outside a group, a kind leaves the motion as it is."""
+    for point in (sweep.points[index] for index in sweep.courses):
+        target, motion = point.study.target, point.study.trajectory
+        is_walker = target.body and target.kind == "person" and not point.study.groups
+        if is_walker and motion.model == "paper" and not motion.departs_in("speed_mps"):
+            problem = "is paper, so this walker runs at over 20 m/s. Set it to pedestrian."
+            yield "trajectory.model", point.label + problem
+            return
+
+
+CAUTIONS = cut_spans, running_walkers, range_migration, left_out, hidden_by_walls, mirrors_at_rest
 
 
 def _span(span: tuple[float, float]) -> str:

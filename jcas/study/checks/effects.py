@@ -92,6 +92,11 @@ RULES = (
         "receiver.beams", lambda use: use.taken is not None, "when no chosen method uses the array"
     ),
     Rule("target trajectory diffuse", lambda use: use["targets"] == 0, "without a target"),
+    Rule(
+        "scene.paths",
+        lambda use: use["targets"] == 1 and use["scene.paths"] == "table",
+        "until targets says how many of the table's paths to play at once",
+    ),
     Rule("scene", lambda use: use["targets"] in (0, 1), "with fewer than two targets"),
     Rule(
         " ".join(f"scene.{key}" for key in SEPARATION_KEYS),
@@ -197,6 +202,11 @@ RULES = (
         "with trajectory.base_station_m, which fixes where the paths lie",
     ),
     Rule(
+        "trajectory.pass_share",
+        lambda use: use["trajectory.model"] != "vehicle",
+        "unless trajectory.model is vehicle",
+    ),
+    Rule(
         "trajectory.facing_deg",
         lambda use: not use["trajectory.base_station_m"],
         "without trajectory.base_station_m",
@@ -221,10 +231,17 @@ def why_idle(key: str, use: Use) -> str | None:
         if section == "groups" and inner != "targets":
             return why_idle(inner, use.of_group(group))
         if section in ("target", "trajectory"):
-            reasons = [why_idle(key, use.of_group(each)) for each in groups]
+            reasons = [_why_idle_in(use.of_group(each), key, use) for each in groups]
             return reasons[0] if all(reasons) else None
     rules = (rule for rule in RULES if {key, section} & set(rule.keys.split()))
     return next((f"has no effect {rule.reason}." for rule in rules if rule.applies(use)), None)
+
+
+def _why_idle_in(group: Use, key: str, study: Use) -> str | None:
+    is_reference = not study["has_budget"] or not study["clutter.is_empty"]
+    if group[key] == study[key] or (is_reference and key in ("target.kind", "target.rcs_dbsm")):
+        return why_idle(key, group)
+    return "has no effect, since each group has its own, or its kind's."
 
 
 def value_of(settings: Any, key: str) -> Any:

@@ -13,6 +13,7 @@ import xarray as xr
 from scipy.io import savemat
 
 import jcas
+from jcas.engines.ofdm import modulate
 from jcas.engines.setup import Setup
 from jcas.engines.waveform import Transceiver
 from jcas.receiver.chain import demodulate
@@ -29,9 +30,11 @@ CLUTTER = Paths.of(
     power=30**2 / 48,
     fading=generator.normal(size=(48, 8)).view(complex) / np.sqrt(2),
 )
-transceiver = Transceiver(Setup(radio=RADIO, snr_db=20), generator, TIME_S, CLUTTER)
+transceiver = Transceiver(Setup(radio=RADIO, snr_db=20), generator, TIME_S)
 CAPTURES = [transceiver.capture(Paths.of(state[None])) for state in TRUTH]
 SAMPLES, SENT = np.array([x.samples for x in CAPTURES]), np.array([x.sent for x in CAPTURES])
+# As a channel, and so without the interference that such late rays would bring.
+SAMPLES += np.array([[modulate(sent * x, RADIO) for x in CLUTTER.channel(RADIO)] for sent in SENT])
 RECEIVED = demodulate(SAMPLES, RADIO)
 CHANNELS = RECEIVED / SENT[:, None]
 

@@ -16,6 +16,7 @@ SLOTTED = {
     "noise_covariance": ((3, 3), np.nan),
     "scatter": ((3,), np.nan),
     "snr_db": ((), np.nan),
+    "power_db": ((), np.nan),
     "peak_to_mean": ((), np.nan),
     "detected": ((), False),
 }
@@ -36,6 +37,7 @@ class Detections:
         noise_covariance: (trajectory, slot, 3, 3): of the values' errors due to noise.
         scatter: (trajectory, slot, 3): their further variance if the target is no point.
         snr_db: (trajectory, slot): the echo's peak over the noise in the map, with all gains.
+        power_db: (trajectory, slot): its peak in the map's own unit, for comparing echoes.
         peak_to_mean: (trajectory, slot): the statistic that `stands_out` tests.
         detected: (trajectory, slot): whether it passed the threshold.
         overflow: (trajectory,): whether there were more echoes than the detector may give.
@@ -49,6 +51,7 @@ class Detections:
     noise_covariance: np.ndarray
     scatter: np.ndarray
     snr_db: np.ndarray
+    power_db: np.ndarray
     peak_to_mean: np.ndarray
     detected: np.ndarray
     overflow: np.ndarray

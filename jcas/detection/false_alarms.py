@@ -87,9 +87,23 @@ def false_alarm_probability(
     antennas: int = 1,
     with_edges: bool = True,
 ) -> np.ndarray:
-    """The chance that noise alone has a peak as high, anywhere between the samples too.
+    """The chance that noise alone has a peak as high. The arguments are `expected_peaks`'s."""
+    peaks = expected_peaks(peak_to_mean, grid, window_cells, antennas, with_edges)
+    # At low heights the characteristic counts holes as well, and says nothing of peaks.
+    is_high = peak_to_mean > (1 if antennas == 1 else min(3, level_values(grid) / 2))
+    return np.where(is_high, -np.expm1(-peaks), 1)
 
-    The expected number of peaks above t times the noise level is close to the expected Euler
+
+def expected_peaks(
+    peak_to_mean: np.ndarray,
+    grid: Grid,
+    window_cells: np.ndarray | float = np.inf,
+    antennas: int = 1,
+    with_edges: bool = True,
+) -> np.ndarray:
+    """How many peaks as high noise alone has in a frame, anywhere between the samples too.
+
+    The number above t times the noise level is close to the expected Euler
     characteristic of the region above that height (Rice's formula). It is Σ Lⱼ·ρⱼ(t), with
 
         ρ₀ = e⁻ᵗ,  ρ₁ = √(t/π)·e⁻ᵗ,  ρ₂ = (2t − 1)/2π·e⁻ᵗ,  ρ₃ = (2t − 3)/2π·√(t/π)·e⁻ᵗ.
@@ -126,6 +140,4 @@ def false_alarm_probability(
         circle = antennas * math.sqrt(curvature(antennas))
         densities = [circle * density for density in densities[1:]]
     peaks = with_edges * (densities[0] + (a + b) * densities[1]) + a * b * densities[2]
-    # At low heights the characteristic counts holes as well, and says nothing of peaks.
-    is_high = peak_to_mean > (1 if antennas == 1 else min(3, n / 2))
-    return np.where(is_high, -np.expm1(-np.maximum(peaks, 0)), 1)
+    return np.maximum(peaks, 0)

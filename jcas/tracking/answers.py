@@ -53,6 +53,10 @@ class Targets:
         identity: (trajectory, slot): a tracker's number for each, from 0. A detector has none.
         detected: (trajectory, slot), false for a track that is coasting through this frame.
         overflow: (trajectory,), whether the frame held more echoes than the method takes.
+        snr_db: (trajectory, slot): a track's echo over the noise, lately.
+        existence: (trajectory, slot): the probability that there is such an echo.
+        reflection: (trajectory, slot): whether it is taken for a reflection, where those are shown.
+        withheld: (trajectory,): how many further tracks are taken for reflections.
     """
 
     state: np.ndarray
@@ -60,6 +64,10 @@ class Targets:
     identity: np.ndarray | None = None
     detected: np.ndarray | None = None
     overflow: np.ndarray | None = None
+    snr_db: np.ndarray | None = None
+    existence: np.ndarray | None = None
+    reflection: np.ndarray | None = None
+    withheld: np.ndarray | None = None
 
     @property
     def is_filled(self) -> np.ndarray:

@@ -46,6 +46,7 @@ def estimates(
         "values": fit.places * cells,
         "noise_covariance": with_variance(blocks, variance),
         "snr_db": decibels(fit.own_power, noise[:, 0].reshape(items, echoes)),
+        "power_db": decibels(np.minimum(np.abs(fit.amplitudes) ** 2, fit.seen_power), np.ones(1)),
         "peak_to_mean": peak_to_mean,
     }
 

@@ -28,6 +28,7 @@ class Fit(NamedTuple):
     amplitudes: np.ndarray  # (item, echo)
     explained: np.ndarray  # (item,): by how much it lowers the residual's energy
     own_power: np.ndarray  # (item, echo): the part of that which no other echo could take over
+    seen_power: np.ndarray  # (item, echo): the map at its place, with what others leave there
     information: np.ndarray  # (item, echo × axis, echo × axis): Fisher's, times half the noise
     step: np.ndarray  # (item, echo, axis): Gauss-Newton's next
     decrement: np.ndarray  # (item,): what more that step is predicted to explain
@@ -45,7 +46,9 @@ def fit_at(places: np.ndarray, maps: np.ndarray, grid: Grid) -> Fit:
     items, echoes, axes = places.shape
     if not echoes:
         nothing, zero = np.zeros((items, 0)), np.zeros(items)
-        return Fit(places, nothing + 0j, zero, nothing, nothing[..., None], places, zero.copy())
+        return Fit(
+            places, nothing + 0j, zero, nothing, nothing, nothing[..., None], places, zero.copy()
+        )
     atoms, orders = Atoms(places, grid, maps.shape[2], orders=2), ORDERS[:, : axes + 1]
     seen = atoms.project(maps)[:, :, orders[0], orders[2], orders[1]]
     fit = from_products(atoms.gram(orders), seen[None], RIDGE)
@@ -56,6 +59,7 @@ def fit_at(places: np.ndarray, maps: np.ndarray, grid: Grid) -> Fit:
         amplitudes=amplitudes,
         explained=(seen[..., 0].conj() * amplitudes).real.sum(axis=1),
         own_power=np.abs(amplitudes) ** 2 / np.abs(np.diagonal(fit.inverse_gram, 0, 1, 2)),
+        seen_power=np.abs(seen[..., 0]) ** 2,
         information=fit.information,
         step=step.reshape(places.shape),
         decrement=(fit.gradient * step).sum(axis=1),

@@ -39,11 +39,13 @@ FLAGS = {
     "--clutter": ("receiver.clutter", "mean|none", "remove what is static (default: mean)"),
     "--window": ("receiver.window", "NAME", "none (default), hann, hamming or blackman"),
     "--false-alarm-rate": ("false_alarm_rate", "P", "in a frame of noise (default: 0.001)"),
+    "--false-track-rate": ("false_track_rate", "R", "in a frame of noise (default: 0.001)"),
 }
 SWITCHES = {
     "--conjugate": ("recording.conjugate", "the phase rises with delay, as in FMCW"),
     "--real": ("recording.real", "the array holds an FMCW radar's real samples"),
     "--calibrated": ("recording.calibrated", "the antennas' phases give a true angle"),
+    "--show-reflections": ("show_reflections", "give rows to tracks taken for reflections too"),
 }
 
 

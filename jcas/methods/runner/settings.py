@@ -21,6 +21,12 @@ class MethodSettings(Parameters):
     false_alarm_rate: float = Field(
         1e-3, gt=0, le=1, description="Chance that a detector reports noise in a frame."
     )
+    false_track_rate: float = Field(
+        1e-3, gt=0, le=1, description="False tracks that noise may start in a frame."
+    )
+    show_reflections: bool = Field(
+        False, description="Also report the tracks that are taken for another's reflections."
+    )
     max_echoes: int = Field(
         32, ge=1, le=64, description="Most echoes in a frame. Beyond it the strongest are kept."
     )

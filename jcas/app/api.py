@@ -181,6 +181,6 @@ def _with_warnings(tracking: Tracking) -> xr.Dataset:
     result = tracking.dataset()
     for warning in tracking.warnings():
         logging.getLogger("jcas").warning(warning)
-    for text in tracking.choice.notes():
+    for text in tracking.notes("show_reflections=True"):
         note(text)
     return result

@@ -20,7 +20,7 @@ class Evaluation:
 
     Where the method and the truth both have one target (`is_lone`), the estimate is that target's
     report however far off, as in the paper. Otherwise reports are matched to targets, and a target
-    without one has errors of NaN.
+    without one has errors of NaN. A reflection is no report.
 
     Args:
         truth: The `Truth.state` of one target or of several.
@@ -40,7 +40,7 @@ class Evaluation:
         extent: np.ndarray | None = None,
     ) -> None:
         self.tracks, self.radio, self.is_lone = (
-            tracks,
+            tracks.without_reflections(),
             radio,
             tracks.follows_one and truth.ndim == 3,
         )

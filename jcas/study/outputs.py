@@ -15,7 +15,7 @@ from jcas.files.results.frames import read_frames
 from jcas.files.results.layout import Results
 from jcas.files.results.netcdf import add, create
 from jcas.files.results.spectrograms import add_spectrogram, name_in, read_spectrograms
-from jcas.files.results.tracks import read_tracks, slot_layout
+from jcas.files.results.tracks import STD_NAMES, read_tracks, slot_layout
 from jcas.files.results.truth import STATE_NAMES, add_states, read_truth
 from jcas.files.text.spreadsheet import csv_text
 from jcas.metrics.percentiles import EDGES, STORED
@@ -119,6 +119,10 @@ def write_example(path: Path, plan: Mapping[str, Any], point: int, results: Resu
         add_states(dataset, STATE_NAMES, by_slot, np.moveaxis(tracks.state[slots], TRAJECTORY, 0))
         if "slot" in by_slot:
             add(dataset, "identity", by_slot, np.moveaxis(tracks.identity, TRAJECTORY, 0))
+            add_states(dataset, STD_NAMES, by_slot, np.moveaxis(tracks.std, TRAJECTORY, 0))
+            for name in ("detected", "reflection"):
+                flags = np.moveaxis(getattr(tracks, name), TRAJECTORY, 0)
+                add(dataset, name, by_slot, flags.astype(np.int8))
         if plan["example"]:
             frame = next(read_frames(results.extra(plan["example"])))
             add(dataset, "range", ("range",), frame.grid.range.values, units="m")

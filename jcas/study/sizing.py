@@ -16,7 +16,7 @@ MAX_FRAME_BYTES = 16e6  # one frame of a whole batch is in memory at a time
 MAX_WAVEFORM_SAMPLES = 2e9  # about a minute
 MAX_ECHOES_A_JOB = 25_000  # of several targets; about a minute
 MAX_SIMULATING_S = 60  # of a batch in which targets have several rays
-TRACK_BYTES = 2 * 50  # of one frame and target from both starts
+TRACK_BYTES = 2 * 60  # of one frame and target from both starts
 
 
 def frame_bytes(study: Study, extras: Collection[str] = ()) -> int:

@@ -86,7 +86,7 @@ def test_every_method_gives_the_place_in_the_plane(command):
 
 def test_a_tracker_writes_a_row_for_each_frame_and_track(command):
     table = command("r.npy", "--method", "multi_kalman", "--plot", "track.png")
-    assert list(table) == [*ONE, "track", "overflow"]
+    assert list(table) == [*ONE, "track", "overflow", "snr_db", "existence"]
     assert "up to 2 at once, in 2 tracks" in command.printed
     assert "Warning" not in command.printed
     tracks = sorted((x for _, x in table.groupby("track")), key=lambda x: x["range_m"].mean())

@@ -21,6 +21,10 @@ GOOD = Targets(
     identity=np.array([[7, 7, 2], [-5, 0, 0]]),
     detected=np.array([[1, 1, 0], [1, 1, 1]], bool),
     overflow=np.array([False, True]),
+    snr_db=np.array([[0, 20.5, np.nan], [0, 0, 12]]),
+    existence=np.array([[7, 1, 0.75], [-1, 0, 0.5]]),
+    reflection=np.array([[1, 0, 1], [1, 1, 0]], bool),
+    withheld=np.array([0, 3]),
 )
 
 
@@ -88,6 +92,12 @@ def test_a_smoother_revises_targets():
         ({"identity": GOOD.identity / 2}, "integers"),
         ({"identity": GOOD.identity - 1}, "from 0"),
         ({"overflow": GOOD.detected}, r"overflow as an array \(2,\)"),
+        ({"snr_db": GOOD.withheld}, r"snr_db as an array \(2, 3\)"),
+        ({"snr_db": GOOD.snr_db * 1j}, "snr_db as real numbers"),
+        ({"existence": 100 * GOOD.existence}, "existence as a probability"),
+        ({"reflection": GOOD.identity}, "reflection as true or false"),
+        ({"withheld": -GOOD.withheld}, "withheld as a count"),
+        ({"withheld": GOOD.withheld / 2}, "withheld as a count"),
     ],
 )
 def test_a_wrong_answer_is_refused(change, message):

@@ -46,7 +46,7 @@ def track_recording(settings: RadioFile, name: str, output: Path, pictures: Pict
             write_rows(output, reports, count, tracking.parameters, tracking.choice.attributes)
 
     print(f"{method.label}: {census}. Wrote {output}.")
-    for warning in (*tracking.choice.notes(), *tracking.warnings()):
+    for warning in (*tracking.notes("--show-reflections"), *tracking.warnings()):
         print(warning, file=sys.stderr)
     if not census.frames_detected:
         flags = "--sender, --stream" if settings.recording.format else "--sent, --order"

@@ -1,6 +1,7 @@
 """What `jcas track --truth` prints."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -15,7 +16,8 @@ from jcas.metrics.settings import Gospa
 from jcas.metrics.tally import RatioTally
 from jcas.radio.numerology import Radio
 from jcas.scene.truth import RANGE
-from jcas.tracking.tracks import NO_IDENTITY, Tracks
+from jcas.tracking.answers import Targets
+from jcas.tracking.tracks import FRAME, NO_IDENTITY, TRAJECTORY, Tracks
 
 BLOCK_FRAMES = 256
 LISTED_TRACKS = 8
@@ -113,17 +115,13 @@ class AgainstTruth:
 
 
 def _as_tracks(reports: list[Report]) -> Tracks:
-    """The rows as they are written, as one start and one trajectory."""
-    cells = np.full((1, len(reports), 1, max(len(x.rows) for x in reports), 5), np.nan)
-    for slots, report in zip(cells[0, :, 0], reports, strict=True):
-        slots[: len(report.rows)] = [(*row[1:5], row.track) for row in report.rows]
-    state, unsaid = cells[..., :3] / TO_DEGREES, np.zeros(cells.shape[:3], bool)
-    return Tracks(
-        state=state,
-        std=np.full_like(state, np.nan),
-        detected=cells[..., 3] > 0,
-        identity=np.nan_to_num(cells[..., 4], nan=NO_IDENTITY).astype(np.int32),
-        on_edge=unsaid,
-        overflow=unsaid,
-        follows_one=not reports[0].has_several,
-    )
+    """The targets' rows as they are written, as one start and one trajectory."""
+    cells = np.full((len(reports), max(len(x.rows) for x in reports), 5), np.nan)
+    for slots, report in zip(cells, reports, strict=True):
+        for slot, row in zip(slots, report.targets, strict=False):
+            slot[:] = *row[1:5], row.track
+    identity = np.nan_to_num(cells[..., 4], nan=NO_IDENTITY)
+    answer = Targets(cells[..., :3] / TO_DEGREES, identity=identity, detected=cells[..., 3] > 0)
+    tracks = Tracks.of(answer)  # in which the frames stand where trajectories would
+    arrays = {x: y.swapaxes(FRAME, TRAJECTORY) for x, y in tracks.arrays().items()}
+    return replace(tracks, **arrays, follows_one=not reports[0].has_several)

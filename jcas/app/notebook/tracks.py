@@ -15,6 +15,7 @@ from jcas.errors import InputError
 from jcas.files.results.datasets import recorded_plan
 from jcas.files.results.layout import Results, batch_range
 from jcas.files.results.netcdf import opened, units_of
+from jcas.files.results.rows import FLAGS
 from jcas.files.results.tracks import read_tracks
 from jcas.files.results.truth import read_truth, scored_frames
 from jcas.metrics.evaluation import Evaluation
@@ -41,6 +42,7 @@ def open_tracks(
         Over (swept keys…, method, trajectory, start, frame): the estimates, their standard
         deviations, `detected`, and each frame's `gospa_m`. The truth is `true_range_m` and so on.
         With several targets it goes on with `target`, and the estimates with `slot`.
+        These have `track`, `snr_db` and `existence` too, and `reflection` where that is shown.
     """
     results, plan = recorded_plan(study_dir)
     swept = {key: coordinate(values) for key, values in plan["sweep"]["values"].items()}
@@ -99,6 +101,11 @@ class _Cache:
                 most = max(most, len(dataset.dimensions["slot"]))
         return most
 
+    def shows_reflections(self, cell: int) -> bool:
+        path = self.results.tracks(self.track_key(cell), self.batches(cell)[0])
+        with opened(path, "tracks") as dataset:
+            return "reflection" in dataset.variables
+
 
 def _dataset(cache: _Cache, cells: xr.DataArray) -> xr.Dataset:
     points = cells.isel({"method": 0}, drop=True, missing_dims="ignore")
@@ -114,13 +121,17 @@ def _dataset(cache: _Cache, cells: xr.DataArray) -> xr.Dataset:
     def variable(
         name: str, by: xr.DataArray, inner: dict[str, int], read: Callable[..., np.ndarray]
     ) -> xr.Variable:
-        blank = False if name == "detected" else np.nan
+        blank = False if name in FLAGS else np.nan
         array = BatchedArray(by.values, list(inner.values()), blank, cache.batches, read)
         return xr.Variable((*by.dims, *inner), array.lazily(), {"units": units_of(name)})
 
     variables = {}
     by_slot = sizes | ({"slot": slots} if slots else {})
-    for name in (*STATES, *STDS, "detected", *["track"] * bool(slots)):
+    names = [*STATES, *STDS, "detected"]
+    if slots:
+        names += ["track", "snr_db", "existence"]
+        names += ["reflection"] * any(map(cache.shows_reflections, cells.values.flat))
+    for name in names:
         variables[name] = variable(name, cells, by_slot, partial(_estimated, cache, name, slots))
     variables["gospa_m"] = variable("gospa_m", cells, sizes, partial(_gospa, cache))
     by_target = {key: sizes[key] for key in ("trajectory", "frame")}
@@ -161,8 +172,8 @@ def _time_axis(times_s: list[np.ndarray], points: xr.DataArray) -> xr.Variable:
 def _estimated(cache: _Cache, name: str, slots: int, cell: int, batch: str) -> np.ndarray:
     """(trajectory, start, frame[, slot])."""
     tracks = cache.tracks(cell, batch).as_sets() if slots else cache.tracks(cell, batch)
-    if name == "detected":
-        values = tracks.detected
+    if name in (*FLAGS, "snr_db", "existence"):
+        values = getattr(tracks, name)
     elif name == "track":
         values = np.where(tracks.identity == NO_IDENTITY, np.nan, tracks.identity)
     else:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from jcas.detection.maps import maps_of
 from jcas.files.results.netcdf import units_of
-from jcas.files.results.rows import FLAGS, Report, Row
+from jcas.files.results.rows import FLAGS, Report, Row, columns_of
 from jcas.receiver.frame import Frame
 
 MAX_CELLS = 10**7  # frames times tracks
@@ -93,7 +93,7 @@ def _table(reports: list[Report], by_track: bool) -> xr.Dataset:
         along, width, place = "track", len(identities), np.searchsorted(identities, rows[:, TRACK])
 
     variables = {}
-    for name, values in zip(reports[0].columns, rows.T, strict=False):
+    for name, values in zip(columns_of(reports), rows.T, strict=False):
         dtype = bool if name in FLAGS else float
         if name in OF_A_FRAME or not reports[0].has_several:
             variables[name] = xr.Variable("frame", values[firsts].astype(dtype))

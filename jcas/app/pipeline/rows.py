@@ -105,9 +105,9 @@ def _report(answer: Targets, time_s: float, array: Radio | None, grid: Grid) -> 
     `array` is the radio, if it measures angles.
     """
     tracks = Tracks.of(answer)
-    state, std, detected, identity, overflow = (
-        x[0, 0, 0]
-        for x in (tracks.state, tracks.std, tracks.detected, tracks.identity, tracks.overflow)
+    state, std, detected, identity, snr_db, existence, reflection = (
+        getattr(tracks, name)[0, 0, 0]
+        for name in ("state", "std", "detected", "identity", "snr_db", "existence", "reflection")
     )
     kind: Kind = "detections" if answer.identity is None else "tracks"
     has_row = ~np.isnan(state[:, RANGE])
@@ -117,12 +117,16 @@ def _report(answer: Targets, time_s: float, array: Radio | None, grid: Grid) -> 
     scale = np.array([1, 1, np.degrees(1) if array else np.nan])
     position_m = array.link.position(state) if array else np.full((len(state), 2), np.nan)
     track = np.where(identity == NO_IDENTITY, np.nan, identity)
-    table = np.column_stack([state * scale, detected, std * scale, position_m, track])[has_row]
+    overflow = tracks.overflow.item()
+    table = np.column_stack(
+        [state * scale, detected, std * scale, position_m, track, snr_db, existence, reflection]
+    )[has_row]
     rows = [
-        Row._make([time_s, *x[:3], bool(x[3]), *x[4:], bool(overflow)])
+        Row._make([time_s, *x[:3], bool(x[3]), *x[4:-3], overflow, *x[-3:-1], bool(x[-1])])
         for x in table[np.argsort(track[has_row], kind="stable")].tolist()
     ]
-    return Report(rows or [Row(time_s, overflow=bool(overflow))], kind)
+    rows = rows or [Row(time_s, overflow=overflow)]
+    return Report(rows, kind, tracks.shows_reflections, tracks.withheld.item())
 
 
 def _without_twins(report: Report, grid: Grid) -> Report:
@@ -133,6 +137,7 @@ def _without_twins(report: Report, grid: Grid) -> Report:
             abs(row.range_m - x.range_m) < grid.range.cell
             and abs(row.velocity_mps - x.velocity_mps) < grid.velocity.cell / 2
             for x in rows
+            if row.reflection or not x.reflection  # showing reflections must hide no target
         ):
             rows.append(row)
     return report._replace(rows=rows)

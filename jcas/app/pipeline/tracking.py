@@ -66,10 +66,20 @@ class Tracking:
     def warnings(self) -> Iterator[str]:
         """What looked wrong, once the reports have been read."""
         yield from self._plausibility.warnings(self.census.has_several)
-        yield from self.census.warnings() if self.census.has_several else self._movers.warnings()
+        if self.census.has_several:
+            yield from self.census.warnings(self._values["max_echoes"])
+        else:
+            yield from self._movers.warnings()
+
+    def notes(self, switch: str) -> Iterator[str]:
+        """What was chosen for the user. `switch` is how this user sets `show_reflections`."""
+        yield from self.choice.notes()
+        can_show = "show_reflections" in self.method.taken
+        yield from self.census.notes(switch if can_show else None, self._range_cell_m)
 
     def _sampled(self) -> Iterator[Frame]:
         for index, frame in enumerate(self.frames):
+            self._range_cell_m = frame.radio.range_cell_m
             if not self.census.has_several and self.angles.are_known:
                 self._movers.look(index, frame)
             yield frame

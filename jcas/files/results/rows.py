@@ -14,8 +14,9 @@ from jcas.files.results.netcdf import create, units_of
 
 BLOCK_ROWS = 1024
 Findings = Callable[[], Mapping[str, Any]]  # attributes that are known only after the last row
-FLAGS = ("detected", "overflow")
+FLAGS = ("detected", "overflow", "reflection")
 Kind = Literal["one target", "detections", "tracks"]
+FIRST_UNWRITTEN = {"one target": "track", "detections": "snr_db", "tracks": "reflection"}
 
 
 class Row(NamedTuple):
@@ -31,8 +32,11 @@ class Row(NamedTuple):
     angle_std_deg: float = np.nan
     x_m: float = np.nan
     y_m: float = np.nan
-    track: float = np.nan  # this and the next are written only of a method for several targets
+    track: float = np.nan  # from here on, `Report.columns` says what is written
     overflow: bool = False
+    snr_db: float = np.nan
+    existence: float = np.nan
+    reflection: bool = False
 
 
 class Report(NamedTuple):
@@ -40,6 +44,8 @@ class Report(NamedTuple):
 
     rows: list[Row]
     kind: Kind = "one target"
+    shows_reflections: bool = False
+    withheld: int = 0  # reflections that have no row
 
     @property
     def has_several(self) -> bool:
@@ -48,7 +54,18 @@ class Report(NamedTuple):
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return Row._fields if self.has_several else Row._fields[: Row._fields.index("track")]
+        if self.shows_reflections:
+            return Row._fields
+        return Row._fields[: Row._fields.index(FIRST_UNWRITTEN[self.kind])]
+
+    @property
+    def targets(self) -> list[Row]:
+        """The rows that hold something, and no reflection."""
+        return [x for x in self.rows if not (math.isnan(x.range_m) or x.reflection)]
+
+
+def columns_of(reports: Iterable[Report]) -> tuple[str, ...]:
+    return max((report.columns for report in reports), key=len)
 
 
 def write_rows(
@@ -59,13 +76,19 @@ def write_rows(
     findings: Findings = dict,
 ) -> None:
     """Write the reports of so many frames in the format of the path's suffix."""
-    first = next(reports)
-    rows = (row[: len(first.columns)] for report in chain([first], reports) for row in report.rows)
+    opening = [next(reports)]
+    # Until it has a target, a tracker need not say what it gives of one.
+    while opening[-1].has_several and not opening[-1].targets and len(opening) < BLOCK_ROWS:
+        if (report := next(reports, None)) is None:
+            break
+        opening.append(report)
+    columns = columns_of(opening)
+    rows = (row[: len(columns)] for report in chain(opening, reports) for row in report.rows)
     if path.suffix.lower() == ".nc":
-        dimension = ("row", None) if first.has_several else ("frame", frames)
-        _write_netcdf(path, first.columns, rows, dimension, parameters, findings)
+        dimension = ("row", None) if opening[0].has_several else ("frame", frames)
+        _write_netcdf(path, columns, rows, dimension, parameters, findings)
     else:
-        _write_csv(path, first.columns, rows)
+        _write_csv(path, columns, rows)
 
 
 def _write_csv(path: Path, columns: tuple[str, ...], rows: Iterable[tuple[float, ...]]) -> None:

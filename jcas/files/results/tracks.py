@@ -8,10 +8,11 @@ import numpy as np
 
 from jcas.files.results.netcdf import add, create, opened
 from jcas.files.results.truth import STATE_NAMES, add_index, add_states, read_states
-from jcas.tracking.tracks import STARTS, Tracks
+from jcas.tracking.tracks import EMPTY_SLOT, STARTS, Tracks
 
 STD_NAMES = ("range_std_m", "velocity_std_mps", "angle_std_rad")
 DIMENSIONS = ("start", "frame", "trajectory")
+STORED_AS = {"b": np.int8, "i": np.int32, "f": np.float32}  # by an array's kind
 
 
 def write_tracks(
@@ -30,8 +31,11 @@ def write_tracks(
         arrays = {"on_edge": tracks.on_edge, "detected": tracks.detected[slots]}
         if not tracks.follows_one:
             arrays |= {"identity": tracks.identity, "overflow": tracks.overflow}
+            arrays |= {name: getattr(tracks, name) for name in ("snr_db", "existence", "withheld")}
+        if tracks.shows_reflections:
+            arrays["reflection"] = tracks.reflection
         for name, values in arrays.items():
-            stored = values.astype(np.int8 if values.dtype == bool else np.int32)
+            stored = values.astype(STORED_AS[values.dtype.kind])
             add(dataset, name, by_slot[: values.ndim], stored, coordinates="time_s")
         dataset["on_edge"].reported = int(tracks.reports_edge)
         dataset["detected"].reported = int(tracks.has_detector)
@@ -49,14 +53,26 @@ def read_tracks(path: Path) -> Tracks:
     with opened(path, "tracks") as dataset:
         follows_one, on_edge = "slot" not in dataset.dimensions, dataset["on_edge"][:] > 0
         detected = (dataset["detected"][:] > 0).reshape(*on_edge.shape, -1)
+
+        def optional(name: str, like: np.ndarray) -> np.ndarray:
+            """Files of one target, and those before version 3, lack it."""
+            values = np.full(like.shape, EMPTY_SLOT.get(name, np.int32(0)))
+            values[:] = dataset[name][:] if name in dataset.variables else values
+            return values
+
         return Tracks(
             state=read_states(dataset, STATE_NAMES).reshape(*detected.shape, 3),
             std=read_states(dataset, STD_NAMES).reshape(*detected.shape, 3).astype(float),
             detected=detected,
             identity=np.zeros(detected.shape, np.int32) if follows_one else dataset["identity"][:],
+            snr_db=optional("snr_db", detected),
+            existence=optional("existence", detected),
+            reflection=optional("reflection", detected),
             on_edge=on_edge,
-            overflow=np.zeros_like(on_edge) if follows_one else dataset["overflow"][:] > 0,
+            overflow=optional("overflow", on_edge) > 0,
+            withheld=optional("withheld", on_edge),
             follows_one=follows_one,
+            shows_reflections="reflection" in dataset.variables,
             # Version 1 does not say what the method reported, so only the flags can tell.
             reports_edge=bool(getattr(dataset["on_edge"], "reported", on_edge.any())),
             has_detector=bool(getattr(dataset["detected"], "reported", not detected.all())),

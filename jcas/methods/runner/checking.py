@@ -43,15 +43,37 @@ def _targets_problem(targets: Targets, trajectories: int) -> str | None:
     if shape[1] > MAX_SLOTS:
         return f"gave {shape[1]} slots, but a frame may have at most {MAX_SLOTS}"
     by_slot = {"state": shape, "variance": shape, "identity": shape[:2], "detected": shape[:2]}
-    if problem := _shape_problem(targets, by_slot | {"overflow": shape[:1]}):
+    evidence = dict.fromkeys(("snr_db", "existence", "reflection"), shape[:2])
+    by_frame = dict.fromkeys(("overflow", "withheld"), shape[:1])
+    if problem := _shape_problem(targets, by_slot | evidence | by_frame):
         return problem
     is_filled = targets.is_filled
     if not np.isnan(targets.state[~is_filled]).all() or np.isnan(targets.state[is_filled]).any():
         return "gave a state that is partly NaN; an empty slot is all NaN, and an unknown angle 0"
     given = {name: x[is_filled] for name in by_slot if (x := getattr(targets, name)) is not None}
-    return _identity_problem(targets.identity, is_filled) or _value_problem(
-        given | {"overflow": targets.overflow}
+    return (
+        _identity_problem(targets.identity, is_filled)
+        or _value_problem(given | {"overflow": targets.overflow})
+        or _evidence_problem(targets)
     )
+
+
+def _evidence_problem(targets: Targets) -> str | None:
+    """An `snr_db` or `existence` of NaN is one that the method does not know."""
+    is_filled, existence, withheld = targets.is_filled, targets.existence, targets.withheld
+    if np.iscomplexobj(targets.snr_db):
+        return "must give snr_db as real numbers, in dB"
+    if existence is not None and (
+        np.iscomplexobj(existence) or (is_filled & ((existence < 0) | (existence > 1))).any()
+    ):
+        return "must give existence as a probability, from 0 to 1"
+    if targets.reflection is not None and not np.isin(targets.reflection[is_filled], (0, 1)).all():
+        return "must give reflection as true or false"
+    if withheld is not None and (
+        withheld.dtype.kind not in "iu" or ((withheld < 0) | (withheld > MAX_IDENTITY)).any()
+    ):
+        return "must give withheld as a count of tracks, in integers from 0"
+    return None
 
 
 def _shape_problem(answer: Estimate | Targets, shapes: dict[str, tuple[int, ...]]) -> str | None:

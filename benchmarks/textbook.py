@@ -60,7 +60,7 @@ def pairs():
                 for row in rows:
                     found = detect(row["method"], frame)
                     error = np.sort(found.state[..., axis])[:, :2] - state[..., axis]
-                    is_two = found.is_filled.sum(axis=1) == 2
+                    is_two = found.detected.sum(axis=1) == 2
                     row[str(cells)] = np.mean(is_two & (np.abs(error) < apart / 2).all(axis=1))
             yield from rows
 
@@ -107,7 +107,7 @@ def false_alarms(rate=0.3, frames=300):
     for label, keys in setups.items():
         frame, row = frame_of(np.full((frames, 1, 3), np.nan), **keys), {"setup": label}
         for name in DETECTORS:
-            row[name] = detect(name, frame, false_alarm_rate=rate).is_filled.sum() / frames / rate
+            row[name] = detect(name, frame, false_alarm_rate=rate).detected.sum() / frames / rate
         yield row
 
 

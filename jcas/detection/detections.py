@@ -27,6 +27,7 @@ class Detections:
     """The echoes in one frame of each trajectory, the strongest first.
 
     Each echo has a slot. NaN stands for an empty slot, and for what the detector does not estimate.
+    Faint peaks, which did not pass the threshold, may follow the echoes that are `detected`.
     `state`, `covariance` and `variance` give the echoes in m, m/s and rad.
 
     Attributes:
@@ -126,6 +127,15 @@ def packed(found: Detections) -> Detections:
         arrays[name] = getattr(found, name)[:, : is_filled.shape[1]].copy()
         arrays[name][~is_filled] = empty
     arrays["detected"] = is_filled
+    return replace(found, **arrays)
+
+
+def without_faint(found: Detections) -> Detections:
+    """Only those that passed the threshold, in as many slots as they need."""
+    slots = np.flatnonzero(found.detected.any(axis=0)).max(initial=-1) + 1
+    arrays: dict[str, Any] = {name: getattr(found, name)[:, :slots].copy() for name in SLOTTED}
+    for name, (_, empty) in SLOTTED.items():
+        arrays[name][~found.detected[:, :slots]] = empty
     return replace(found, **arrays)
 
 

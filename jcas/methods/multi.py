@@ -15,8 +15,8 @@ NEEDS = "antenna_rdms"
 def detect(
     frame: Frame, *, false_alarm_rate: float, max_echoes: int, antenna_error: float
 ) -> Detections:
-    """In the antennas' maps or, if the frame has none, in the paper's beam."""
-    return joint_echoes(frame, false_alarm_rate, max_echoes, antenna_error)
+    """In the antennas' maps or, if the frame has none, in the paper's beam. Faint peaks follow."""
+    return joint_echoes(frame, false_alarm_rate, max_echoes, antenna_error, keeps_faint=True)
 
 
 def multi_estimate(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from jcas.detection.bearing import in_angles
-from jcas.detection.detections import Detections
+from jcas.detection.detections import Detections, without_faint
 from jcas.detection.false_alarms import blind_variance
 from jcas.receiver.rdm.grid import Grid
 from jcas.tracking.answers import Estimate, Targets
@@ -12,6 +12,8 @@ from jcas.tracking.filters.track_filter import Measurement
 
 def as_targets(found: Detections) -> Targets:
     """Those that passed the threshold."""
+    if found.detected.shape[1] > 1:  # a detector's only slot stays
+        found = without_faint(found)
     state, variance = (
         np.where(found.detected[..., None], x, np.nan) for x in (found.state, found.variance)
     )

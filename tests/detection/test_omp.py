@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 from scipy.stats import poisson
 from support import ARRAY, SMALL, array_channels, array_frame, complex_noise, rms, simulate
 
+from jcas.detection.detections import without_faint
 from jcas.engines.setup import Setup
 from jcas.methods.runner.registry import find_method
 from jcas.metrics.bounds import bound_variances
@@ -20,7 +21,7 @@ GATE = Study(gate={"range_m": (0, 150), "velocity_mps": (-100, 100)}).gate
 
 
 def omp(frame, **keys):
-    return next(find_method("omp").fed([frame], vars(Study(**keys)))).detections
+    return without_faint(next(find_method("omp").fed([frame], vars(Study(**keys)))).detections)
 
 
 def places_of(found):

@@ -22,6 +22,7 @@ from jcas.detection.false_alarms import stands_out_inside
 from jcas.detection.likelihood.atoms import Atoms, by_range, cell_sizes
 from jcas.detection.likelihood.candidates import Candidate, plain_candidate, residual_of
 from jcas.detection.likelihood.estimates import estimates, fill_inside
+from jcas.detection.likelihood.faint import Faint
 from jcas.detection.likelihood.joint_fit import Fit, fit_at, refined
 from jcas.detection.likelihood.several import BYTES_AT_ONCE, TIGHT, WORTH_TRYING
 from jcas.detection.maps import array_of, maps_of
@@ -38,12 +39,14 @@ def pursued_echoes(
 ) -> Detections:
     """The strongest first, with covariances from the joint Fisher information."""
     found, step = empty_slots(frame, max_echoes), BYTES_AT_ONCE // maps_of(frame)[0].nbytes or 1
+    faint = Faint(frame)
     for first in range(0, len(found.values), step):
         rdms = maps_of(frame)[first : first + step]
         for items, fit, has_more in _pursuit(rdms, frame, false_alarm_rate, max_echoes, rounds):
             fill_inside(found, first + items, fit, estimates(fit, rdms[items], frame), frame.grid)
             found.overflow[first + items] = has_more
-    return packed(found)
+            faint.search(first + items, fit)
+    return faint.after(packed(found))
 
 
 def _pursuit(

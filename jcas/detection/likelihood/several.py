@@ -22,6 +22,7 @@ from jcas.detection.likelihood.candidates import (
     next_candidate,
 )
 from jcas.detection.likelihood.estimates import estimates, fill_inside
+from jcas.detection.likelihood.faint import Faint
 from jcas.detection.likelihood.joint_fit import Fit, fit_at, refined
 from jcas.detection.maps import array_of, maps_of
 from jcas.receiver.frame import Frame, once_per_frame
@@ -38,15 +39,25 @@ TIGHT = 0.005  # of the noise: a tenth of a standard deviation
 
 @once_per_frame
 def joint_echoes(
-    frame: Frame, false_alarm_rate: float, max_echoes: int, antenna_error: float
+    frame: Frame,
+    false_alarm_rate: float,
+    max_echoes: int,
+    antenna_error: float,
+    keeps_faint: bool = False,
 ) -> Detections:
     """The strongest first, with covariances from the joint Fisher information."""
-    found, _ = fit_echoes(frame, slice(None), false_alarm_rate, max_echoes, antenna_error)
-    return packed(found)
+    faint = Faint(frame, antenna_error) if keeps_faint else None
+    found, _ = fit_echoes(frame, slice(None), false_alarm_rate, max_echoes, antenna_error, faint)
+    return faint.after(packed(found)) if faint else packed(found)
 
 
 def fit_echoes(
-    frame: Frame, chosen: np.ndarray | slice, rate: float, max_echoes: int, antenna_error: float
+    frame: Frame,
+    chosen: np.ndarray | slice,
+    rate: float,
+    max_echoes: int,
+    antenna_error: float,
+    faint: Faint | None = None,
 ) -> tuple[Detections, np.ndarray]:
     """The gate's echoes in some trajectories, and (trajectory,) whether others lie outside it."""
     rdms, found = maps_of(frame)[chosen], empty_slots(frame, max_echoes)
@@ -58,6 +69,8 @@ def fit_echoes(
         for items, fit, arrays in search.pruned():
             own = owners[first + items]
             has_outside[own] = fill_inside(found, own, fit, arrays, frame.grid)
+            if faint:
+                faint.search(own, fit)
     return found, has_outside
 
 

@@ -73,15 +73,15 @@ def modes(samples: int, length: int) -> tuple[np.ndarray, np.ndarray]:
     return factors(dirichlet(cells[:, None] - cells, length))
 
 
-def interpolator(axis: Axis) -> Interpolator:
+def interpolator(axis: Axis, taps: int = TAPS) -> Interpolator:
     """The interpolator of an axis. Near its ends the taps lie to one side."""
     # Uneven symbols do not repeat, as the symbols of a very long frame do not.
-    return _interpolator(axis.count, UNBROKEN if axis.uneven else axis.length)
+    return _interpolator(axis.count, UNBROKEN if axis.uneven else axis.length, taps)
 
 
 @cache
-def _interpolator(count: int, length: int) -> Interpolator:
-    width = min(TAPS, count)
+def _interpolator(count: int, length: int, taps: int) -> Interpolator:
+    width = min(taps, count)
     tap = np.arange(width)
     nodes = chebyshev.chebpts1(DEGREE + 1)
     distance = (tap[:, None, None] + nodes[:, None] - tap) / SAMPLES_PER_CELL

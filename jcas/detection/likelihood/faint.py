@@ -1,0 +1,122 @@
+"""The faint peaks of a residual. None stands out in one frame, but a tracker may add them up.
+
+Each is a local maximum over range, velocity and direction, and is refined on its own.
+"""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from jcas.detection.detections import SLOTTED, Detections, decibels, empty_slots
+from jcas.detection.false_alarms import expected_peaks, mean_level, squared
+from jcas.detection.likelihood.atoms import cell_sizes
+from jcas.detection.likelihood.candidates import least_level, residual_of
+from jcas.detection.likelihood.joint_fit import Fit
+from jcas.detection.likelihood.peaks import beams_of, climbed, local_maxima
+from jcas.detection.maps import array_of, maps_of
+from jcas.detection.margin import folded, is_inside
+from jcas.radio.kernel import curvature
+from jcas.receiver.frame import Frame
+from jcas.receiver.rdm.grid import Grid
+from jcas.receiver.rdm.response import response
+
+BYTES_AT_ONCE = 2**20
+FLOOR = 6.5  # times the noise, or 8.1 dB
+USUAL_PEAKS = 60  # a frame; in a gate where noise has more, the floor is higher
+MAX_PEAKS = 2 * USUAL_PEAKS
+NEARLY = 0.9  # of the floor: from there a further step may reach it
+SAME_CELLS = 0.2
+SAMPLED_SHARE = 0.65  # of a peak's height; hardly any has less at its nearest sample
+
+
+@lru_cache(maxsize=16)
+def faint_floor(grid: Grid, antennas: int) -> float:
+    """The least `peak_to_mean` of a faint peak."""
+    heights = FLOOR + np.arange(0, 12, 0.1)
+    peaks = expected_peaks(heights, grid, antennas=antennas, with_edges=False)
+    return float(heights[np.argmax(peaks <= USUAL_PEAKS)])
+
+
+class Faint:
+    """Collects the faint peaks of a frame's trajectories, as their fits are finished."""
+
+    def __init__(self, frame: Frame, antenna_error: float = 0) -> None:
+        self.frame, self.antenna_error = frame, antenna_error
+        self.is_searched = np.zeros(len(frame.rdm), bool)
+        self.parts: list[tuple[np.ndarray, dict[str, np.ndarray]]] = []
+
+    def search(self, owners: np.ndarray, fit: Fit | None = None) -> None:
+        """What the fit leaves of these trajectories' maps."""
+        self.is_searched[owners], rdms = True, maps_of(self.frame)
+        step = max(1, BYTES_AT_ONCE // rdms[0].nbytes)
+        for first in range(0, len(owners), step):
+            part = np.arange(len(owners))[first : first + step]
+            residual, least = rdms[owners[part]], np.full(len(part), np.finfo(np.float32).tiny)
+            if fit:
+                residual = residual_of(
+                    fit.take(part), residual, self.frame.grid, self.antenna_error
+                )
+                least = least_level(fit)[part]
+            item, arrays = _peaks(residual, least, self.frame)
+            self.parts.append((owners[part][item], arrays))
+
+    def after(self, found: Detections) -> Detections:
+        """The detections, and then each trajectory's faint peaks, the highest first."""
+        self.search(np.flatnonzero(~self.is_searched))
+        owner = np.concatenate([owners for owners, _ in self.parts])
+        order = np.argsort(owner, kind="stable")
+        rank = np.arange(len(owner)) - np.searchsorted(owner[order], owner[order])
+        kept, is_found = order[rank < MAX_PEAKS], found.is_filled
+        slot = is_found.sum(axis=1)[owner[kept]] + rank[rank < MAX_PEAKS]
+        wider = empty_slots(self.frame, max(is_found.shape[1], slot.max(initial=-1) + 1))
+        for name in self.parts[0][1]:
+            part = np.concatenate([arrays[name] for _, arrays in self.parts])[kept]
+            getattr(wider, name)[owner[kept], slot, *map(slice, part.shape[1:])] = part
+
+        is_empty, filled = ~wider.is_filled, np.nonzero(is_found)
+        for name, (_, empty) in SLOTTED.items():
+            getattr(wider, name)[is_empty] = empty
+            getattr(wider, name)[filled] = getattr(found, name)[filled]
+        return replace(wider, overflow=found.overflow)
+
+
+def _peaks(
+    residual: np.ndarray, least: np.ndarray, frame: Frame
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """The item (peak,) of each, in rising order, and arrays (peak, ...) of `Detections`.
+
+    Args:
+        residual: (item, antenna, range, velocity).
+        least: (item,), below which the noise is only rounding.
+    """
+    grid, antennas = frame.grid, residual.shape[1]
+    beams, floor = beams_of(residual), faint_floor(grid, antennas)
+    level = mean_level(beams.reshape(-1, *grid.shape), grid).reshape(beams.shape[:2])
+    level = np.maximum(level, least[:, None])
+    velocities, heights = response(grid.velocity), squared(beams)
+    heights *= (velocities.boost / velocities.noise_ratio / level[..., None, None]).astype("f4")
+
+    peaks = local_maxima(heights, SAMPLED_SHARE * floor, grid)
+    item, beam, _, column = peaks.samples
+    noise = level[item, beam] * velocities.noise_ratio[column]
+    places, power = climbed(peaks, residual, grid, NEARLY * floor * noise)
+    cells, height = cell_sizes(grid, array_of(frame)), power / noise
+    values = folded(places * cells, grid)
+    kept = np.flatnonzero((height >= floor) & is_inside(values, grid))
+    kept = kept[np.lexsort((-height[kept], item[kept]))]
+    # Two samples of one long peak climb to the same place, and so to the same height.
+    apart = np.diff(np.column_stack([item, places[:, :2]])[kept], axis=0, prepend=-1)
+    kept = kept[np.abs(apart).max(axis=1) > SAME_CELLS]
+
+    # The Cramér-Rao bound of a lone echo, and what a window adds to it.
+    bounds = [each.noise_curvature / each.curvature**2 for each in map(response, grid.axes)]
+    bounds = np.array([*bounds, 1 / curvature(max(antennas, 2))])[: len(cells)] * cells**2 / 2
+    snr = height[kept] - (1 + len(cells) / 2)  # a peak has fitted so much of the noise
+    return item[kept], {
+        "values": values[kept],
+        "noise_covariance": np.diag(bounds) / snr[:, None, None],
+        "snr_db": decibels(power[kept], noise[kept]),
+        "power_db": decibels(power[kept], np.ones(1)),
+        "peak_to_mean": height[kept],
+    }

@@ -1,0 +1,136 @@
+"""All peaks of maps over direction, range and velocity, each on its own and all at once."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from jcas.detection.likelihood.outside import searched_span
+from jcas.radio.array import beamformed
+from jcas.radio.kernel import centred
+from jcas.receiver.rdm.grid import GUARD_SAMPLES, SAMPLES_PER_CELL, Axis, Grid
+from jcas.receiver.rdm.interpolation import interpolator, nearest_sample, powers
+from jcas.receiver.rdm.response import response
+
+TAPS = 7  # which interpolate to a few parts in a thousand
+MAX_STEPS, MAX_STEP_CELLS, SETTLED_CELLS = 4, 0.2, 0.08
+SHIFTS = np.indices((3, 3, 3)).reshape(3, -1) - 1  # (axis, neighbour), with the sample itself
+
+
+class Peaks(NamedTuple):
+    samples: tuple[np.ndarray, ...]  # the item, beam, row and column of each, (peak,)
+    offsets: np.ndarray  # (peak, 3): of a parabola's vertex, in rows, columns and beams
+
+
+def beams_of(rdms: np.ndarray) -> np.ndarray:
+    """(item, beam, range, velocity): half a cell apart, as the maps' samples are."""
+    return rdms if rdms.shape[1] == 1 else beamformed(_beam_weights(rdms.shape[1]), rdms)
+
+
+def local_maxima(heights: np.ndarray, floor: float, grid: Grid) -> Peaks:
+    """The samples of (item, beam, range, velocity) above the floor and all their neighbours."""
+    _, beams, rows, columns = heights.shape
+    flat = heights.reshape(-1)
+    index = np.flatnonzero(flat > floor)
+    for stride in (1, -1, columns, -columns):  # which leaves few to look at more closely
+        index = index[flat[index] >= flat.take(index + stride, mode="clip")]
+    _, beam, row, column = np.unravel_index(index, heights.shape)
+    is_searched = _is_searched(row, grid.range) & _is_searched(column, grid.velocity)
+    index, beam = index[is_searched], beam[is_searched, None]
+
+    across = ((beam + SHIFTS[2]) % beams - beam) * (rows * columns)
+    around = flat[index[:, None] + across + (SHIFTS[0] * columns + SHIFTS[1])]
+    is_top = flat[index] >= around.max(axis=1)
+    before, top, after = (np.sqrt(around[is_top][:, x]) for x in ([4, 10, 12], [13], [22, 16, 14]))
+    offsets = (after - before) / np.maximum(2 * (2 * top - before - after), 1e-9)
+    return Peaks(np.unravel_index(index[is_top], heights.shape), offsets.astype(float))
+
+
+def climbed(
+    peaks: Peaks, rdms: np.ndarray, grid: Grid, least: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Places (peak, axis) in cells, and the power (peak,) that an echo there would explain.
+
+    As a rule one step is enough. A peak that stays below `least` (peak,) is not followed further.
+    """
+    (item, beam, row, column), offsets = peaks
+    samples = np.column_stack([row + grid.range.first, column + grid.velocity.first, beam])
+    places = ((samples + offsets) / SAMPLES_PER_CELL)[:, : 2 + (rdms.shape[1] > 1)]
+    low, high = np.transpose([searched_span(axis) for axis in grid.axes])
+    power, loose = np.zeros(len(item)), np.arange(len(item))
+    for _ in range(MAX_STEPS):
+        step, power[loose] = _newton(item[loose], places[loose], rdms, grid)
+        places[loose] += step
+        is_loose = (np.abs(step).max(axis=1) > SETTLED_CELLS) & (power > least)[loose]
+        is_loose &= ((low < places[loose, :2]) & (places[loose, :2] < high)).all(axis=1)
+        if not len(loose := loose[is_loose]):
+            break
+    return places, power
+
+
+def _newton(
+    item: np.ndarray, places: np.ndarray, rdms: np.ndarray, grid: Grid
+) -> tuple[np.ndarray, np.ndarray]:
+    """A step of Newton's method on the logarithm of the power, and the power that it leads to."""
+    antennas, axes = rdms.shape[1], places.shape[1]
+    rows, along_range = _taps(grid.range, places[:, 0])
+    columns, along_velocity = _taps(grid.velocity, places[:, 1])
+    height, width = rows.shape[1], columns.shape[1]
+    patches = sliding_window_view(rdms, (height, width), (2, 3))[item, :, rows[:, 0], columns[:, 0]]
+    rates = -2j * np.pi * centred(antennas) / antennas
+    across = np.exp(rates * places[:, -1, None, None]) * rates ** np.arange(3)[:, None] / antennas
+    patches = across.astype(rdms.dtype) @ patches.reshape(len(item), antennas, height * width)
+    patches = patches.reshape(len(item), 3 * height, width) @ along_velocity.mT
+    # By their order in direction, range and velocity.
+    derivatives = along_range[:, None] @ patches.reshape(len(item), 3, height, 3)
+
+    first = np.eye(3, dtype=int)[[2, 0, 1], :axes]
+    value = derivatives[:, 0, 0, 0].astype(complex)
+    slope = derivatives[:, *first] / value[:, None]
+    bend = derivatives[:, *(first[:, None] + first[..., None])] / value[:, None, None]
+    gradient, hessian = 2 * slope.real, 2 * (bend - slope[:, None] * slope[..., None]).real
+    power = np.abs(value) ** 2
+    if grid.velocity.removes_mean:
+        gain, gain_slope, gain_bend = _notch_gain(grid.velocity, columns, along_velocity)
+        power /= gain
+        gradient[:, 1] -= gain_slope / gain
+        hessian[:, 1, 1] -= gain_bend / gain - (gain_slope / gain) ** 2
+
+    step = -np.linalg.solve(hessian - 1e-9 * np.eye(axes), gradient[..., None])[..., 0]
+    rise = (gradient * step).sum(axis=1)
+    length = MAX_STEP_CELLS / np.maximum(np.abs(step).max(axis=1), MAX_STEP_CELLS)
+    length *= np.sign(rise)  # away from a saddle
+    return length[:, None] * step, power * np.exp(rise * length * (1 - length / 2))
+
+
+@cache
+def _beam_weights(antennas: int) -> np.ndarray:
+    cells = np.arange(SAMPLES_PER_CELL * antennas) / SAMPLES_PER_CELL
+    return np.exp(-2j * np.pi * np.outer(cells, centred(antennas)) / antennas)[None] / antennas
+
+
+def _is_searched(sample: np.ndarray, axis: Axis) -> np.ndarray:
+    """Where the gate spans a period, no sample counts twice."""
+    period = SAMPLES_PER_CELL * axis.length
+    if not axis.uneven and axis.count - 2 > period:
+        first = min(GUARD_SAMPLES, axis.count - 1 - period)
+        return (first <= sample) & (sample < first + period)
+    return (sample > 0) & (sample < axis.count - 1)
+
+
+def _taps(axis: Axis, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Samples (peak, tap), and their weights (peak, order, tap) in the map's derivatives."""
+    farrow, (sample, offset) = interpolator(axis, TAPS), nearest_sample(axis, cells * axis.cell)
+    weights = powers(offset) @ farrow.weights[sample] * SAMPLES_PER_CELL ** np.arange(3)[:, None]
+    return farrow.taps[sample], weights.astype(np.complex64)
+
+
+def _notch_gain(axis: Axis, taps: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, ...]:
+    """(peak,): the share of an echo's power that the clutter filter leaves, and its derivatives."""
+    value, slope, bend = (weights * response(axis).static[taps][:, None]).sum(axis=2).T
+    return (
+        np.maximum(1 - np.abs(value) ** 2, 0.05),
+        -2 * (value.conj() * slope).real,
+        -2 * ((value.conj() * bend).real + np.abs(slope) ** 2),
+    )

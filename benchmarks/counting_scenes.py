@@ -21,7 +21,6 @@ from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.signal import hilbert
 
 import jcas
-from jcas.radio.link import Link, Station
 
 ROOM = yaml.safe_load((Path(__file__).parents[1] / "config/studies/room_60ghz.yaml").read_text())
 BANDWIDTH_HZ, PADDING, WEAKER_DB = 1e9, 4, 3
@@ -39,7 +38,7 @@ ROOMS = {
     "near_pair": ([("18_52_43", 0, 0), ("18_52_13", 0, 0)], 60),
 }
 
-RECEIVERS_M = {1: (4, 0), 2: (0, 4), 3: (0, 0)}  # the third is below the sender, at the origin
+RECEIVERS_M = {1: 4, 2: 4j, 3: 0}  # the third is below the sender, at the origin
 CENTRE_M, RADIUS_M = 2.5 + 2.5j, 1.5
 WALKS_S = {
     "circle_t3": (1.6, 13.0),
@@ -113,27 +112,25 @@ def strongest_mover(channels: np.ndarray, span_m: tuple[float, float]) -> np.nda
 
 
 def walk(data: Path, name: str, receiver: int) -> Scene:
-    link = Link(Station(name="sender"), Station(RECEIVERS_M[receiver]))
     radio: dict[str, Any] = {"carrier_hz": 5.24e9}
-    if link.direct_range_m:
-        radio["transmitter_m"] = (-2 * link.direct_range_m, 0)
+    if place := RECEIVERS_M[receiver]:
+        radio["transmitter_m"] = (-abs(place), 0)
 
     def reference(time_s: np.ndarray) -> np.ndarray:
-        before, now, after = (walked(name, time_s + step_s) for step_s in (-0.01, 0, 0.01))
-        return link.state(now, (after - before) / 0.02)[:, None, :2]
+        walker = walked(name, np.add.outer((-0.01, 0, 0.01), time_s))
+        before, now, after = (abs(walker) + abs(walker - place)) / 2
+        return np.column_stack([now, (before - after) / 0.02])[:, None]
 
     file = f"{name}-{receiver}"
     return Scene(file, "walk", data / f"witraj/{file}.dat", radio, reference)
 
 
 def walked(name: str, time_s: np.ndarray) -> np.ndarray:
-    """(time, 2): once counterclockwise from the left extreme. NaN before and after."""
+    """Places x + jy: once counterclockwise from the left extreme. NaN before and after."""
     turns = np.interp(time_s, WALKS_S[name], (0, 1), left=np.nan, right=np.nan)
     if name.startswith("circle"):
-        place = CENTRE_M - RADIUS_M * np.exp(2j * np.pi * turns)
-    else:
-        place = CENTRE_M - RADIUS_M * np.interp(4 * turns, range(5), 1j ** np.arange(5))
-    return np.column_stack([place.real, place.imag])
+        return CENTRE_M - RADIUS_M * np.exp(2j * np.pi * turns)
+    return CENTRE_M - RADIUS_M * np.interp(4 * turns, range(5), 1j ** np.arange(5))
 
 
 def still(data: Path) -> Scene:

@@ -11,7 +11,7 @@ from support import paths, public_data, rms, simulate, track
 from jcas.scene.truth import Truth
 from jcas.study.schema import Study
 from jcas.tracking.filters.kinematics import RATE, VALUE, Gaussian, correct, predict
-from jcas.tracking.filters.model_bank import SWITCH, Bank
+from jcas.tracking.filters.model_bank import DECADES, SWITCH_ODDS, Bank
 from jcas.tracking.filters.smoothing import look_back
 
 STEP_S = 0.1
@@ -33,7 +33,8 @@ def filterpy_filter(jerk):
 def test_the_bank_is_filterpys_imm():
     bank = Bank.starting(1e-3, PRIOR)
     filters = [filterpy_filter(jerk) for jerk in bank.jerks[:, 0]]
-    reference = IMMEstimator(filters, bank.weights[:, 0].copy(), SWITCH)
+    odds = SWITCH_ODDS ** np.abs(DECADES[:, None] - DECADES)
+    reference = IMMEstimator(filters, bank.weights[:, 0].copy(), odds / odds.sum(axis=1)[:, None])
     for measured in MEASURED:
         reference.predict()
         reference.update(measured)

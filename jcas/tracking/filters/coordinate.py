@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jcas.tracking.filters.kinematics import RATE, VALUE, Gaussian
+from jcas.tracking.filters.batch import where
+from jcas.tracking.filters.kinematics import RATE, VALUE, Gaussian, persistence
 from jcas.tracking.filters.model_bank import Bank
 
 # Real targets scatter more than their SNR says. The measurement's variance is scaled up while its
@@ -30,6 +31,10 @@ class Reading(NamedTuple):
     measured: np.ndarray
     variance: np.ndarray  # infinite where there is none
 
+    @property
+    def is_missing(self) -> np.ndarray:
+        return np.isinf(self.variance[VALUE])
+
 
 class Coordinate(NamedTuple):
     bank: Bank
@@ -53,7 +58,8 @@ class Coordinate(NamedTuple):
         return np.sort(self.scatters, axis=0)[REMEMBERED // 2] / 2
 
     def predicted(self, step_s: float) -> "Coordinate":
-        return self._replace(bank=self.bank.predicted(step_s, self.drift))
+        kept = persistence(step_s, self.used.is_missing)
+        return self._replace(bank=self.bank.predicted(step_s, self.drift, kept))
 
     def log_likelihood(self, kind: Kind, tracks: np.ndarray, reading: Reading) -> np.ndarray:
         """(pair,): of a reading for each of these tracks."""
@@ -65,23 +71,25 @@ class Coordinate(NamedTuple):
         return self.bank.log_likelihood(tracks, reading.measured[:parts], variance[:parts])
 
     def corrected(self, kind: Kind, reading: Reading, scatter: np.ndarray) -> "Coordinate":
-        bank, measured, seen = self.bank, reading.measured, np.isfinite(reading.variance[VALUE])
-        scatters = np.where(
-            seen, np.concatenate([scatter[None], self.scatters[:-1]]), self.scatters
-        )
+        """A reading is taken whole or not at all. One that is refused leaves no trace."""
+        bank, measured = self.bank, reading.measured
         reported, rate_variance = reading.variance + np.maximum(scatter, self.least_scatter)
         # The rate first: it shows a manoeuvre at once, and the value is then judged in its light.
         if kind.rate_is_measured:
             bank, rate_variance, _ = bank.corrected(RATE, measured[RATE], rate_variance)
         bank, variance, nis = bank.corrected(VALUE, measured[VALUE], self.noise_scale * reported)
+        seen = np.isfinite(variance) & (np.isfinite(rate_variance) | (not kind.rate_is_measured))
+        if not seen.all():
+            bank = where(seen, bank, self.bank)
 
+        scatters = np.concatenate([scatter[None], self.scatters[:-1]])
         learnt = 1 + LEARNING_RATE * (np.minimum(nis, MAX_NIS) - TOLERATED)
         noise_scale = np.maximum(1, self.noise_scale * np.where(seen, learnt, 1))
         wander = WANDER * np.maximum(0, noise_scale - 4) * np.where(seen, reported, 0)
         # A body's Doppler spreads when it turns or stops, which hides that from the models.
         drift = np.stack([wander, np.where(seen, scatter[RATE], 0)])
-        used = Reading(measured, np.stack([variance, rate_variance]))
-        return Coordinate(bank, noise_scale, scatters, drift, used)
+        used = Reading(measured, np.where(seen, [variance, rate_variance], np.inf))
+        return Coordinate(bank, noise_scale, np.where(seen, scatters, self.scatters), drift, used)
 
 
 def prior(kind: Kind, reading: Reading) -> Gaussian:

@@ -7,12 +7,16 @@ rounds alike in any batch.
 Its process noise is that of FilterPy's `Q_continuous_white_noise`.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-VALUE, RATE = range(2)
+VALUE, RATE, ACCELERATION = range(3)
+MANOEUVRE_S = 0.25  # for so long an acceleration is believed once nothing confirms it: half a step
 HIDDEN_ACCELERATION = 2  # m/s², as of a walker who stops: the most that `drift` can stand for
+_POWERS = 5 - np.add.outer(range(3), range(3))
+_DIVISORS = _POWERS * np.outer([2, 1, 1], [2, 1, 1])
 
 
 class Gaussian(NamedTuple):
@@ -22,19 +26,36 @@ class Gaussian(NamedTuple):
 
 def advance(rows: np.ndarray, step_s: float) -> np.ndarray:
     """F·rows, for constant acceleration."""
-    value, rate, acceleration = rows
-    gained = step_s * acceleration
-    return np.stack([value + step_s * (rate + gained / 2), rate + gained, acceleration])
+    moved = rows.copy()
+    moved[:ACCELERATION] += step_s * rows[RATE:]
+    moved[VALUE] += step_s**2 / 2 * rows[ACCELERATION]
+    return moved
+
+
+def persistence(step_s: float, is_coasting: np.ndarray) -> np.ndarray:
+    """(track,): the share of its acceleration that each track takes into its next step."""
+    return np.where(is_coasting, math.exp(-abs(step_s) / MANOEUVRE_S), 1)
+
+
+def faded(belief: Gaussian, kept: np.ndarray | float) -> Gaussian:
+    """With a share of its acceleration. What the mean loses, the variance gains.
+
+    That is a step of a Gauss-Markov process: the manoeuvre's sign is forgotten, but not its size.
+    """
+    if np.all(kept == 1):
+        return belief
+    mean, covariance = belief.mean.copy(), belief.covariance.copy()
+    power = mean[ACCELERATION] ** 2 + covariance[ACCELERATION, ACCELERATION]
+    for part in (mean[ACCELERATION], covariance[ACCELERATION], covariance[:, ACCELERATION]):
+        part *= kept
+    covariance[ACCELERATION, ACCELERATION] += (1 - kept**2) * power
+    return Gaussian(mean, covariance)
 
 
 def predict(belief: Gaussian, step_s: float, jerk: np.ndarray, drift: np.ndarray) -> Gaussian:
     """Move on in time. `jerk` is a power density, and `drift` adds to the first two variances."""
     covariance = advance(advance(belief.covariance, step_s).swapaxes(0, 1), step_s)
-    order = np.array([2, 1, 0])
-    powers, factorials = order[:, None] + order + 1, np.array([2, 1, 1])
-    covariance += np.multiply.outer(
-        step_s**powers / powers / np.outer(factorials, factorials), jerk
-    )
+    covariance += np.multiply.outer(step_s**_POWERS / _DIVISORS, jerk)
     covariance[VALUE, VALUE] += drift[VALUE]
     covariance[RATE, RATE] += np.minimum(drift[RATE], (HIDDEN_ACCELERATION * step_s) ** 2)
     return Gaussian(advance(belief.mean, step_s), covariance)

@@ -3,19 +3,21 @@
 See MathWorks, "trackingIMM", https://uk.mathworks.com/help/fusion/ref/trackingimm.html.
 """
 
-from functools import reduce
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from jcas.tracking.filters.kinematics import RATE, VALUE, Gaussian, correct, outer, predict
+from jcas.tracking.filters.kinematics import RATE, VALUE, Gaussian, correct, faded, outer, predict
 
 DECADES = np.arange(10)
 # From frame to frame a target changes by one decade with these odds, by two with their square, ...
 SWITCH_ODDS = 0.02
-_ODDS = SWITCH_ODDS ** np.abs(DECADES[:, None] - DECADES)
-SWITCH = _ODDS / _ODDS.sum(axis=1, keepdims=True)  # (from, to)
+TOTAL_ODDS = np.sum(SWITCH_ODDS ** np.abs(DECADES[:, None] - DECADES), axis=1, keepdims=True)
 OUTLIER_SIGMAS = 5
+# The distinct entries of a symmetric 4 × 4 matrix, and which of them each of its entries is.
+_UPPER = np.triu_indices(4)
+_SYMMETRIC = np.array([[0, 1, 2, 3], [1, 4, 5, 6], [2, 5, 7, 8], [3, 6, 8, 9]])
 
 
 class Bank(NamedTuple):
@@ -43,14 +45,17 @@ class Bank(NamedTuple):
         spread = outer(self.belief.mean - mean[:, None])
         return Gaussian(mean, total(self.weights * (self.belief.covariance + spread)))
 
-    def predicted(self, step_s: float, drift: np.ndarray) -> "Bank":
-        """Let the target switch models, then move each model on."""
+    def predicted(self, step_s: float, drift: np.ndarray, kept: np.ndarray | float = 1) -> "Bank":
+        """Let the target switch models, then move each on with a share of its acceleration."""
         centre = total(self.weights * self.belief.mean)[:, None]
         offset = self.belief.mean - centre
-        weights = switched(self.weights)
-        mixed_offset = switched(self.weights * offset) / weights
-        moment = switched(self.weights * (self.belief.covariance + outer(offset))) / weights
-        mixed = Gaussian(centre + mixed_offset, moment - outer(mixed_offset))
+        moments = np.ones((4, 4, *self.weights.shape))  # of the offset and a 1, to mix all at once
+        moments[:3, :3] = self.belief.covariance + outer(offset)
+        moments[:3, 3] = offset
+        moments = switched(self.weights * moments[_UPPER])
+        weights, moments = moments[-1], (moments / moments[-1])[_SYMMETRIC]
+        offset = moments[:3, 3]
+        mixed = faded(Gaussian(centre + offset, moments[:3, :3] - outer(offset)), kept)
         return Bank(self.least_jerk, predict(mixed, step_s, self.jerks, drift), weights)
 
     def log_likelihood(
@@ -96,9 +101,21 @@ class Bank(NamedTuple):
 
 def total(values: np.ndarray) -> np.ndarray:
     """The sum over models, in an order that does not depend on the number of trajectories."""
-    return reduce(np.add, np.moveaxis(values, -2, 0))
+    halves = values[..., : len(DECADES) // 2, :] + values[..., len(DECADES) // 2 :, :]
+    return sum((halves[..., i, :] for i in range(1, halves.shape[-2])), halves[..., 0, :])
 
 
-def switched(values: np.ndarray, switch: np.ndarray = SWITCH) -> np.ndarray:
-    """Σᵢ switch[i, j]·values[..., i, :], in a fixed order too."""
-    return reduce(np.add, (row[:, None] * values[..., i, None, :] for i, row in enumerate(switch)))
+def switched(values: np.ndarray) -> np.ndarray:
+    """Values (..., model, track) handed on to the models that each may switch to."""
+    return by_odds(values / TOTAL_ODDS)
+
+
+def by_odds(values: np.ndarray) -> np.ndarray:
+    """Σᵢ SWITCH_ODDS^|i − j|·values[..., i, :], by a recursion up the models and one down."""
+    rows = values.swapaxes(0, -2).copy()
+    for lower, upper in pairwise(rows):
+        upper += SWITCH_ODDS * lower
+    rows[:-1] *= 1 - SWITCH_ODDS**2
+    for upper, lower in pairwise(rows[::-1]):
+        lower += SWITCH_ODDS * upper
+    return rows.swapaxes(0, -2)

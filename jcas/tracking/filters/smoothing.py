@@ -14,8 +14,18 @@ import numpy as np
 
 from jcas.tracking.filters.batch import where
 from jcas.tracking.filters.coordinate import Kind, Reading, prior
-from jcas.tracking.filters.kinematics import RATE, VALUE, Gaussian, advance, correct, predict
-from jcas.tracking.filters.model_bank import DECADES, SWITCH, switched, total
+from jcas.tracking.filters.kinematics import (
+    ACCELERATION,
+    RATE,
+    VALUE,
+    Gaussian,
+    advance,
+    correct,
+    faded,
+    persistence,
+    predict,
+)
+from jcas.tracking.filters.model_bank import DECADES, TOTAL_ODDS, by_odds, switched, total
 from jcas.tracking.filters.track_filter import ANGULAR, RADIAL, TrackFilter, position_of
 
 
@@ -53,9 +63,10 @@ def smoothed(steps: list[Step]) -> list[tuple[np.ndarray, np.ndarray]]:
 
 def _smoothed(steps: list[Step], traces: list[Trace], kind: Kind) -> list[Gaussian]:
     jerks = _jerks([trace.weights for trace in traces], kind)
-    filtered, predicted = [prior(kind, traces[0].reading)], []
+    filtered, predicted, kept = [prior(kind, traces[0].reading)], [], []
     for step, (before, trace), jerk in zip(steps[1:], pairwise(traces), jerks[1:], strict=True):
-        belief = predict(filtered[-1], step.step_s, jerk, before.drift)
+        kept.append(persistence(step.step_s, before.reading.is_missing))
+        belief = predict(faded(filtered[-1], kept[-1]), step.step_s, jerk, before.drift)
         predicted.append(belief)
         is_fresh = step.restarted | ~step.tracked
         for part in (RATE, VALUE):
@@ -66,10 +77,11 @@ def _smoothed(steps: list[Step], traces: list[Trace], kind: Kind) -> list[Gaussi
     later = [filtered[-1]]
     for k in reversed(range(len(predicted))):
         step_s = steps[k + 1].step_s
-        belief = look_back(filtered[k], predicted[k], later[-1], step_s)
+        belief = look_back(filtered[k], predicted[k], later[-1], step_s, kept[k])
         # A track learns nothing from the next one. Before a track there is only what comes later.
         belief = where(steps[k + 1].restarted | ~steps[k + 1].tracked, filtered[k], belief)
-        earlier = predict(later[-1], -step_s, -jerks[k + 1], np.zeros(2))
+        earlier = faded(later[-1], persistence(step_s, ~steps[k + 1].tracked))
+        earlier = predict(earlier, -step_s, -jerks[k + 1], np.zeros(2))
         later.append(where(steps[k].tracked, belief, earlier))
     return later[::-1]
 
@@ -78,16 +90,24 @@ def _jerks(weights: list[np.ndarray], kind: Kind) -> list[np.ndarray]:
     """The jerk density of each frame, given all frames. Models are averaged by their amplitude."""
     revised = [weights[-1]]
     for filtered in reversed(weights[:-1]):
-        revised.append(filtered * switched(revised[-1] / switched(filtered), SWITCH.T))
+        revised.append(filtered * by_odds(revised[-1] / switched(filtered)) / TOTAL_ODDS)
     amplitudes = 10 ** (DECADES[:, None] / 2)
     return [kind.least_jerk * total(each * amplitudes) ** 2 for each in reversed(revised)]
 
 
-def look_back(filtered: Gaussian, predicted: Gaussian, later: Gaussian, step_s: float) -> Gaussian:
+def look_back(
+    filtered: Gaussian,
+    predicted: Gaussian,
+    later: Gaussian,
+    step_s: float,
+    kept: np.ndarray | float = 1,
+) -> Gaussian:
     def stacked(matrices: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(np.moveaxis(matrices, -1, 0))
 
-    carried = advance(filtered.covariance, step_s)
+    carried = filtered.covariance.copy()
+    carried[ACCELERATION] *= kept
+    carried = advance(carried, step_s)
     gain = np.linalg.solve(stacked(predicted.covariance), stacked(carried)).mT
     shift = gain @ stacked(later.mean - predicted.mean)[..., None]
     change = gain @ stacked(later.covariance - predicted.covariance) @ gain.mT

@@ -56,17 +56,17 @@ class TrackFilter(NamedTuple):
         """Take in what is detected. The bearing's two ends, a period apart, are one direction."""
         position, variance, scatter, detected = measurement
         position = self._unwrapped(slice(None), position, period)
-        radial, angular = _readings(
+        of_range, (of_bearing, bearing_scatter) = _readings(
             position, np.where(detected[:, None], variance, np.inf), scatter
         )
-        return TrackFilter(
-            self.radial.corrected(RADIAL, *radial), self.angular.corrected(ANGULAR, *angular)
-        )
+        radial = self.radial.corrected(RADIAL, *of_range)
+        of_bearing.variance[:, radial.used.is_missing] = np.inf
+        return TrackFilter(radial, self.angular.corrected(ANGULAR, of_bearing, bearing_scatter))
 
     @property
     def is_hit(self) -> np.ndarray:
-        """(track,): whether the last correction had an echo, and accepted it."""
-        return np.isfinite(self.radial.used.variance[RATE])
+        """(track,): whether the last correction had an echo, whose range and velocity fit."""
+        return ~self.radial.used.is_missing
 
     def merged(self) -> tuple[np.ndarray, np.ndarray]:
         """Range, velocity and bearing (track, 3), and their variances."""
@@ -95,14 +95,18 @@ def has_left(position: np.ndarray, variance: np.ndarray, grid: Grid) -> np.ndarr
 def confined(
     position: np.ndarray, variance: np.ndarray, is_coasting: np.ndarray, grid: Grid
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Keep what no echo confirms inside the gate. Of what has left it, nothing is known."""
+    """Keep what no echo confirms inside the gate. Of what has left it, nothing is known.
+
+    Nothing is known less well than by a guess anywhere in the gate.
+    """
     position, variance = position.copy(), variance.copy()
     # A filter may overshoot its detections. Only a user's own can lead it off the map.
     low, high = np.transpose([axis.values[[0, -1]] for axis in grid.axes])
     overshoots = ~is_coasting[:, None] & (low <= position[:, :2]) & (position[:, :2] <= high)
     np.copyto(position[:, :2], np.clip(position[:, :2], *reported_span(grid)), where=overshoots)
     is_unknown = is_coasting & has_left(position, variance, grid)
-    variance[is_unknown, :2] = np.maximum(variance[is_unknown, :2], blind_variance(grid))
+    variance[is_unknown, :2] = np.inf
+    variance[is_coasting, :2] = np.minimum(variance[is_coasting, :2], blind_variance(grid))
     position[is_coasting, :2] = _in_gate(position[is_coasting], grid)
     return position, variance
 
@@ -115,8 +119,7 @@ def _readings(
     position: np.ndarray, variance: np.ndarray, scatter: np.ndarray
 ) -> list[tuple[Reading, np.ndarray]]:
     """With a rate for the bearing too, which is never measured."""
-    position, variance, scatter = (
-        np.vstack([values.T, np.full(len(values), rate)])
-        for values, rate in ((position * (1, -1, 1), 0), (variance, np.inf), (scatter, 0))
-    )
-    return [(Reading(position[x], variance[x]), scatter[x]) for x in (slice(2), slice(2, 4))]
+    rows = np.zeros((3, 4, len(position)))
+    rows[:, :3], rows[1, 3] = (position.T, variance.T, scatter.T), np.inf
+    rows[0, RATE] *= -1
+    return [(Reading(*rows[:2, x]), rows[2, x]) for x in (slice(2), slice(2, 4))]

@@ -5,6 +5,8 @@ import pytest
 import yaml
 from support import ROOT
 
+from jcas.figures.catalogue import drawings
+from jcas.figures.drawing import PAINTERS
 from jcas.figures.results import StudyResults
 from jcas.figures.style import use_theme
 from jcas.study.graph import Graph
@@ -13,6 +15,13 @@ from jcas.study.loading import load_study
 from jcas.study.run import Run
 
 TINY = {"trajectories": 4, "frames": 4, "radio": {"subcarriers": 256, "symbols": 65}}
+
+
+def figure_of(results, name):
+    (drawing,) = (each for each in drawings(results.outline) if each.name == name)
+    figure = PAINTERS[drawing.kind](results, drawing)
+    figure.get_layout_engine().execute(figure)
+    return figure
 
 
 def configured(study, results):

@@ -78,7 +78,7 @@ def spectrogram_of(
         for column, spectra in zip(at, _short_time(frame, centres, share), strict=True):
             if spectra.any():
                 power[column] += spectra.mean(axis=0).max(axis=0)
-                noise[column] += np.quantile(spectra, QUIET_SHARE) / -math.log1p(-QUIET_SHARE)
+                noise[column] += noise_level(spectra)
                 heard[column] += 1
 
     time_s = first.time_s + time_s / windows
@@ -89,6 +89,11 @@ def spectrogram_of(
     span_s = share * frame_s if pooled == 1 < places else interval_s
     snr_db = 10 * np.log10(np.maximum(snr, 1), dtype=np.float32)
     return Spectrogram(time_s, axis.values, snr_db, share * frame_s, float(span_s))
+
+
+def noise_level(power: np.ndarray) -> float:
+    """The mean power of the noise, from the quietest cells of single antennas' or beams' maps."""
+    return float(np.quantile(power, QUIET_SHARE)) / -math.log1p(-QUIET_SHARE)
 
 
 def shortest_window_s(frame: Frame) -> float:

@@ -7,9 +7,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from jcas.detection.spectrogram import noise_level
 from jcas.figures.catalogue import Drawing
 from jcas.figures.labels import point_title
-from jcas.figures.maps import add_colour_bar, draw_map
+from jcas.figures.maps import DEPTHS_DB, OVER_NOISE, Scale, add_colour_bar, draw_map
 from jcas.figures.panels import two_panels
 from jcas.figures.plane import Plane
 from jcas.figures.plotted import keep
@@ -23,6 +24,8 @@ from jcas.study.schema import Study
 CLOSE_UP_FRAMES = 9
 ZOOM_CELLS = (2.5, 5)  # shown either side of the peak, in range and in velocity
 MAP_COLOURS = "mako"
+UNDER_NOISE_DB = 10  # so that the noise shows, and a faint echo beside it
+LEAST_NOISE = 1e-10  # of the peak's power, for a map without any
 
 
 def scenario(results: StudyResults, drawing: Drawing) -> Figure:
@@ -76,13 +79,24 @@ def rdm_zoom(results: StudyResults, _: Drawing) -> Figure:
 
     figure, panels = two_panels(results.asked.width, 3.0)
     peak = np.abs(rdm).max()
-    _draw_map(panels[0], native / peak, native_m, native_mps, "Native RDM")
-    _draw_map(panels[1], zoom / peak, zoom_m, velocities.values[columns], "CZT zoom")
+    scale, peak_db = Scale(MAP_COLOURS), 0
+    # A lone point shows its sidelobes. Any other scene may hold echoes far below its strongest.
+    if study.targets != 1 or not results.outline.is_ideal:
+        peak_db = -10 * np.log10(max(noise_level(np.abs(rdm / peak) ** 2), LEAST_NOISE))
+        scale = Scale(MAP_COLOURS, -UNDER_NOISE_DB, max(peak_db, DEPTHS_DB[0]), OVER_NOISE)
+    maps = {
+        "Native RDM": (native, native_m, native_mps),
+        "CZT zoom": (zoom, zoom_m, velocities.values[columns]),
+    }
+    for panel, (title, (values, range_m, velocity_mps)) in zip(panels, maps.items(), strict=True):
+        power_db = 20 * np.log10(np.maximum(np.abs(values / peak), 1e-9))
+        draw_map(panel, velocity_mps, range_m, power_db + peak_db, scale)
+        _describe_map(panel, power_db, range_m, velocity_mps, title)
     first = results.example.isel(frame=0)
     for panel in panels if results.outline.has_target else ():
         point = first["true_velocity_mps"], first["true_range_m"]
         panel.plot(*point, "+", color=LIGHT["red"], ms=7, mew=1.2, label="Truth")
-    add_colour_bar(panels, MAP_COLOURS)
+    add_colour_bar(panels, scale)
     shared_legend(figure, panels)
     return figure
 
@@ -94,14 +108,12 @@ def plane_of(example: xr.Dataset) -> Plane:
     return Plane(Link.from_transmitter(radio.get("transmitter_m")))
 
 
-def _draw_map(
-    panel: Axes, values: np.ndarray, range_m: np.ndarray, velocity_mps: np.ndarray, title: str
+def _describe_map(
+    panel: Axes, power_db: np.ndarray, range_m: np.ndarray, velocity_mps: np.ndarray, title: str
 ) -> None:
-    power_db = 20 * np.log10(np.maximum(np.abs(values), 1e-9))
     cells = zip(("velocity_mps", "range_m"), np.meshgrid(velocity_mps, range_m), strict=True)
     columns = dict(cells) | {"power_db": power_db}
     keep(panel, {f"{title.lower()} {name}": values for name, values in columns.items()})
-    draw_map(panel, velocity_mps, range_m, power_db, MAP_COLOURS)
     row, column = np.unravel_index(power_db.argmax(), power_db.shape)
     peak = velocity_mps[column], range_m[row]
     panel.plot(*peak, "ko", mfc="none", mew=0.8, ms=5, label="Strongest bin")

@@ -1,20 +1,15 @@
 """The plot of the plane: stations, true paths and tracks, seen from above."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from jcas.figures.style import MARKERS, PALETTE
+from jcas.figures.reports import Reports
 from jcas.radio.link import Link
 
-NUMBERED_TRACKS = 20  # the longest; more numbers would hide the tracks
 VIEW_MARGIN = 0.1  # around the truth, as a share of its extent
-TRACK_LOOKS = np.lcm(len(PALETTE), len(MARKERS))  # further tracks take them again
-UNDETECTED: dict[str, Any] = {"marker": "x", "mew": 0.7, "ms": 3, "ls": ""}
 
 
 @dataclass(frozen=True)
@@ -42,6 +37,10 @@ class Plane:
             return np.stack(xr.broadcast(data["time_s"], range_m), axis=-1)
         state = range_m, np.zeros(range_m.shape), data[f"{prefix}angle_rad"]
         return self.link.position(np.stack(state, axis=-1))
+
+    def reports(self, data: xr.Dataset) -> Reports:
+        stds = {"range_m": "range_std_m"} | ({"angle_rad": "angle_std_rad"} if self.link else {})
+        return Reports.of(data, self.points, stds)
 
     def view(self, truth: np.ndarray) -> np.ndarray:
         """(2, 2): the lower and upper corner of a box around true points, and a bistatic link."""
@@ -79,34 +78,6 @@ def draw_truth(panel: Axes, truth: np.ndarray, marker: str = "") -> None:
     x, y = np.moveaxis(truth, -1, 0)
     panel.plot(x, y, color="white", lw=2.4, zorder=1.9)
     panel.plot(x, y, "k", lw=0.6, marker=marker, mew=0.7, ms=7, zorder=3, label="Truth")
-
-
-def draw_tracks(
-    panel: Axes,
-    points: np.ndarray,
-    identity: np.ndarray,
-    name: Callable[[float], str] | None = None,
-    detected: np.ndarray | np.bool_ = np.True_,
-) -> None:
-    """Reports (report, 2) in order of time, with a colour and a marker for each identity.
-
-    The legend has their names, if each track has a colour of its own. Otherwise they are numbered
-    at their ends. Crosses show where a track was coasting.
-    """
-    numbers, order, lengths = np.unique(identity, return_inverse=True, return_counts=True)
-    is_named = name is not None and len(numbers) <= len(PALETTE)
-    for index, number in enumerate(numbers[:TRACK_LOOKS]):
-        is_shown = order % TRACK_LOOKS == index
-        colour, marker = PALETTE[index % len(PALETTE)], MARKERS[index % len(MARKERS)]
-        label = name(number) if name and is_named else None
-        panel.plot(*points[is_shown & detected].T, marker, color=colour, label=label)
-        if (is_coasting := is_shown & ~detected).any():
-            panel.plot(*points[is_coasting].T, color=colour, **UNDETECTED)
-    if not detected.all():
-        panel.plot([], [], color="0.3", label="Undetected", **UNDETECTED)
-    for index in () if is_named else np.argsort(-lengths, kind="stable")[:NUMBERED_TRACKS]:
-        text, end = f"{numbers[index]:.0f}".replace("nan", ""), points[order == index][-1]
-        panel.annotate(text, end, (3, 2), textcoords="offset points", fontsize=7)
 
 
 def _draw_stations(panel: Axes, link: Link) -> None:

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 
 from jcas.figures.catalogue import Drawing
 from jcas.figures.labels import setting_label
+from jcas.figures.names import add_name
 from jcas.figures.plane import Plane, draw_truth
 from jcas.figures.plotted import keep
 from jcas.figures.results import StudyResults
@@ -41,9 +42,8 @@ RAYS = {
 RAY_DEPTH_DB = 40  # over which a ray's marker shrinks
 RAY_AREAS = 3, 36  # in pt²
 WALL: dict[str, Any] = {"color": "0.45", "lw": 3, "solid_capstyle": "butt", "zorder": 1.8}
-NAME: dict[str, Any] = {"textcoords": "offset points", "fontsize": 7, "zorder": 5, "clip_on": True}
-NAME["bbox"] = {"fc": "white", "lw": 0, "alpha": 0.6, "pad": 0.5}
 NAMED_TARGETS = 20
+WALL_ANCHORS = 11
 DEGREES_A_DB = math.degrees(math.log(10) / 20)
 
 
@@ -90,13 +90,14 @@ def draw_surroundings(panel: Axes, sketch: Sketch, with_rays: bool = True) -> No
     for (name, ends_m), nearest_m in zip(sketch.walls_m.items(), _nearest(sketch), strict=True):
         panel.add_artist(Line2D(*np.transpose(ends_m), **WALL))
         panel.update_datalim([nearest_m])
-        panel.annotate(printable(name), nearest_m, (10, 5), color=WALL["color"], **NAME)
+        along_m = np.linspace(*ends_m, WALL_ANCHORS)
+        add_name(panel, printable(name), np.vstack([nearest_m, along_m]), color=WALL["color"])
         panel.plot([], [], label="Wall", **WALL)
     if sketch.parts_m:
         panel.plot(*np.transpose(sketch.parts_m), "k.", ms=2.5, zorder=4, label="A body's points")
     for group, path_m in list(zip(sketch.groups, sketch.paths_m, strict=True))[:NAMED_TARGETS]:
         if group and path_m:
-            panel.annotate(printable(group), path_m[0], (3, -8), fontstyle="italic", **NAME)
+            add_name(panel, printable(group), np.array(path_m), fontstyle="italic")
     if with_rays:
         link = Link.from_transmitter(sketch.transmitter_m)
         _draw_rays(panel, sketch, lambda state: link.position(state, or_receiver=True))

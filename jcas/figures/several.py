@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.figure import Figure
 
 from jcas.figures.catalogue import Drawing
@@ -11,9 +12,10 @@ from jcas.figures.curves import draw_frames, draw_series
 from jcas.figures.example import plane_of
 from jcas.figures.labels import point_title
 from jcas.figures.panels import facets, grid, panel_grid, with_targets
-from jcas.figures.plane import Plane, draw_tracks
+from jcas.figures.plane import Plane
 from jcas.figures.plotted import keep
 from jcas.figures.quantities import LONE_CRB, QUANTITIES, Reference
+from jcas.figures.reports import LINE, MEMORYLESS, draw_tracks
 from jcas.figures.results import StudyResults
 from jcas.figures.scene import draw_surroundings, landmarks
 from jcas.figures.style import (
@@ -26,6 +28,7 @@ from jcas.figures.style import (
     printable,
     shared_legend,
 )
+from jcas.study.figure_keys import plain_name
 from jcas.tracking.tracks import NO_IDENTITY
 
 LOOSE: dict[str, Any] = {"c": "0.5", "marker": "o", "mfc": "none", "mew": 0.4, "ms": 3.5, "ls": ""}
@@ -33,7 +36,7 @@ ONE_FRAME = Reference("range_crb_m", f"{LONE_CRB} in one frame")
 
 
 def tracks(results: StudyResults, drawing: Drawing, in_plane: bool) -> Figure:
-    """A panel for each method, with a colour, a marker and a number for each identity."""
+    """A panel for each method, with a numbered line for each identity."""
     example = results.example.sel(start=drawing.start)
     plane = plane_of(example) if in_plane else Plane(None)
     truth = plane.points(example, "true_")
@@ -53,25 +56,33 @@ def tracks(results: StudyResults, drawing: Drawing, in_plane: bool) -> Figure:
         if sketch:
             draw_surroundings(panel, sketch, with_rays=False)
         method = example.sel({"method": name})
-        points, identity = plane.points(method), method["identity"].values
-        is_given = ~np.isnan(points[..., 1])
-        points, identity = points[is_given], identity[is_given]
-        reports = zip((*plane.names, "track"), (*points.T, identity), strict=True)
-        keep(figure, {f"{name} {column}": values for column, values in reports})
+        has_identity = (method["identity"] != NO_IDENTITY) & (plain_name(name) not in MEMORYLESS)
+        reports = plane.reports(method.assign(identity=method["identity"].where(has_identity)))
+        panel.plot(*reports.points[np.isnan(reports.identity) & ~reports.reflection].T, **LOOSE)
+        draw_tracks(panel, reports)
+        keep(figure, {f"{name} {x}": y for x, y in _columns(method, plane).items()})
 
+        points = reports.points[~reports.reflection]
         is_outside = ((points < view[0]) | (points > view[1])).any(axis=-1)
-        is_tracked = ~is_outside & (identity != NO_IDENTITY)
-        panel.plot(*points[identity == NO_IDENTITY].T, **LOOSE)
-        draw_tracks(panel, points[is_tracked], identity[is_tracked])
         outside = f" ({is_outside.sum()} out of view)" * bool(is_outside.any())
         panel.set_title(printable(label + outside, int(15 * size_in)))
     for panel in panels[:-columns]:
         panel.tick_params(labelbottom=False)
-    panels[0].plot([], [], "o", color=PALETTE[0], label="A track, numbered at its end")
+    panels[0].plot([], [], color=PALETTE[0], label="A track, with its number", **LINE)
     panels[0].plot([], [], label="A report without identity", **LOOSE)
     add_title(figure, point_title("The first scene", results.shown_point))
-    shared_legend(figure, panels[:1])
+    shared_legend(figure, panels)
     return figure
+
+
+def _columns(method: xr.Dataset, plane: Plane) -> dict[str, np.ndarray]:
+    """Of the figure's data: a method's reports, in order of time."""
+    points = plane.points(method)
+    columns = dict(zip(plane.names, np.moveaxis(points, -1, 0), strict=True))
+    columns["track"] = method["identity"].values
+    if "reflection" in method and method["reflection"].any():
+        columns["reflection"] = method["reflection"].values
+    return {name: values[~np.isnan(points[..., 1])] for name, values in columns.items()}
 
 
 def gospa_against_time(results: StudyResults, drawing: Drawing) -> Figure:

@@ -6,9 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from jcas.detection.spectrogram import QUIET_SHARE, Spectrogram
+from jcas.detection.spectrogram import Spectrogram
 from jcas.figures.catalogue import Drawing
 from jcas.figures.labels import point_title
+from jcas.figures.maps import DEPTHS_DB, OVER_NOISE, colour_limits
 from jcas.figures.plotted import keep
 from jcas.figures.results import StudyResults
 from jcas.figures.style import (
@@ -22,8 +23,6 @@ from jcas.figures.style import (
 from jcas.files.results.spectrograms import name_in, spectrograms_in
 
 COLOURS = "magma"
-DEPTHS_DB = 15, 60  # the least and the most that the colours span
-SCALING_SHARE = 0.9  # of the columns, whose peaks lie within the colours
 SHOWN_SHARE = 0.25  # of the colours, above which a velocity is worth showing
 TRUTH: dict[str, Any] = {"c": "cyan", "lw": 0.6, "ls": "--", "label": "Truth, of a target's centre"}
 TruePaths = tuple[np.ndarray, np.ndarray]  # the times (frame,) and velocities (frame[, target])
@@ -76,7 +75,7 @@ def draw_spectrogram(panel: Axes, spectrogram: Spectrogram, truth: TruePaths | N
     image = panel.pcolorfast(
         np.maximum.accumulate(edges_s), edges_mps, cells, cmap=COLOURS, vmin=low_db, vmax=high_db
     )
-    panel.figure.colorbar(image, ax=panel, label="Power over noise (dB)", extend="max", pad=0.02)
+    panel.figure.colorbar(image, ax=panel, label=OVER_NOISE, extend="max", pad=0.02)
     is_lit = (snr_db > max(low_db + SHOWN_SHARE * (high_db - low_db), DEPTHS_DB[0])).any(axis=1)
     if len(lit := velocity_mps[is_lit]):
         margin = max(np.ptp(lit) / 4, 20 * half_mps)
@@ -86,16 +85,3 @@ def draw_spectrogram(panel: Axes, spectrogram: Spectrogram, truth: TruePaths | N
     panel.grid(False)
     panel.set_xlabel(f"Time after {origin_s:.3f} s (s)" if origin_s else "Time (s)")
     panel.set_ylabel("Velocity (m/s)")
-
-
-def colour_limits(snr_db: np.ndarray) -> tuple[float, float]:
-    """From the background to the usual peak, so that a few strong frames cannot darken the rest."""
-    heard_db = snr_db[:, ~np.isnan(snr_db[0])]
-    if not heard_db.size:
-        return 0, DEPTHS_DB[0]
-    peaks_db = heard_db.max(axis=0)
-    high_db = max(float(np.quantile(peaks_db, SCALING_SHARE, method="lower")), DEPTHS_DB[0])
-    low_db = np.clip(
-        np.quantile(heard_db, QUIET_SHARE), high_db - DEPTHS_DB[1], high_db - DEPTHS_DB[0]
-    )
-    return float(low_db), high_db

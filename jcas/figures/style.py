@@ -37,7 +37,7 @@ SAVE_OPTIONS: dict[str, dict[str, Any]] = {
 HUES = ("blue", "orange", "green", "red", "purple", "brown", "pink", "grey", "yellow", "cyan")
 LIGHT = dict(zip(HUES, sns.color_palette("colorblind"), strict=True))
 DARK = dict(zip(HUES, sns.color_palette("dark"), strict=True))
-# For tracks. It lacks the deep blue of the maps that they are drawn on.
+# For tracks. It lacks the grey of the maps, and the deep blue of reflections.
 PALETTE = [LIGHT[hue] for hue in ("orange", "green", "purple", "cyan", "red")]
 PALETTE += [DARK[hue] for hue in ("pink", "yellow", "brown")]
 MARKERS = "os^vD*PXh<>p"

@@ -8,7 +8,7 @@ from matplotlib.image import imread
 import jcas
 from jcas.app.cli.main import main
 from jcas.detection.spectrogram import spectrogram_of
-from jcas.figures.spectrogram import colour_limits
+from jcas.figures.maps import colour_limits
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,8 +7,9 @@ import pytest
 import xarray as xr
 
 import jcas
-from jcas.figures.maps import DEPTH_DB, draw_map
-from jcas.figures.plane import draw_tracks
+from jcas.figures.maps import DEPTH_DB, Scale, draw_map
+from jcas.figures.plane import Plane
+from jcas.figures.reports import draw_tracks
 from jcas.figures.style import PALETTE, new_figure
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -18,7 +19,7 @@ def test_a_map_has_each_sample_in_its_place_and_is_blank_in_a_gap():
     time_s, range_m = np.array([0, 1, 2.2, 7, 8]), np.array([10.0, 13, 16])
     power_db = np.random.default_rng(0).uniform(-DEPTH_DB, 0, (3, 5))
     power_db[0, 0] = -np.inf
-    draw_map(panel := new_figure(3, 3).subplots(), time_s, range_m, power_db, "mako")
+    draw_map(panel := new_figure(3, 3).subplots(), time_s, range_m, power_db, Scale("mako"))
 
     (mesh,) = panel.collections
     corners, shades = mesh.get_coordinates(), mesh.norm(mesh.get_array())
@@ -29,10 +30,11 @@ def test_a_map_has_each_sample_in_its_place_and_is_blank_in_a_gap():
     np.testing.assert_allclose(np.delete(shades.data, 3, axis=1), expected, atol=1e-6)
 
 
-@pytest.mark.parametrize(("count", "named", "numbered"), [(len(PALETTE),) * 2 + (0,), (50, 0, 20)])
+@pytest.mark.parametrize(("count", "named", "numbered"), [(len(PALETTE),) * 3, (50, 0, 20)])
 def test_every_track_is_drawn_and_few_are_named(count, named, numbered):
     identity, panel = np.arange(count), new_figure(3, 3).subplots()
-    draw_tracks(panel, np.column_stack([identity, identity]), identity, str)
+    data = xr.Dataset(dict.fromkeys(("time_s", "range_m", "identity"), ("frame", identity)))
+    draw_tracks(panel, Plane(None).reports(data), str)
     assert sorted(np.concatenate([line.get_xdata() for line in panel.lines])) == list(identity)
     assert (len(panel.get_legend_handles_labels()[1]), len(panel.texts)) == (named, numbered)
 

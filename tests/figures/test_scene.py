@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from figures.test_studies import figure_of, summary_of
+from figures.test_studies import summary_of
+from studies import figure_of
 
 import jcas
 from jcas.figures.catalogue import drawings

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from figures.test_studies import curves, figure_of, summary_of
+from figures.test_studies import curves, summary_of
+from studies import figure_of
 
 import jcas
 from jcas.errors import InputError

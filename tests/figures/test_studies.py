@@ -4,9 +4,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from studies import figure_of
 
 from jcas.figures.catalogue import drawings, table_names
-from jcas.figures.drawing import PAINTERS
 from jcas.figures.quantities import LONE_CRB, PAIR_CRB
 from jcas.figures.style import method_styles
 from jcas.figures.tables import tables
@@ -28,13 +28,6 @@ def track(frames, start, *, mode=""):
 def own(tmp_path):
     (tmp_path / "mine.py").write_text(OWN)
     return "mine.py"
-
-
-def figure_of(results, name):
-    (drawing,) = (each for each in drawings(results.outline) if each.name == name)
-    figure = PAINTERS[drawing.kind](results, drawing)
-    figure.get_layout_engine().execute(figure)
-    return figure
 
 
 def curves(panel):

@@ -60,7 +60,7 @@ def track_recording(settings: RadioFile, name: str, output: Path, pictures: Pict
 
         use_theme()
         shown = None if truth is None else truth_dataset(recording.time_s, truth.state)
-        save(plot_track(history.dataset().assign_attrs(label=method.label), shown), [plot])
+        save(plot_track(tracking.described(history.dataset()), shown), [plot])
         print(f"Wrote {plot}.")
 
 

@@ -8,11 +8,13 @@ import numpy as np
 import xarray as xr
 
 from jcas.detection.maps import maps_of
+from jcas.detection.spectrogram import noise_level
 from jcas.files.results.netcdf import units_of
 from jcas.files.results.rows import FLAGS, Report, Row, columns_of
 from jcas.receiver.frame import Frame
 
 MAX_CELLS = 10**7  # frames times tracks
+NOISE_CELLS = 2000  # of a map, which give its noise to a fraction of a decibel
 OF_A_FRAME = ("time_s", "overflow")
 TRACK = Row._fields.index("track")
 
@@ -25,6 +27,7 @@ class History:
         self._columns = math.ceil(frames / self._pooled)
         self._reports: list[Report] = []
         self._maps: list[np.ndarray] = []  # the paper's beam's two, then the whole array's
+        self._noise = np.zeros((2, self._columns))  # of the beam's map, and of an antenna's
 
     def watch_frames(self, frames: Iterable[Frame]) -> Iterator[Frame]:
         for index, frame in enumerate(frames):
@@ -33,7 +36,11 @@ class History:
                 self._maps = [
                     np.zeros((self._columns, n), np.float32) for n in 2 * frame.grid.shape
                 ]
-            beam, array = np.abs(frame.rdm[0]), np.sqrt(np.mean(np.abs(maps_of(frame)[0]) ** 2, 0))
+            beam, antennas = np.abs(frame.rdm[0]), np.abs(maps_of(frame)[0]) ** 2
+            array = np.sqrt(antennas.mean(axis=0))
+            if index % self._pooled == 0:
+                some = (x.ravel()[:: 1 + x.size // NOISE_CELLS] for x in (beam**2, antennas))
+                self._noise[:, index // self._pooled] = list(map(noise_level, some))
             profiles = (x.max(axis=other_axis) for x in (beam, array) for other_axis in (1, 0))
             for peaks, profile in zip(self._maps, profiles, strict=True):
                 column = peaks[index // self._pooled]
@@ -58,6 +65,9 @@ class History:
         )
         for name, variable in dataset.variables.items():
             variable.attrs["units"] = units_of(str(name))
+        noise = self._noise[int(self._reports[0].has_several)]
+        if noise.any():
+            dataset.attrs["noise_db"] = 10 * np.log10(np.median(noise[noise > 0]))
         if self._transmitter_m:
             dataset.attrs["transmitter_m"] = list(self._transmitter_m)
         return dataset.set_coords("time_s").assign_coords(

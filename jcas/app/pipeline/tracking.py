@@ -60,8 +60,12 @@ class Tracking:
         """The whole track, with its maps."""
         for _ in self.reports(history := History(self.count)):
             pass
+        return self.described(history.dataset(by_track=True))
+
+    def described(self, track: xr.Dataset) -> xr.Dataset:
+        """With the attributes that say how it was made."""
         attributes = header("track", self.parameters) | self.choice.attributes()
-        return history.dataset(by_track=True).assign_attrs(attributes, label=self.method.label)
+        return track.assign_attrs(attributes, label=self.method.label)
 
     def warnings(self) -> Iterator[str]:
         """What looked wrong, once the reports have been read."""

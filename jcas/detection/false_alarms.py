@@ -1,6 +1,7 @@
 """Is a peak a target? The probability that noise alone would have raised one as high."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def stands_out(
     antennas: int,
     window_cells: np.ndarray | float = np.inf,
 ) -> np.ndarray:
-    """Whether a peak is detected, at so many false alarms a frame."""
+    """Whether a frame's one peak is detected. Noise passes with the chance `rate`, or always."""
     chance = false_alarm_probability(peak_to_mean, grid, window_cells, antennas)
     return (chance <= rate) & (peak_to_mean > 0)
 
@@ -70,14 +71,34 @@ def stands_out(
 def stands_out_inside(
     peak_to_mean: np.ndarray, rate: float, grid: Grid, antennas: int
 ) -> np.ndarray:
-    """The same, for a detector that reports only true peaks within the gate's margin."""
-    return (chance_inside(peak_to_mean, grid, antennas) <= rate) & (peak_to_mean > 0)
+    """Whether a peak is detected, by a detector of several echoes with so many false alarms."""
+    return peak_to_mean >= threshold_inside(rate, grid, antennas)
 
 
-def chance_inside(peak_to_mean: np.ndarray, grid: Grid, antennas: int) -> np.ndarray:
-    """That noise alone has a true peak as high within the gate's margin."""
+@lru_cache(maxsize=256)
+def threshold_inside(rate: float, grid: Grid, antennas: int) -> float:
+    """The `peak_to_mean` above which noise has so many true peaks a frame in the gate's margin.
+
+    A small gate has only so many peaks, and then it is the height from which on they are counted.
+    """
     cells = np.ptp(reported_span(grid), axis=0) / [axis.cell for axis in grid.axes]
-    return false_alarm_probability(peak_to_mean, grid, cells, antennas, with_edges=False)
+    low, high = _lowest_peak(grid, antennas), level_values(grid)
+    for _ in range(4):
+        heights = np.geomspace(low, high, 100)
+        peaks = expected_peaks(heights, grid, cells, antennas, with_edges=False)
+        last = np.flatnonzero(peaks[:-1] > rate).max(initial=0)
+        low, high = heights[last : last + 2]
+    return float(high)
+
+
+def as_rate(chance: float) -> float:
+    """The mean number of false alarms with which a frame has any at that chance."""
+    return -math.log1p(-chance) if chance < 1 else math.inf
+
+
+def _lowest_peak(grid: Grid, antennas: int) -> float:
+    """Below this height the characteristic counts holes as well, and says nothing of peaks."""
+    return 1 if antennas == 1 else min(3, level_values(grid) / 2)
 
 
 def false_alarm_probability(
@@ -89,9 +110,7 @@ def false_alarm_probability(
 ) -> np.ndarray:
     """The chance that noise alone has a peak as high. The arguments are `expected_peaks`'s."""
     peaks = expected_peaks(peak_to_mean, grid, window_cells, antennas, with_edges)
-    # At low heights the characteristic counts holes as well, and says nothing of peaks.
-    is_high = peak_to_mean > (1 if antennas == 1 else min(3, level_values(grid) / 2))
-    return np.where(is_high, -np.expm1(-peaks), 1)
+    return np.where(peak_to_mean > _lowest_peak(grid, antennas), -np.expm1(-peaks), 1)
 
 
 def expected_peaks(

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammainc, ncfdtr, ndtr
 
-from jcas.detection.false_alarms import chance_inside, level_values
+from jcas.detection.false_alarms import as_rate, level_values, threshold_inside
 from jcas.engines.losses import echo_ici
 from jcas.engines.setup import Setup
 from jcas.radio.modulation import division_noise
@@ -53,10 +53,11 @@ def integrated_snr(setup: Setup, state: np.ndarray, power: np.ndarray) -> np.nda
 @lru_cache(maxsize=8)
 def _steady_echo(grid: Grid, antennas: int, false_alarm_rate: float) -> np.ndarray:
     """Over SNR_DB: the chance that the echo's peak tops the threshold and every peak of noise."""
-    # Noise tops the threshold at the false-alarm rate. The echo must then top one of these.
-    quantiles = (np.arange(NOISE_PEAKS) + 0.5) / NOISE_PEAKS
-    thresholds = _threshold(false_alarm_rate * np.append(quantiles, 1), grid, antennas)
-    weights = np.append(np.full(NOISE_PEAKS, false_alarm_rate / NOISE_PEAKS), 1 - false_alarm_rate)
+    # Noise tops the threshold in this share of frames, and the echo must then top one of these.
+    chance = -np.expm1(-false_alarm_rate)
+    rates = [*map(as_rate, chance * (np.arange(NOISE_PEAKS) + 0.5) / NOISE_PEAKS), false_alarm_rate]
+    thresholds = np.array([threshold_inside(rate, grid, antennas) for rate in rates])
+    weights = np.append(np.full(NOISE_PEAKS, chance / NOISE_PEAKS), 1 - chance)
 
     # The noise level is the map's mean, which includes the peak. So the test is on the ratio of
     # the peak to the rest of the map, which is noncentral F.
@@ -67,16 +68,6 @@ def _steady_echo(grid: Grid, antennas: int, false_alarm_rate: float) -> np.ndarr
     snr = 10 ** (SNR_DB[SNR_DB <= STEADY_LIMIT_DB, None] / 10)
     missed = np.nan_to_num(ncfdtr(peak, rest, 2 * snr, ratio))  # NaN where it underflows
     return np.pad(1 - missed @ weights, (0, len(SNR_DB) - len(snr)), mode="edge").clip(0, 1)
-
-
-def _threshold(rates: np.ndarray, grid: Grid, antennas: int) -> np.ndarray:
-    """The peak-to-mean ratios that noise alone reaches at these rates, by bisection."""
-    low, high = np.ones(len(rates)), np.full(len(rates), level_values(grid))
-    for _ in range(40):
-        middle = (low + high) / 2
-        is_too_low = chance_inside(middle, grid, antennas) >= rates
-        low, high = np.where(is_too_low, middle, low), np.where(is_too_low, high, middle)
-    return low
 
 
 def _faded(steady: np.ndarray, target: Target) -> np.ndarray:

@@ -163,6 +163,7 @@ class Detector:
             "values": position,
             "noise_covariance": variance[..., None] * np.eye(len(self.axes)),
             "snr_db": decibels(height**2, noise),
+            "power_db": decibels(height**2, np.ones(1)),
         }
 
     def _threshold(self, probability: float, steps: np.ndarray) -> Threshold:

@@ -25,13 +25,14 @@ def complete(found: Detections, frame: Frame, has_variances: bool) -> None:
         filled = np.flatnonzero(is_filled)
         for first in range(0, len(filled), ECHOES_AT_ONCE):
             slots = filled[first : first + ECHOES_AT_ONCE]
-            block, found.snr_db[item, slots] = _measured(found.values[item, slots], frame, item)
+            block, *strengths = _measured(found.values[item, slots], frame, item)
+            found.snr_db[item, slots], found.power_db[item, slots] = strengths
             if not has_variances:
                 found.noise_covariance[item, slots, : block.shape[1], : block.shape[2]] = block
 
 
-def _measured(states: np.ndarray, frame: Frame, item: int) -> tuple[np.ndarray, np.ndarray]:
-    """The covariances (echo, axis, axis) and the SNRs (echo,) of one trajectory's (echo, 3)."""
+def _measured(states: np.ndarray, frame: Frame, item: int) -> tuple[np.ndarray, ...]:
+    """The covariances (echo, axis, axis), SNRs and powers (echo,) of one trajectory's (echo, 3)."""
     grid, array, rdms = frame.grid, array_of(frame), maps_of(frame)[item, None]
     values, cells = np.column_stack([states[:, :2], np.sin(states[:, 2])]), cell_sizes(grid, array)
     places = values[:, : len(cells)] / cells
@@ -48,4 +49,4 @@ def _measured(states: np.ndarray, frame: Frame, item: int) -> tuple[np.ndarray, 
         variance = np.diagonal(covariance, 0, 1, 2).copy()
         variance[:, 2] = sine_at(array).to_angle(values[:, 2], variance[:, 2])[1]
         covariance = with_variance(covariance, variance)
-    return covariance, arrays["snr_db"][0]
+    return covariance, arrays["snr_db"][0], arrays["power_db"][0]

@@ -41,7 +41,8 @@ def motion_floor(
     """(item, range, velocity): the power up to which the residual may be due to such motion.
 
     It is measured, as the residual's second derivatives in quadrature to each echo. Two close
-    echoes of like phase leave theirs in phase, and so are still told apart.
+    echoes of like phase leave theirs in phase, and so are still told apart. `noise` is that
+    at each (item, echo).
     """
     antennas = residual.shape[1]
     atoms = Atoms(fit.places, grid, antennas, orders=3)
@@ -54,7 +55,7 @@ def motion_floor(
     left *= np.exp(-1j * np.angle(fit.amplitudes))[..., None, None, None]
     moving = left[..., 1, 0, 1].imag ** 2 + left[..., 0, 0, 2].imag ** 2
     other = np.sum(np.abs(left[..., UP_TO_SECOND_ORDER]) ** 2, axis=-1) - moving
-    is_motion = moving > np.maximum(SIGNIFICANT * noise[:, None], DOMINANCE * other)
+    is_motion = moving > np.maximum(SIGNIFICANT * noise, DOMINANCE * other)
     # The migration is known from the velocity, though it leaves less than this once it is large.
     expected = (
         np.abs(fit.amplitudes)
@@ -63,7 +64,7 @@ def motion_floor(
         / (2 * np.pi)
     )
     unexpected = np.abs(left[..., 1, 0, 1].imag - 0.85 * expected) - 0.4 * np.abs(expected)
-    is_motion &= unexpected < np.sqrt(SIGNIFICANT * noise[:, None])
+    is_motion &= unexpected < np.sqrt(SIGNIFICANT * noise)
     energy = np.minimum(moving, most_misfit(fit, radio)) * is_motion
 
     along_range, along_velocity = (

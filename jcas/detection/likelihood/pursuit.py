@@ -61,7 +61,7 @@ def _pursuit(
             fit, rdms[items], maps, frame, stands_out, rounds * (count > 0)
         )
         if (grows := stands_out(power / level / WORTH_TRYING)).any():
-            residual = by_range(residual_of(fit.take(grows), rdms[items[grows]], grid, 0))
+            residual = by_range(residual_of(fit.take(grows), rdms[items[grows]], grid))
             new = fit_at(place[grows, None], residual, grid)
             new = refined(new, residual, grid, TIGHT * level[grows])
             place[grows] = new.places[:, 0]

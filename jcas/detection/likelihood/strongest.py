@@ -13,14 +13,22 @@ from dataclasses import replace
 import numpy as np
 
 from jcas.detection.detections import Detections, decibels, empty_slots, fill, with_variance
-from jcas.detection.false_alarms import mean_level, stands_out, stands_out_inside
+from jcas.detection.false_alarms import as_rate, level_values, mean_level, stands_out, stands_out_inside
 from jcas.detection.likelihood.atoms import cell_sizes
 from jcas.detection.likelihood.coarse import incoherent_power, strongest_sample
-from jcas.detection.likelihood.intruders import with_intruder_replaced
+from jcas.detection.likelihood.intruders import height_among_echoes, with_intruder_replaced
 from jcas.detection.likelihood.likelihood import maximum
+from jcas.detection.likelihood.noise import (
+    CLEAR,
+    MEAN_OVER_MEDIAN,
+    may_be_crowded,
+    flat_median,
+    flattened,
+    local_median,
+    range_profile,
+)
 from jcas.detection.likelihood.residual import (
     axis_noises,
-    median_noise,
     native,
     spread,
     without_echo,
@@ -46,7 +54,9 @@ def strongest_echo(frame: Frame, false_alarm_rate: float) -> Detections:
 def strongest_inside(frame: Frame, false_alarm_rate: float) -> Detections:
     """The same, unless that peak is due to an echo outside the gate."""
     found, antennas = _strongest(frame), maps_of(frame).shape[1]
-    detected = stands_out_inside(found.peak_to_mean, false_alarm_rate, frame.grid, antennas)
+    detected = stands_out_inside(
+        found.peak_to_mean, as_rate(false_alarm_rate), frame.grid, antennas
+    )
     return with_intruder_replaced(replace(found, detected=detected), frame, false_alarm_rate)
 
 
@@ -63,12 +73,36 @@ def _strongest(frame: Frame) -> Detections:
 def peaks(
     rdms: np.ndarray, frame: Frame, is_searched: np.ndarray | None = None
 ) -> dict[str, np.ndarray]:
-    """The strongest peak of each of some of a frame's maps, as arrays of `Detections`."""
+    """The strongest peak of each of some of a frame's maps, as arrays of `Detections`.
+
+    If that may be noise where the noise is loud, a peak that stands out more takes its place.
+    """
+    arrays, profile, is_crowded = _peaks(rdms, rdms, frame, is_searched)
+    is_doubtful = (arrays["peak_to_mean"] < CLEAR) & (np.ptp(profile, axis=1) > 0)
+    for item in np.flatnonzero(is_doubtful & is_crowded):
+        if height := height_among_echoes(arrays["values"][item], rdms[item], frame):
+            arrays["peak_to_mean"][item], is_doubtful[item] = height, False
+    if len(items := np.flatnonzero(is_doubtful)):
+        is_searched = None if is_searched is None else is_searched[items]
+        others, *_ = _peaks(rdms[items], flattened(rdms[items], profile[items]), frame, is_searched)
+        wins = others["peak_to_mean"] > arrays["peak_to_mean"][items]
+        for name, array in arrays.items():
+            array[items[wins]] = others[name][wins]
+    return {name: array[:, None] for name, array in arrays.items()}
+
+
+def _peaks(
+    rdms: np.ndarray, searched: np.ndarray, frame: Frame, is_searched: np.ndarray | None
+) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray]:
+    """The peaks of `rdms` where `searched` is highest.
+
+    Also the `range_profile` in their beams, and whether they `may_be_crowded`.
+    """
     grid, array = frame.grid, array_of(frame)
-    bound = incoherent_power(rdms, grid)
+    bound = incoherent_power(searched, grid)
     if is_searched is not None:
         bound *= is_searched
-    sample, sine = strongest_sample(rdms, bound, grid, array)
+    sample, sine = strongest_sample(searched, bound, grid, array)
     peak = maximum(rdms, grid, array, sample, sine)
     antennas, beams = rdms.shape[1], rdms
     if antennas > 1:
@@ -77,8 +111,10 @@ def peaks(
     amplitude = peak.value / peak.gain
     peak_power = np.maximum(np.abs(peak.value) ** 2, np.finfo(np.float32).tiny)
     left = np.abs(without_echo(beams[:, 0], grid, peak.position, amplitude))
-    noise = median_noise(left, grid)
-    nulled = [median_noise(np.abs(native(beams[:, 1], grid)), grid)] if antennas > 1 else []
+    (profile, margin), row = range_profile(left, grid), sample[:, 0]
+    loudness = profile[np.arange(len(row)), row]
+    noise = flat_median(left, profile, grid) * loudness
+    nulled = [local_median(np.abs(native(beams[:, 1], grid)), row, grid)] if antennas > 1 else []
     noises = axis_noises(np.column_stack([noise, *nulled]), amplitude, peak.position[:, 1], frame)
 
     # The inverse of the observed Fisher information. No echo is placed better than the
@@ -92,13 +128,20 @@ def peaks(
     resolved = spread(left, grid, peak.position, peak_power / peak.gain, noise)
     scatter[:, :2] = np.maximum(scatter[:, :2], resolved)
 
-    level = mean_level(beams[:, 0], grid) * peak.gain
+    level, is_crowded = mean_level(beams[:, 0], grid), np.zeros(len(rdms), bool)
+    if len(items := np.flatnonzero(np.ptp(profile, axis=1))):
+        flat = flattened(left[items], profile[items, grid.range.bins()]) ** 2
+        rest = np.minimum(flat.mean(axis=(1, 2)) * loudness[items], MEAN_OVER_MEDIAN * noise[items])
+        level[items] = rest * margin[items] + peak_power[items] / level_values(grid)
+        is_crowded[items], _ = may_be_crowded(peak_power[items], beams[items, 0], grid)
+    level *= peak.gain
     level *= response(grid.velocity).noise_ratio[sample[:, 1]]
     arrays = {
         "values": peak.position,
         "noise_covariance": with_variance(np.linalg.inv(peak.coupling), variance),
         "scatter": scatter,
         "snr_db": decibels(peak_power / peak.gain, noise),
+        "power_db": decibels(peak_power / peak.gain**2, np.ones(1)),
         "peak_to_mean": peak_power / np.where(level > 0, level, np.inf),
     }
-    return {name: array[:, None] for name, array in arrays.items()}
+    return arrays, profile, is_crowded

@@ -10,9 +10,10 @@ import numpy as np
 
 from jcas.detection.false_alarms import mean_level, stands_out_inside
 from jcas.detection.likelihood.atoms import by_range, cell_sizes
-from jcas.detection.likelihood.candidates import least_level, residual_of
+from jcas.detection.likelihood.candidates import residual_of
 from jcas.detection.likelihood.estimates import estimates
 from jcas.detection.likelihood.joint_fit import Fit, fit_at, refined
+from jcas.detection.likelihood.level import least_level
 from jcas.detection.maps import array_of
 from jcas.radio.array import beamformed
 from jcas.receiver.frame import Frame
@@ -55,7 +56,7 @@ class OrderTest:
         """Drop echoes until all stand out. The rest, and their fit."""
         while len(places):
             fit = fit_at(starts[None], self.maps, self.grid)
-            level = self._levels(residual_of(fit, self.rdms, self.grid, 0), starts, fit).min()
+            level = self._levels(residual_of(fit, self.rdms, self.grid), starts, fit).min()
             fit = refined(fit, self.maps, self.grid, np.array([TOLERANCE * level]))
             arrays = {name: x[0] for name, x in estimates(fit, self.rdms, self.frame).items()}
             ratio = arrays["peak_to_mean"] * _is_near(places, fit.places[0])
@@ -69,7 +70,7 @@ class OrderTest:
 
     def _promising(self, places: np.ndarray, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
         """The places beside which the fit's residual has a high peak, and those peaks."""
-        residual = residual_of(fit, self.rdms, self.grid, 0)
+        residual = residual_of(fit, self.rdms, self.grid)
         maps = np.broadcast_to(by_range(residual), (len(places), *self.maps.shape[1:]))
         levels = self._levels(residual, places, fit)
         alone = refined(fit_at(places[:, None], maps, self.grid), maps, self.grid, levels / 10)

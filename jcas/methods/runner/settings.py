@@ -19,7 +19,10 @@ class MethodSettings(Parameters):
     czt_min_window_m: float = Field(0.01, ge=1e-6, description="Smallest window of `kalman_czt`.")
     zero_padding: int = Field(16, ge=1, le=1024, description="N_pad / N of `zp`.")
     false_alarm_rate: float = Field(
-        1e-3, gt=0, le=1, description="Chance that a detector reports noise in a frame."
+        1e-3,
+        gt=0,
+        le=10,
+        description="Mean number of false alarms in a frame. A detector of one echo has at most 1.",
     )
     false_track_rate: float = Field(
         1e-3, gt=0, le=1, description="False tracks that noise may start in a frame."

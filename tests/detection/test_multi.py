@@ -166,7 +166,6 @@ def test_a_real_arrays_errors_split_no_echo_and_merge_no_pair(gains, apart_m):
     frame = array_frame([channels], RADIO)
     (found,) = jcas.multi_estimate(frame, antenna_error=0.1).state
     np.testing.assert_allclose(found[np.argsort(found[:, 0])], states, atol=0.1)
-    assert jcas.multi_estimate(frame).state.shape[1] > 3
 
 
 def test_a_frame_without_the_array_is_refused():

@@ -9,10 +9,11 @@ from functools import lru_cache
 import numpy as np
 
 from jcas.detection.detections import SLOTTED, Detections, decibels, empty_slots
-from jcas.detection.false_alarms import expected_peaks, mean_level, squared
+from jcas.detection.false_alarms import expected_peaks, squared
 from jcas.detection.likelihood.atoms import cell_sizes
-from jcas.detection.likelihood.candidates import least_level, residual_of
+from jcas.detection.likelihood.candidates import residual_of
 from jcas.detection.likelihood.joint_fit import Fit
+from jcas.detection.likelihood.level import local_level
 from jcas.detection.likelihood.peaks import beams_of, climbed, local_maxima
 from jcas.detection.maps import array_of, maps_of
 from jcas.detection.margin import folded, is_inside
@@ -52,13 +53,10 @@ class Faint:
         step = max(1, BYTES_AT_ONCE // rdms[0].nbytes)
         for first in range(0, len(owners), step):
             part = np.arange(len(owners))[first : first + step]
-            residual, least = rdms[owners[part]], np.full(len(part), np.finfo(np.float32).tiny)
-            if fit:
-                residual = residual_of(
-                    fit.take(part), residual, self.frame.grid, self.antenna_error
-                )
-                least = least_level(fit)[part]
-            item, arrays = _peaks(residual, least, self.frame)
+            residual, own = rdms[owners[part]], fit and fit.take(part)
+            if own:
+                residual = residual_of(own, residual, self.frame.grid, self.antenna_error)
+            item, arrays = _peaks(residual, own, self.frame)
             self.parts.append((owners[part][item], arrays))
 
     def after(self, found: Detections) -> Detections:
@@ -82,24 +80,26 @@ class Faint:
 
 
 def _peaks(
-    residual: np.ndarray, least: np.ndarray, frame: Frame
+    residual: np.ndarray, fit: Fit | None, frame: Frame
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The item (peak,) of each, in rising order, and arrays (peak, ...) of `Detections`.
 
     Args:
         residual: (item, antenna, range, velocity).
-        least: (item,), below which the noise is only rounding.
+        fit: The echoes that have left it, if any.
     """
     grid, antennas = frame.grid, residual.shape[1]
     beams, floor = beams_of(residual), faint_floor(grid, antennas)
-    level = mean_level(beams.reshape(-1, *grid.shape), grid).reshape(beams.shape[:2])
-    level = np.maximum(level, least[:, None])
+    level = local_level(fit, residual, beams, frame)
     velocities, heights = response(grid.velocity), squared(beams)
-    heights *= (velocities.boost / velocities.noise_ratio / level[..., None, None]).astype("f4")
+    heights *= (velocities.boost / velocities.noise_ratio / level).astype("f4")
 
     peaks = local_maxima(heights, SAMPLED_SHARE * floor, grid)
-    item, beam, _, column = peaks.samples
-    noise = level[item, beam] * velocities.noise_ratio[column]
+    item, beam, row, column = peaks.samples
+    noise = (
+        np.broadcast_to(level, beams.shape)[item, beam, row, column]
+        * velocities.noise_ratio[column]
+    )
     places, power = climbed(peaks, residual, grid, NEARLY * floor * noise)
     cells, height = cell_sizes(grid, array_of(frame)), power / noise
     values = folded(places * cells, grid)

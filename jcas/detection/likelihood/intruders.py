@@ -20,6 +20,7 @@ from jcas.receiver.frame import Frame
 
 MAX_ECHOES = 32
 SAME_CELLS = 0.5
+STRICT_RATE = 1e-4
 
 
 def without_intruders(found: Detections, frame: Frame, rate: float) -> Detections:
@@ -51,10 +52,20 @@ def intruders(found: Detections, frame: Frame, rate: float) -> tuple[np.ndarray,
     if not len(items := np.flatnonzero(is_doubtful.any(axis=1))):
         return is_outside, None
     echoes, has_outside = fit_echoes(frame, items, rate, MAX_ECHOES, antenna_error=0)
-    offset = found.values[:, :, None, :2] - echoes.values[:, None, :, :2]
-    is_same = np.abs(offset) < SAME_CELLS * np.array([axis.cell for axis in frame.grid.axes])
-    is_echo = is_same.all(axis=-1).any(axis=-1)
+    is_echo = _is_same(found.values[:, :, None], echoes.values[:, None], frame).any(axis=-1)
     return is_outside | (is_doubtful & has_outside[:, None] & ~is_echo), echoes
+
+
+def heights_among_echoes(values: np.ndarray, frame: Frame, items: np.ndarray) -> np.ndarray:
+    """(item,): the `peak_to_mean` of peaks (item, axis) once all echoes are fitted, or else 0."""
+    echoes, _ = fit_echoes(frame, items, STRICT_RATE, MAX_ECHOES, antenna_error=0)
+    is_same = _is_same(values[:, None], echoes.values[items], frame)
+    return np.where(is_same, echoes.peak_to_mean[items], 0).max(axis=1)
+
+
+def _is_same(values: np.ndarray, others: np.ndarray, frame: Frame) -> np.ndarray:
+    cells = np.array([axis.cell for axis in frame.grid.axes])
+    return (np.abs(values[..., :2] - others[..., :2]) < SAME_CELLS * cells).all(axis=-1)
 
 
 def _may_be_sidelobe(found: Detections, frame: Frame) -> np.ndarray:

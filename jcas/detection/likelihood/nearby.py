@@ -9,7 +9,6 @@ from jcas.detection.detections import SLOTTED, Detections, fill
 from jcas.detection.false_alarms import stands_out
 from jcas.detection.likelihood.intruders import intruders
 from jcas.detection.likelihood.strongest import peaks
-from jcas.detection.maps import maps_of
 from jcas.detection.margin import is_inside
 from jcas.receiver.frame import Frame
 from jcas.receiver.rdm.grid import Grid
@@ -47,7 +46,7 @@ def echo_near(
         )
         frame, is_searched = with_maps(), rows[:, :, None] & columns[:, None]
         found = replace(strongest, **{name: getattr(strongest, name).copy() for name in SLOTTED})
-        fill(found, items, **peaks(maps_of(frame)[items], frame, is_searched))
+        fill(found, items, **peaks(frame, items, is_searched))
         if grid.has_gaps:
             copied = _copied_share(grid, strongest.values[items, 0], found.values[items, 0])
             min_share[items] = np.maximum(MIN_SHARE, COPY_MARGIN * copied)

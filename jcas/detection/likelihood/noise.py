@@ -48,7 +48,9 @@ def noise_of(maps: np.ndarray, grid: Grid, least: np.ndarray, is_crowded: bool =
     )
 
 
-def may_be_crowded(power: np.ndarray, maps: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+def may_be_crowded(
+    power: np.ndarray, maps: np.ndarray, grid: Grid
+) -> tuple[np.ndarray, np.ndarray]:
     """Whether peaks (item,) are far above the level that their maps would have if flat, and that.
 
     Strong echoes that share a row fill it with their sidelobes, and look like loud noise until they

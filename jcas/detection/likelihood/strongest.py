@@ -13,18 +13,24 @@ from dataclasses import replace
 import numpy as np
 
 from jcas.detection.detections import Detections, decibels, empty_slots, fill, with_variance
-from jcas.detection.false_alarms import as_rate, level_values, mean_level, stands_out, stands_out_inside
+from jcas.detection.false_alarms import (
+    as_rate,
+    level_values,
+    mean_level,
+    stands_out,
+    stands_out_inside,
+)
 from jcas.detection.likelihood.atoms import cell_sizes
 from jcas.detection.likelihood.coarse import incoherent_power, strongest_sample
-from jcas.detection.likelihood.intruders import height_among_echoes, with_intruder_replaced
+from jcas.detection.likelihood.intruders import heights_among_echoes, with_intruder_replaced
 from jcas.detection.likelihood.likelihood import maximum
 from jcas.detection.likelihood.noise import (
     CLEAR,
     MEAN_OVER_MEDIAN,
-    may_be_crowded,
     flat_median,
     flattened,
     local_median,
+    may_be_crowded,
     range_profile,
 )
 from jcas.detection.likelihood.residual import (
@@ -66,22 +72,25 @@ def _strongest(frame: Frame) -> Detections:
     step = max(1, CACHED_BYTES // rdms[0].nbytes) if found.has_sine else len(rdms)
     for first in range(0, len(rdms), step):
         items = slice(first, first + step)
-        fill(found, items, **peaks(rdms[items], frame))
+        fill(found, items, **peaks(frame, items))
     return found
 
 
 def peaks(
-    rdms: np.ndarray, frame: Frame, is_searched: np.ndarray | None = None
+    frame: Frame, chosen: np.ndarray | slice, is_searched: np.ndarray | None = None
 ) -> dict[str, np.ndarray]:
     """The strongest peak of each of some of a frame's maps, as arrays of `Detections`.
 
     If that may be noise where the noise is loud, a peak that stands out more takes its place.
     """
+    rdms = maps_of(frame)[chosen]
     arrays, profile, is_crowded = _peaks(rdms, rdms, frame, is_searched)
     is_doubtful = (arrays["peak_to_mean"] < CLEAR) & (np.ptp(profile, axis=1) > 0)
-    for item in np.flatnonzero(is_doubtful & is_crowded):
-        if height := height_among_echoes(arrays["values"][item], rdms[item], frame):
-            arrays["peak_to_mean"][item], is_doubtful[item] = height, False
+    if len(items := np.flatnonzero(is_doubtful & is_crowded)):
+        owners = np.arange(len(frame.rdm))[chosen][items]
+        heights = heights_among_echoes(arrays["values"][items], frame, owners)
+        arrays["peak_to_mean"][items] = np.maximum(arrays["peak_to_mean"][items], heights)
+        is_doubtful[items] = heights == 0
     if len(items := np.flatnonzero(is_doubtful)):
         is_searched = None if is_searched is None else is_searched[items]
         others, *_ = _peaks(rdms[items], flattened(rdms[items], profile[items]), frame, is_searched)

@@ -10,9 +10,10 @@ import numpy as np
 
 from jcas.engines import fast, waveform
 from jcas.methods.runner.comparison import from_both_starts
+from jcas.methods.runner.detecting import bound_detector
 from jcas.methods.runner.registry import find_method
 from jcas.methods.runner.running import WARM_UP_FRAMES
-from jcas.methods.runner.scans import Scan
+from jcas.methods.runner.scans import Scan, scan_of
 from jcas.receiver.frame import Frame
 from jcas.scene.randomness import Stream, generators
 from jcas.scene.trajectories import PathSource
@@ -40,9 +41,11 @@ def cpu_ms(name: str, count: int, targets: int = 1, **keys: object) -> tuple[flo
     settings, started = method.settings(study.model_dump()), time.process_time()
     detecting_s = []
 
+    detect = bound_detector(method.detector.module, method.detector.settings(vars(study), "detect"))
+
     def timed(frame: Frame) -> Scan:
         before_s = time.process_time()
-        (scan,) = method.fed([frame], study.model_dump())
+        scan = scan_of(frame, detect, method.reads_maps)
         detecting_s.append(time.process_time() - before_s)
         return scan
 

@@ -9,7 +9,7 @@ import jcas
 from jcas.detection.detections import SLOTTED
 from jcas.detection.false_alarms import expected_peaks
 from jcas.detection.likelihood.faint import USUAL_PEAKS, faint_floor
-from jcas.detection.likelihood.several import joint_echoes
+from jcas.detection.likelihood.several import echoes_to_track, joint_echoes
 from jcas.engines.setup import Setup
 from jcas.files.results.detections import Detected, read_detections, write_detections
 from jcas.radio.numerology import Gate, Radio
@@ -28,7 +28,7 @@ def scenes(count, extras=ARRAY, **keys):
 
 
 def detect(frame, max_echoes=4):
-    return joint_echoes(frame, 1e-3, max_echoes, 0, keeps_faint=True)
+    return echoes_to_track(frame, 1e-3, max_echoes, 0)
 
 
 @pytest.mark.parametrize("extras", [ARRAY, ()], ids=["array", "beam"])

@@ -26,9 +26,8 @@ BYTES_AT_ONCE = 2**20
 FLOOR = 6.5  # times the noise, or 8.1 dB
 USUAL_PEAKS = 60  # a frame; in a gate where noise has more, the floor is higher
 MAX_PEAKS = 2 * USUAL_PEAKS
-NEARLY = 0.9  # of the floor: from there a further step may reach it
+NEARLY = 0.82  # of the floor: from there a further step may reach it
 SAME_CELLS = 0.2
-SAMPLED_SHARE = 0.65  # of a peak's height; hardly any has less at its nearest sample
 
 
 @lru_cache(maxsize=16)
@@ -94,7 +93,7 @@ def _peaks(
     velocities, heights = response(grid.velocity), squared(beams)
     heights *= (velocities.boost / velocities.noise_ratio / level).astype("f4")
 
-    peaks = local_maxima(heights, SAMPLED_SHARE * floor, grid)
+    peaks = local_maxima(heights, NEARLY * floor, grid)
     item, beam, row, column = peaks.samples
     noise = (
         np.broadcast_to(level, beams.shape)[item, beam, row, column]

@@ -66,19 +66,26 @@ def fit_at(places: np.ndarray, maps: np.ndarray, grid: Grid) -> Fit:
     )
 
 
-def refined(fit: Fit, maps: np.ndarray, grid: Grid, tolerance: np.ndarray) -> Fit:
+def within_reach(places: np.ndarray, grid: Grid) -> np.ndarray:
+    """Places (..., axis), moved in place to where echoes can be modelled."""
+    for index, axis in enumerate(grid.axes):
+        places[..., index] = places[..., index].clip(*searched_span(surroundings(axis).axis))
+    return places
+
+
+def refined(
+    fit: Fit, maps: np.ndarray, grid: Grid, tolerance: np.ndarray, steps: int = MAX_STEPS
+) -> Fit:
     """Step until less than `tolerance` (item,) is to be gained. A step that fails is halved."""
     fit = Fit(*map(np.copy, fit))
-    low, high = np.transpose([searched_span(surroundings(axis).axis) for axis in grid.axes])
     length = np.ones(len(maps))
-    for _ in range(MAX_STEPS):
+    for _ in range(steps):
         if not len(items := np.flatnonzero(fit.decrement > tolerance)):
             break
         step = fit.step[items]
         size = np.abs(step).max(axis=(1, 2))
         length[items] = np.minimum(length[items], MAX_STEP_CELLS / size)
-        places = fit.places[items] + length[items, None, None] * step
-        places[..., :2] = np.clip(places[..., :2], low, high)
+        places = within_reach(fit.places[items] + length[items, None, None] * step, grid)
         trial = fit_at(places, maps if len(items) == len(maps) else maps[items], grid)
 
         gain = trial.explained - fit.explained[items]

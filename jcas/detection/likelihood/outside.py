@@ -57,9 +57,10 @@ def surroundings(axis: Axis) -> Surroundings:
 def echo_weights(axis: Axis, cells: np.ndarray, orders: int) -> np.ndarray:
     """(echo, order, sample): echoes and their derivatives, as combinations of those on samples."""
     low, high = searched_span(axis)
-    weights = derivative_weights(axis, np.clip(cells, low, high) * axis.cell, orders)
+    inside = np.minimum(np.maximum(cells, low), high)
+    weights = derivative_weights(axis, inside * axis.cell, orders)
     weights = weights.astype(response(axis).echoes.dtype, copy=False)
-    if (is_outside := (cells < low) | (cells > high)).any():
+    if (is_outside := inside != cells).any():
         longer, combinations, *_ = surroundings(axis)
         outside = times(
             derivative_weights(longer, cells[is_outside] * axis.cell, orders), combinations

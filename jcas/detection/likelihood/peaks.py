@@ -15,6 +15,7 @@ from jcas.receiver.rdm.response import response
 
 TAPS = 7  # which interpolate to a few parts in a thousand
 MAX_STEPS, MAX_STEP_CELLS, SETTLED_CELLS = 4, 0.2, 0.08
+SAMPLED_SHARE = 0.78  # of a peak's height; few have less at their nearest sample
 SHIFTS = np.indices((3, 3, 3)).reshape(3, -1) - 1  # (axis, neighbour), with the sample itself
 
 
@@ -29,10 +30,10 @@ def beams_of(rdms: np.ndarray) -> np.ndarray:
 
 
 def local_maxima(heights: np.ndarray, floor: float, grid: Grid) -> Peaks:
-    """The samples of (item, beam, range, velocity) above the floor and all their neighbours."""
+    """Those of heights (item, beam, range, velocity) whose parabolas rise above the floor."""
     _, beams, rows, columns = heights.shape
     flat = heights.reshape(-1)
-    index = np.flatnonzero(flat > floor)
+    index = np.flatnonzero(flat > SAMPLED_SHARE * floor)
     for stride in (1, -1, columns, -columns):  # which leaves few to look at more closely
         index = index[flat[index] >= flat.take(index + stride, mode="clip")]
     _, beam, row, column = np.unravel_index(index, heights.shape)
@@ -41,10 +42,11 @@ def local_maxima(heights: np.ndarray, floor: float, grid: Grid) -> Peaks:
 
     across = ((beam + SHIFTS[2]) % beams - beam) * (rows * columns)
     around = flat[index[:, None] + across + (SHIFTS[0] * columns + SHIFTS[1])]
-    is_top = flat[index] >= around.max(axis=1)
-    before, top, after = (np.sqrt(around[is_top][:, x]) for x in ([4, 10, 12], [13], [22, 16, 14]))
-    offsets = (after - before) / np.maximum(2 * (2 * top - before - after), 1e-9)
-    return Peaks(np.unravel_index(index[is_top], heights.shape), offsets.astype(float))
+    before, top, after = (np.sqrt(around[:, x]) for x in ([4, 10, 12], [13], [22, 16, 14]))
+    offsets = (after - before) / np.maximum(2 * (2 * top - before - after), 1e-3 * top)
+    vertex = (top * np.prod(1 + (after - before) * offsets / (4 * top), axis=1)[:, None]) ** 2
+    is_top = (flat[index] >= around.max(axis=1)) & (vertex[:, 0] > floor)
+    return Peaks(np.unravel_index(index[is_top], heights.shape), offsets[is_top].astype(float))
 
 
 def climbed(

@@ -23,7 +23,8 @@ from jcas.detection.likelihood.candidates import (
 )
 from jcas.detection.likelihood.estimates import estimates, fill_inside
 from jcas.detection.likelihood.faint import Faint
-from jcas.detection.likelihood.joint_fit import Fit, fit_at, refined
+from jcas.detection.likelihood.joint_fit import Fit, fit_at, refined, within_reach
+from jcas.detection.likelihood.warm_start import LastEchoes, Start, next_starts, sure_power
 from jcas.detection.maps import array_of, maps_of
 from jcas.receiver.frame import Frame, once_per_frame
 
@@ -33,22 +34,27 @@ WORTH_TRYING = 0.55  # of the threshold: between samples, or beside an echo, a p
 # as long as the next one is so many times stronger than that.
 LOOSE, ABOVE_DECREMENT = 0.02, 20
 TIGHTENINGS = 4
-CLUSTER_CELLS = 0.7
+CLUSTER_CELLS, CLUSTER_MARGIN = 0.7, 30
+WARM_STEPS, WARM_CELLS = 5, 0.5  # an echo of the last frame that needs more is lost
 TIGHT = 0.005  # of the noise: a tenth of a standard deviation
 
 
 @once_per_frame
 def joint_echoes(
-    frame: Frame,
-    false_alarm_rate: float,
-    max_echoes: int,
-    antenna_error: float,
-    keeps_faint: bool = False,
+    frame: Frame, false_alarm_rate: float, max_echoes: int, antenna_error: float
 ) -> Detections:
     """The strongest first, with covariances from the joint Fisher information."""
-    faint = Faint(frame, antenna_error) if keeps_faint else None
-    found, _ = fit_echoes(frame, slice(None), false_alarm_rate, max_echoes, antenna_error, faint)
-    return faint.after(packed(found)) if faint else packed(found)
+    found, _ = fit_echoes(frame, slice(None), false_alarm_rate, max_echoes, antenna_error)
+    return packed(found)
+
+
+def echoes_to_track(
+    frame: Frame, rate: float, max_echoes: int, antenna_error: float, last: LastEchoes | None = None
+) -> Detections:
+    """The same, and then the faint peaks. It starts from the `last` echoes, and renews them."""
+    faint = Faint(frame, antenna_error)
+    found, _ = fit_echoes(frame, slice(None), rate, max_echoes, antenna_error, faint, last)
+    return faint.after(packed(found))
 
 
 def fit_echoes(
@@ -58,19 +64,27 @@ def fit_echoes(
     max_echoes: int,
     antenna_error: float,
     faint: Faint | None = None,
+    last: LastEchoes | None = None,
 ) -> tuple[Detections, np.ndarray]:
     """The gate's echoes in some trajectories, and (trajectory,) whether others lie outside it."""
     rdms, found = maps_of(frame)[chosen], empty_slots(frame, max_echoes)
     has_outside, owners = np.zeros_like(found.overflow), np.arange(len(found.overflow))[chosen]
+    starts = last.moved_to(frame) if last else {}
     step = max(1, BYTES_AT_ONCE // rdms[0].nbytes)
-    for first in range(0, len(rdms), step):
-        search = _Search(rdms[first : first + step], frame, rate, antenna_error)
-        found.overflow[owners[first + search.grow(max_echoes)]] = True
+    for part in (slice(first, first + step) for first in range(0, len(rdms), step)):
+        search = _Search(rdms[part], frame, rate, antenna_error)
+        search.begin([starts.get(owner) for owner in owners[part]])
+        found.overflow[owners[part]] = search.grow(max_echoes)
         for items, fit, arrays in search.pruned():
-            own = owners[first + items]
+            own = owners[part][items]
             has_outside[own] = fill_inside(found, own, fit, arrays, frame.grid)
             if faint:
                 faint.search(own, fit)
+            if last and (is_whole := ~found.overflow[own]).any():  # else the strongest may change
+                own, levels = own[is_whole].tolist(), search.levels[items[is_whole]]
+                before = [starts.get(owner) for owner in own]
+                after = next_starts(fit.take(is_whole), levels, before, frame, search.stands_out)
+                last.starts.update(zip(own, after, strict=True))
     return found, has_outside
 
 
@@ -79,6 +93,22 @@ def _neighbours(places: np.ndarray, antennas: int) -> np.ndarray:
     offset = places[:, :, None] - places[:, None]
     offset[..., 2:] -= antennas * np.rint(offset[..., 2:] / antennas)
     return (np.sum(offset**2, axis=-1) < CLUSTER_CELLS**2).sum(axis=-1) - 1
+
+
+class _Fits(dict[int, list[tuple[np.ndarray, Fit]]]):
+    """Items and their fits, by their number of echoes."""
+
+    def add(self, items: np.ndarray, fit: Fit) -> None:
+        if len(items):
+            self.setdefault(fit.places.shape[1], []).append((items, fit))
+
+    def taken(self, count: int) -> tuple[np.ndarray, Fit]:
+        """All that have so many, in the order of the items."""
+        groups, fits = zip(*self.pop(count), strict=True)
+        if len(groups) == 1:
+            return groups[0], fits[0]
+        order = np.argsort(items := np.concatenate(groups))
+        return items[order], Fit(*map(np.concatenate, zip(*fits, strict=True))).take(order)
 
 
 class _Search:
@@ -90,49 +120,71 @@ class _Search:
         self.rdms, self.maps = rdms, by_range(rdms)
         self.frame, self.grid, self.rate = frame, frame.grid, false_alarm_rate
         self.antenna_error, self.cells = antenna_error, cell_sizes(self.grid, array_of(frame))
-        self.levels = np.zeros(len(rdms))
-        self.found: dict[int, list[tuple[np.ndarray, Fit]]] = defaultdict(list)  # by their number
+        self.levels, self.is_warm = np.zeros(len(rdms)), np.zeros(len(rdms), bool)
+        self.growing, self.found = _Fits(), _Fits()
+
+    def begin(self, starts: list[Start | None]) -> None:
+        """From those of each item's last echoes that are still there."""
+        groups: dict[int, dict[int, np.ndarray]] = defaultdict(dict)  # by number, and by item
+        for item, start in enumerate(starts):
+            if start:
+                groups[len(start.places)][item], self.levels[item] = start.places, start.level
+        while count := max(groups, default=0):
+            items = np.array(sorted(group := groups.pop(count)))
+            places = within_reach(np.array([group[item] for item in items]), self.grid)
+            maps, levels = self._of(items)[1], self.levels[items]
+            fit = refined(
+                fit_at(places, maps, self.grid), maps, self.grid, TIGHT * levels, WARM_STEPS
+            )
+            is_kept = self.stands_out(sure_power(fit) / levels[:, None])
+            is_kept &= np.abs(fit.places - places).max(axis=-1) < WARM_CELLS
+            self.is_warm[items] = is_whole = is_kept.all(axis=1)
+            self.growing.add(items[is_whole], fit.take(is_whole))
+            for index in np.flatnonzero(~is_whole):
+                groups[is_kept[index].sum()][items[index]] = fit.places[index, is_kept[index]]
+        self._begin_cold(np.flatnonzero(~self.is_warm))
 
     def grow(self, limit: int) -> np.ndarray:
-        """Add echoes while they stand out. Returns the items that have more than the limit."""
-        items = np.arange(len(self.rdms))
-        fit = fit_at(np.zeros((len(items), 0, len(self.cells))), self.maps, self.grid)
-        for count in range(limit + 1):
+        """Add echoes while they stand out. (item,): whether it has more than the limit."""
+        overflow = np.zeros(len(self.rdms), bool)
+        while self.growing:
+            items, fit = self.growing.taken(count := min(self.growing))
             rdms, maps = self._of(items)
             place, power, level = self._candidate(fit, rdms, maps)
             self.levels[items] = level
 
-            grows, larger = self._stands_out(power / level / WORTH_TRYING), fit
+            grows = self.stands_out(power / level / WORTH_TRYING)
             if len(tried := np.flatnonzero(grows)):
                 maps = maps if grows.all() else maps[tried]
                 places = np.concatenate([fit.places, place[:, None]], axis=1)[tried]
                 tolerance = np.maximum(10 * TIGHT * level, LOOSE * power)[tried]
                 larger = refined(fit_at(places, maps, self.grid), maps, self.grid, tolerance)
                 fall = larger.explained - (fit.explained + fit.decrement)[tried]
-                grows[tried] = self._stands_out(fall / level[tried])
-                larger = larger.take(grows[tried])
+                grows[tried] = self.stands_out(fall / level[tried])
+                if count < limit:
+                    self.growing.add(items[grows], larger.take(grows[tried]))
 
-            stays = ~grows | (count == limit)
-            self.found[count].append((items[stays], fit.take(stays)))
-            items, fit = items[grows], larger
-            if not len(items):
-                break
-        return items
+            stays = ~grows
+            if count == limit:  # only a cold start is sure to have taken the strongest
+                stays |= ~self.is_warm[items]
+                overflow[items] = grows
+                self._begin_cold(items[~stays])
+            self.found.add(items[stays], fit.take(stays))
+        return overflow
 
     def pruned(self) -> Iterator[tuple[np.ndarray, Fit, dict[str, np.ndarray]]]:
         """Items, their final fit and its estimates, without echoes that others made needless."""
-        for count in range(max(self.found), 0, -1):
-            if not sum(len(items) for items, _ in self.found[count]):
-                continue
-            groups, fits = zip(*self.found[count], strict=True)
-            items, fit = np.concatenate(groups), Fit(*map(np.concatenate, zip(*fits, strict=True)))
-            rdms, maps = self.rdms[items], self.maps[items]
+        while count := max(self.found, default=0):
+            items, fit = self.found.taken(count)
+            rdms, maps = self._of(items)
             fit = refined(fit, maps, self.grid, TIGHT * self.levels[items])
             arrays = estimates(fit, rdms, self.frame, self.antenna_error)
             peak_to_mean = arrays["peak_to_mean"]
-            is_needed = self._stands_out(peak_to_mean.min(axis=1))
+            is_needed = self.stands_out(peak_to_mean.min(axis=1))
             # In a cluster, the others may take an echo's place if they are let move.
-            in_cluster = np.where(_neighbours(fit.places, rdms.shape[1]) > 1, peak_to_mean, np.inf)
+            is_sure = self.stands_out(sure_power(fit) / self.levels[items, None] / CLUSTER_MARGIN)
+            is_doubtful = (_neighbours(fit.places, rdms.shape[1]) > 1) & ~is_sure
+            in_cluster = np.where(is_doubtful, peak_to_mean, np.inf)
             if len(tried := np.flatnonzero(~is_needed | np.isfinite(in_cluster).any(axis=1))):
                 weakest = np.where(
                     is_needed, in_cluster.argmin(axis=1), peak_to_mean.argmin(axis=1)
@@ -143,13 +195,19 @@ class _Search:
                 )
                 maps, levels = maps[tried], self.levels[items[tried]]
                 smaller = refined(fit_at(places, maps, self.grid), maps, self.grid, LOOSE * levels)
-                is_needed[tried] &= self._stands_out(
+                is_needed[tried] &= self.stands_out(
                     (fit.explained[tried] - smaller.explained) / levels
                 )
                 goes = ~is_needed[tried]
-                self.found[count - 1].append((items[tried][goes], smaller.take(goes)))
+                self.found.add(items[tried][goes], smaller.take(goes))
             arrays = {name: array[is_needed] for name, array in arrays.items()}
             yield items[is_needed], fit.take(is_needed), arrays
+
+    def _begin_cold(self, items: np.ndarray) -> None:
+        self.is_warm[items] = False
+        self.growing.add(
+            items, fit_at(np.zeros((len(items), 0, len(self.cells))), self.maps, self.grid)
+        )
 
     def _candidate(self, fit: Fit, rdms: np.ndarray, maps: np.ndarray) -> Candidate:
         """The residual's peak, once the fit is refined so far that it cannot be the cause."""
@@ -165,7 +223,7 @@ class _Search:
                 whole[loose] = part
         return candidate
 
-    def _stands_out(self, peak_to_mean: np.ndarray) -> np.ndarray:
+    def stands_out(self, peak_to_mean: np.ndarray) -> np.ndarray:
         return stands_out_inside(peak_to_mean, self.rate, self.grid, self.rdms.shape[1])
 
     def _of(self, items: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -18,15 +18,16 @@ from jcas.receiver.frame import Frame
 def bound_detector(
     detector: ModuleType, values: Mapping[str, Any]
 ) -> Callable[[Frame], Detections]:
-    """Its `detect`, as a function of the frame alone.
+    """Its `detect`, as a function of the frame alone, for one run of frames in their order.
 
     A built-in detector's `caution(grid)` is logged once, whichever method it feeds.
     """
     settings, warning = typed_settings(detector, values, "detect"), None
+    memory = [detector.WARM_START()] if hasattr(detector, "WARM_START") else []
 
     def detect(frame: Frame) -> Detections:
         nonlocal warning
-        if not isinstance(found := detector.detect(frame, **settings), Detections):
+        if not isinstance(found := detector.detect(frame, *memory, **settings), Detections):
             return _of_answer(found, frame, detector)
         if (
             hasattr(detector, "caution")

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import chebyshev, polynomial
 
 from jcas.radio.kernel import dirichlet, factors
@@ -103,10 +102,12 @@ def derivative_weights(axis: Axis, values: np.ndarray, orders: int) -> np.ndarra
     """(value, order, sample): the same for the map and its first derivatives, per cell."""
     farrow = interpolator(axis)
     nearest, offset = nearest_sample(axis, values)
-    weights = powers(offset)[:, :orders] @ farrow.weights[nearest]
+    weights = powers(offset, orders) @ farrow.weights[nearest]
     weights *= SAMPLES_PER_CELL ** np.arange(orders)[:, None]
     matrix = np.zeros((len(values), orders, axis.count))
-    windows = sliding_window_view(matrix, weights.shape[-1], axis=2, writeable=True)
+    # A sliding window, without the checks that would take longer than all the rest.
+    shape = *matrix.shape[:2], axis.count - weights.shape[-1] + 1, weights.shape[-1]
+    windows = np.ndarray(shape, float, matrix, strides=(*matrix.strides, matrix.itemsize))
     windows[np.arange(len(values)), :, farrow.taps[nearest, 0]] = weights
     return matrix
 
@@ -114,14 +115,14 @@ def derivative_weights(axis: Axis, values: np.ndarray, orders: int) -> np.ndarra
 def nearest_sample(axis: Axis, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The searched sample nearest to each position in m or m/s, and the offset from it."""
     index = axis.index_of(values)
-    nearest = np.clip(np.rint(index).astype(int), 1, axis.count - 2)
+    nearest = np.minimum(np.maximum(np.rint(index).astype(int), 1), axis.count - 2)
     return nearest, index - nearest
 
 
-def powers(offset: np.ndarray) -> np.ndarray:
-    """(item, order, power): uᵖ and its first two derivatives."""
-    table, exponents = np.zeros((len(offset), 3, DEGREE + 1)), np.arange(1, DEGREE + 1)
+def powers(offset: np.ndarray, orders: int = 3) -> np.ndarray:
+    """(item, order, power): uᵖ and its first derivatives."""
+    table, exponents = np.zeros((len(offset), orders, DEGREE + 1)), np.arange(1, DEGREE + 1)
     table[:, 0] = np.vander(offset, DEGREE + 1, increasing=True)
-    for order in (1, 2):
+    for order in range(1, orders):
         table[:, order, 1:] = table[:, order - 1, :-1] * exponents
     return table

@@ -17,12 +17,12 @@ def main(task: str, name: str, output: str, *inputs: str) -> None:
     batch = Batch.of(task, name, *inputs)
     chosen = batch.parameters["detector"]
     detector = load_method(str(batch.files.get("method", chosen["source"])))
-    detect = bound_detector(detector, chosen["settings"])
 
     parts: list[list[Detected]] = []
     times_s = np.zeros(len(batch.truth.time_s))
     for part in batch.parts():
         parts.append([])
+        detect = bound_detector(detector, chosen["settings"])
         for index, frame in enumerate(batch.frames(part)):
             started = time.process_time()
             parts[-1].append(Detected(detect(frame), frame.grid, frame.beam_angle_rad))

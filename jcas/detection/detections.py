@@ -43,6 +43,7 @@ class Detections:
         detected: (trajectory, slot): whether it passed the threshold.
         overflow: (trajectory,): whether there were more echoes than the detector may give.
         chose_window: (trajectory,): whether CFAR took a window, if that was left to it.
+        bias_variance: (trajectory, 3): as a frame's. It is added to a method's answer afterwards.
     """
 
     radio: Radio
@@ -57,6 +58,7 @@ class Detections:
     detected: np.ndarray
     overflow: np.ndarray
     chose_window: np.ndarray | None = None
+    bias_variance: np.ndarray | None = None
 
     @property
     def is_filled(self) -> np.ndarray:

@@ -18,6 +18,7 @@ from jcas.engines.scene import Scene, draw_scene
 from jcas.engines.setup import Setup
 from jcas.radio.kernel import centred
 from jcas.radio.numerology import Radio
+from jcas.receiver.bias import Bias
 from jcas.receiver.chain import channels_of, extras_of, gated_rdm, receive, receive_channels
 from jcas.receiver.clocks.alignment import Aligner
 from jcas.receiver.clocks.offsets import phase_rates, phasors
@@ -112,11 +113,15 @@ class WaveformEngine(Engine):
             (Transceiver(self.setup, each, scene.time_s, static), _aligner(self.setup, each))
             for each, static in zip(self.generators, scene.static, strict=True)
         ]
+        is_relative = self.setup.receiver.sync == "static"
+        self._biases = [Bias(self.setup.radio, is_relative) for _ in self._radios]
 
     def step(self, paths: Paths, weights: np.ndarray) -> Frame:
         radio, receiver, extras = self.setup.radio, self.setup.receiver, self.extras
-        gated, further = [], []
-        for (transceiver, aligner), rays, beam in zip(self._radios, paths, weights, strict=True):
+        gated, further, biases = [], [], []
+        for (transceiver, aligner), bias, rays, beam in zip(
+            self._radios, self._biases, paths, weights, strict=True
+        ):
             samples, sent, grid = transceiver.capture(rays, beam)
             channels = channels_of(samples, sent, radio, grid) if extras or aligner else None
             if aligner and channels is not None:
@@ -125,11 +130,14 @@ class WaveformEngine(Engine):
             else:
                 channel, *rest = receive(samples, sent, radio, receiver, grid, channels)
             gated.append((gated_rdm(channel, grid), *rest))
+            if aligner and channels is not None:
+                biases.append(bias.variance(channels, grid, gated[-1][0]))
             if channels is not None:
                 further.append(extras_of(channels, grid, extras))
         rdm, covariance, snapshots, angle_rad = map(np.array, zip(*gated, strict=True))
         time_s = next(self._times_s)
-        frame = Frame(radio, grid, time_s, rdm, covariance, int(snapshots[0]), angle_rad)
+        measured = np.array(biases) if biases else None
+        frame = Frame(radio, grid, time_s, rdm, covariance, int(snapshots[0]), angle_rad, measured)
         return frame.holding({name: np.array([each[name] for each in further]) for name in extras})
 
 

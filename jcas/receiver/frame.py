@@ -42,6 +42,8 @@ class Frame:
         covariance: (trajectory, antenna, antenna), the array's sample covariance.
         snapshots: The number of samples behind that covariance.
         beam_angle_rad: (trajectory,), Bartlett's estimate, at which the RDM's beam points.
+        bias_variance: (trajectory, 3), if it was measured: of errors in range, velocity and the
+            angle's sine that last from frame to frame. The last is infinite without a calibration.
     """
 
     radio: Radio
@@ -51,6 +53,7 @@ class Frame:
     covariance: np.ndarray
     snapshots: int
     beam_angle_rad: np.ndarray
+    bias_variance: np.ndarray | None = None
     # Left out by dataclasses.replace, so that a frame with a changed RDM has no stale antennas.
     extras: dict[str, np.ndarray] = field(default_factory=dict, init=False, repr=False)
     _results: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)

@@ -14,6 +14,7 @@ SAMPLES, MAX_STRIDE = 8, 32  # a search for all echoes costs more than the rest 
 MAX_ECHOES = 8
 STRICT_RATE = 1e-6  # so that false alarms raise no warning
 SIGMAS = 4
+BODY_M = 1.0  # a person's echoes lie so close together
 STATIC_CELLS, EDGE_CELLS = 0.1, 2
 
 
@@ -56,7 +57,8 @@ def has_several_movers(frame: Frame, settings: MethodSettings) -> bool:
     across_rad = np.abs(state[:, ANGLE] - state[:1, ANGLE]) - error[:, ANGLE] - error[:1, ANGLE]
     distance_m = frame.radio.link.distance_from_receiver(state[:1])
     across_m = across_rad * distance_m * (frame.radio.antennas > 1)
-    return bool((np.hypot(np.fmax(along_m, 0), np.fmax(across_m, 0)) > settings.body_size_m).any())
+    size_m = max(BODY_M, settings.body_size_m)
+    return bool((np.hypot(np.fmax(along_m, 0), np.fmax(across_m, 0)) > size_m).any())
 
 
 def _may_be_sidelobe(state: np.ndarray, grid: Grid) -> np.ndarray:

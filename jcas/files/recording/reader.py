@@ -19,6 +19,7 @@ from jcas.files.recording.source import Source
 from jcas.files.recording.sync import Sync
 from jcas.files.text.truth import FrameTruth, read_truth
 from jcas.radio.numerology import Radio, clock_problems
+from jcas.receiver.bias import Bias
 from jcas.receiver.chain import extras_of, find_beam, gated_rdm, steer
 from jcas.receiver.clocks.offsets import phase_rates
 from jcas.receiver.frame import ANTENNA_RDMS, Frame
@@ -82,6 +83,8 @@ class Recording:
     def frames(self, extras: Collection[str] = ()) -> Iterator[Frame]:
         self._source.verify()
         gaps = Gaps(self.grid, self.receiver)
+        is_relative = self.receiver.sync == "static" and not self._layout.range_offset_m
+        bias = Bias(self.radio, is_relative, self.angles.are_known)
         stored = (self._channels[index] for index in range(len(self.time_s)))
         for index, channels in enumerate(self._sync.aligned(stored, self.angles.are_known)):
             for warning in self._channels.antenna_warnings(index, channels):
@@ -105,6 +108,7 @@ class Recording:
                 covariance[None],
                 snapshots,
                 np.array([angle_rad]),
+                bias.variance(channels, grid, rdm)[None],
             )
             yield frame.holding({name: values[None] for name, values in further.items()})
 

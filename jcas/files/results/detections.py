@@ -57,6 +57,9 @@ def write_detections(
         if found[0][0].chose_window is not None:
             chosen = joined([[each.chose_window for each in part] for part in found])
             add(dataset, "chose_window", INDEX, chosen.astype(np.int8), coordinates="time_s")
+        if found[0][0].bias_variance is not None:
+            bias = joined([[each.bias_variance for each in part] for part in found])
+            add(dataset, "bias_variance", (*INDEX, "axis"), bias, coordinates="time_s")
         angle_rad = joined([[each.beam_angle_rad for each in part] for part in parts])
         add(dataset, "beam_angle_rad", INDEX, angle_rad, coordinates="time_s")
 
@@ -79,6 +82,8 @@ def read_detections(path: Path, items: slice = slice(None)) -> Iterator[Detected
         flags = {"overflow": dataset["overflow"][:, items] > 0}
         if "chose_window" in dataset.variables:
             flags["chose_window"] = dataset["chose_window"][:, items] > 0
+        if "bias_variance" in dataset.variables:
+            flags["bias_variance"] = dataset["bias_variance"][:, items]
         slots = np.isfinite(arrays["values"][..., 0]).sum(axis=2).max(axis=1)
         for index, time_s in enumerate(dataset["time_s"][:]):
             own = {name: values[index, :, : slots[index]] for name, values in arrays.items()}

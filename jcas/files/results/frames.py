@@ -14,6 +14,8 @@ from jcas.files.results.truth import add_index
 from jcas.receiver.frame import ANTENNA_RDMS, Frame
 from jcas.receiver.rdm.grid import Grid
 
+BIAS = "bias_variance"
+
 
 def write_frames(
     path: Path,
@@ -37,6 +39,8 @@ def write_frames(
             dataset["rdm"][index] = frame.rdm[:, None]
             dataset["beam_angle_rad"][index] = frame.beam_angle_rad[:, None]
             dataset["covariance"][index] = frame.covariance
+            if frame.bias_variance is not None:
+                dataset[BIAS][index] = frame.bias_variance
             if ANTENNA_RDMS in frame.extras:
                 dataset[ANTENNA_RDMS][index] = frame.antenna_rdms
             if grid and frame.grid != grid:
@@ -54,7 +58,8 @@ def read_frames(
         for index, time_s in enumerate(dataset["time_s"][:]):
             rdm, covariance = dataset["rdm"][index, items, 0], dataset["covariance"][index, items]
             own = with_own_symbols(dataset, index, grid)
-            frame = Frame(radio, own, time_s, rdm, covariance, snapshots, angles_rad[index])
+            bias = dataset[BIAS][index, items] if BIAS in dataset.variables else None
+            frame = Frame(radio, own, time_s, rdm, covariance, snapshots, angles_rad[index], bias)
             yield frame.holding({x: dataset[x][index, items] for x in extras}) if extras else frame
 
 
@@ -85,6 +90,9 @@ def _declare(dataset: Dataset, frame: Frame) -> None:
     if ANTENNA_RDMS in frame.extras:
         # First: once a file has a complex128 variable, netCDF4 gives that type to any later one.
         variables.insert(0, (ANTENNA_RDMS, np.complex64, ("antenna", "range", "velocity"), "1"))
+    if frame.bias_variance is not None:
+        add(dataset, "axis", ("axis",), ["range_m", "velocity_mps", "sine"])
+        variables.append((BIAS, np.float64, ("axis",), "1"))
     for name, kind, dimensions, units in variables:
         variable: Any = dataset.createVariable(name, kind, ("frame", "trajectory", *dimensions))
         variable.setncatts({"units": units, "coordinates": "time_s"})

@@ -10,6 +10,7 @@ import numpy as np
 
 from jcas.detection.detections import Detections, empty_slots, packed
 from jcas.detection.likelihood.completion import complete
+from jcas.methods.runner.biases import with_bias
 from jcas.methods.runner.checking import as_targets, misbehaved
 from jcas.methods.runner.loading import typed_settings
 from jcas.receiver.frame import Frame
@@ -28,14 +29,14 @@ def bound_detector(
     def detect(frame: Frame) -> Detections:
         nonlocal warning
         if not isinstance(found := detector.detect(frame, *memory, **settings), Detections):
-            return _of_answer(found, frame, detector)
-        if (
+            found = _of_answer(found, frame, detector)
+        elif (
             hasattr(detector, "caution")
             and not warning
             and (warning := detector.caution(frame.grid))
         ):
             logging.getLogger("jcas").warning(warning)
-        return found
+        return with_bias(found, frame, settings.get("antenna_error", 0))
 
     return detect
 

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from jcas.detection.detections import Detections
+from jcas.methods.runner.biases import widened
 from jcas.methods.runner.checking import as_targets, misbehaved
-from jcas.methods.runner.scans import method_clock_s
+from jcas.methods.runner.scans import Scan, method_clock_s
 from jcas.receiver.frame import Header
 from jcas.scene.truth import ANGLE
 from jcas.tracking.answers import OneTarget, Targets
@@ -40,6 +42,7 @@ class Execution:
         self._follows_one: set[bool] = set()  # of each answer so far
         self._waiting: list[Header] = []
         self._held: list[list[Any]] = []  # for a smoother, as they were yielded
+        self._found: list[Detections | None] = []  # behind each of those
         self._frames, self._warm_s, self._smoothing_s = 0, 0.0, 0.0
         self._tracks = [iter(method.track(self._feed(), start, **settings)) for start in starts]
 
@@ -67,10 +70,12 @@ class Execution:
                 self._warm_s += method_clock_s() - started
         self._frames += 1
         checked = [self._checked(each, len(frame.beam_angle_rad), "track()") for each in answer]
+        found = frame.detections if isinstance(frame, Scan) else None
         if hasattr(self._method, "smooth"):
+            self._found.append(found)
             self._held.append(deepcopy(answer))  # a method may go on to overwrite its arrays
             return []
-        return [self._degrees.seen(checked)]
+        return [self._degrees.seen([widened(each, found) for each in checked])]
 
     def finish(self) -> list[Answer]:
         """A smoother's answers, now that it has had all frames."""
@@ -88,7 +93,8 @@ class Execution:
         self._smoothing_s = self._smoothing_s or method_clock_s() - started
         if not isinstance(revised, Sequence) or len(revised) != frames:
             raise misbehaved(self._method, f"smooth() must return a list of {frames} estimates")
-        return [self._checked(each, trajectories, "smooth()") for each in revised]
+        checked = [self._checked(each, trajectories, "smooth()") for each in revised]
+        return list(map(widened, checked, self._found))
 
     def _checked(self, given: Any, trajectories: int, function: str) -> Targets:
         answer = as_targets(given, trajectories, self._method, function)

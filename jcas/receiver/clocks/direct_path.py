@@ -5,12 +5,14 @@ from scipy import fft
 
 from jcas.radio.least_squares import from_samples
 from jcas.receiver.clocks.offsets import phase_rates
+from jcas.receiver.signature import fitted_tone, hann
 
 MAX_PATHS = 8
 STEPS = 6
 PADDING = 4
 CLOSEST_CELLS = 0.3  # closer paths would only mimic the ripple of the radio's filters
 ABOVE_NOISE = 12
+NEAR_CELLS = 2
 PREFERRED = 1.25  # more than the scalloping by which copies of one peak differ
 STRONG, NEGLIGIBLE = 0.1, 1e-5  # of the strongest path's power
 
@@ -20,6 +22,28 @@ def direct_delay(static: np.ndarray) -> float:
     delays, amplitudes = static_paths(static)
     powers = _powers(amplitudes)
     return float(delays[powers >= STRONG * powers.max()].min())
+
+
+def direct_delay_variance(static: np.ndarray, noise: float) -> float:
+    """In cells²: how far paths that were not told from the direct one may have moved it.
+
+    What the paths leave unexplained around it is no noise, and may as well have gone into its
+    delay. That moves it by no more than the channel's whole spread about it. `noise` is the power
+    of that in each of its values.
+    """
+    delays, amplitudes = static_paths(static)
+    powers, used = _powers(amplitudes), np.asarray(static.any(axis=0))
+    direct = np.where(powers >= STRONG * powers.max(), delays, np.inf).argmin()
+    rates = phase_rates(len(used))
+    paths = np.exp(-1j * np.outer(delays, rates)) * used
+    fit = from_samples(paths[:, used], -1j * rates[used], static[:, used], 1e-12 * used.sum())
+
+    left = (static - amplitudes.T @ paths) * paths[direct].conj()
+    near = fft.ifft(left, norm="ortho")[:, np.arange(-NEAR_CELLS, NEAR_CELLS + 1) % len(used)]
+    misfit = max(np.vdot(near, near).real - ABOVE_NOISE * noise * near.size, 0) / used.mean()
+    whole = fitted_tone(static, -rates, hann(rates, used), delays[direct])
+    spread = whole.spread + (whole.frequency - delays[direct]) ** 2
+    return min(misfit * np.linalg.pinv(fit.information)[direct, direct], spread)
 
 
 def comb_reach(used: np.ndarray) -> float:

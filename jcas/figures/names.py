@@ -40,7 +40,7 @@ class _Name(Annotation):
 
     def draw(self, renderer: RendererBase) -> None:
         panel: Any = self.axes
-        gap = renderer.points_to_pixels(GAP_PT)
+        gap: Any = renderer.points_to_pixels(GAP_PT)
         half = (self.get_window_extent(renderer).size + gap) / 2
         offsets = SIDES * (half + gap / 2)
         centres = (panel.transData.transform(self._anchors)[:, None] + offsets).reshape(-1, 2)

@@ -19,7 +19,7 @@ NAMED_TRACKS = 20  # the longest; more names would hide the tracks
 BAND_STEPS = 4000  # beyond so many, a step is far narrower than a pixel
 MEMORYLESS = ("rdm", "zp", "czt", "gridless")  # they follow one target, but join no frames
 LINE: dict[str, Any] = {"lw": 1.8, "solid_capstyle": "round", "zorder": 2.2}
-COASTING: dict[str, Any] = {"lw": 1.2, "ls": DOTTED, "zorder": 2.1}
+COASTING: dict[str, Any] = {"lw": 1.7, "ls": DOTTED, "zorder": 2.1}
 REFLECTION: dict[str, Any] = {"color": DARK["blue"], "lw": 0.7, "ls": DASH_DOT, "zorder": 2.05}
 BAND: dict[str, Any] = {"alpha": 0.3, "lw": 0, "zorder": 1.7}
 FAINT_BAND = BAND | {"alpha": 0.12}
@@ -64,7 +64,7 @@ class Reports(NamedTuple):
         ends = [[shifted(name, x) for x in (-DEVIATIONS, DEVIATIONS)] for name in stds]
         return cls(
             place(data)[is_filled.values][order].astype(float),
-            np.moveaxis(ends, 2, 0)[order],
+            np.moveaxis(np.array(ends), 2, 0)[order],
             identity[order],
             column(data.get("detected", True))[order] > 0,
             column(data.get("reflection", False))[order] > 0,

@@ -105,7 +105,6 @@ def _identity(track: xr.Dataset) -> xr.DataArray:
 def _draw_in_time(panels: list[Axes], track: xr.Dataset, truth: xr.Dataset | None) -> None:
     origin_s = float(track["time_s"][0]) if abs(track["time_s"][0]) > 1e5 else 0.0
     maps_db, scale = _over_noise(track)
-    title = {"label": printable(track.attrs.get("label", ""), 60)}
 
     for panel, (axis, (variable, std, label)) in zip(panels, PANELS.items(), strict=True):
 
@@ -119,11 +118,11 @@ def _draw_in_time(panels: list[Axes], track: xr.Dataset, truth: xr.Dataset | Non
         if samples is not None:
             shown = track["time_s"].values - origin_s, samples, maps_db[axis], scale
             draw_map(panel, *shown)
-            view = panel.get_ylim() if view is None else np.clip(view, *panel.get_ylim())
+            gate = np.array(panel.get_ylim())
+            view = gate if view is None else np.clip(view, *gate)
             if axis == "range" and np.ptp(view) < CLOSE_UP * np.ptp(samples):
                 draw_map(strip := panel.inset_axes(STRIP, sharex=panel), *shown)
                 _outline_view(strip, reports, view)
-                title["y"] = STRIP[1] + STRIP[3]
         if truth is not None:
             draw_truth(panel, true)
         _draw_reports(panel, reports, track)
@@ -131,7 +130,8 @@ def _draw_in_time(panels: list[Axes], track: xr.Dataset, truth: xr.Dataset | Non
         mark_beyond(panel, reports.points)
     panels[0].sharex(panels[1])
     panels[0].tick_params(labelbottom=False)
-    panels[0].set_title(**title)
+    top = STRIP[1] + STRIP[3] if panels[0].child_axes else 1
+    panels[0].set_title(printable(track.attrs.get("label", ""), 60), y=top)
     panels[1].set_xlabel(f"Time after {origin_s:.3f} s (s)" if origin_s else "Time (s)")
     if maps_db:
         add_colour_bar(panels, scale, extend="max")

@@ -1,5 +1,7 @@
 """Which part of a wide gate a plot of tracks against time shows."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -10,6 +12,7 @@ TAILS = 0.02, 0.98  # quantiles, beyond which a track's detections may be outlie
 WIDENING = 2  # by which a view may grow to take in every detection
 MARGIN = 0.25  # of its extent
 CONTEXT_SAMPLES, CONTEXT_SHARE = 8, 0.1  # of a map: the lesser is the least margin
+BEYOND: dict[str, Any] = {"ms": 3.5, "zorder": 4, "clip_on": False, "label": "Out of view"}
 
 
 def fitted(reports: Reports, truth: np.ndarray, samples: np.ndarray | None) -> np.ndarray | None:
@@ -47,5 +50,4 @@ def mark_beyond(panel: Axes, points: np.ndarray) -> None:
     for edge, marker, is_beyond in ((low, "v", value < low), (high, "^", value > high)):
         if is_beyond.any():
             times = np.unique(time[is_beyond])
-            look = {"ms": 3.5, "zorder": 4, "clip_on": False, "label": "Out of view"}
-            panel.plot(times, np.full(len(times), edge), "k" + marker, **look)
+            panel.plot(times, np.full(len(times), edge), "k" + marker, **BEYOND)

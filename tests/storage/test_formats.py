@@ -46,6 +46,7 @@ def test_tracks_give_the_stored_scores(version, study):
 
 def test_several_tracks_keep_their_identities():
     tracks = jcas.open_tracks(STORED[2] / "swept", method="multi_kalman", snr_db=0)
+    assert tracks["track_snr_db"].isnull().all() and tracks["existence"].isnull().all()
     assert {0, 1} <= set(tracks["track"].values.flat)
 
 

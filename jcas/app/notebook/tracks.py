@@ -43,6 +43,7 @@ def open_tracks(
         deviations, `detected`, and each frame's `gospa_m`. The truth is `true_range_m` and so on.
         With several targets it goes on with `target`, and the estimates with `slot`.
         These have `track`, `snr_db` and `existence` too, and `reflection` where that is shown.
+        If the key `snr_db` is swept, theirs is `track_snr_db`.
     """
     results, plan = recorded_plan(study_dir)
     swept = {key: coordinate(values) for key, values in plan["sweep"]["values"].items()}
@@ -132,7 +133,8 @@ def _dataset(cache: _Cache, cells: xr.DataArray) -> xr.Dataset:
         names += ["track", "snr_db", "existence"]
         names += ["reflection"] * any(map(cache.shows_reflections, cells.values.flat))
     for name in names:
-        variables[name] = variable(name, cells, by_slot, partial(_estimated, cache, name, slots))
+        key = f"track_{name}" if name in cells.coords else name  # snr_db is a study's key too
+        variables[key] = variable(name, cells, by_slot, partial(_estimated, cache, name, slots))
     variables["gospa_m"] = variable("gospa_m", cells, sizes, partial(_gospa, cache))
     by_target = {key: sizes[key] for key in ("trajectory", "frame")}
     by_target |= {"target": targets} if targets > 1 else {}

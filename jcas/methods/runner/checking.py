@@ -61,7 +61,7 @@ def _targets_problem(targets: Targets, trajectories: int) -> str | None:
 def _evidence_problem(targets: Targets) -> str | None:
     """An `snr_db` or `existence` of NaN is one that the method does not know."""
     is_filled, existence, withheld = targets.is_filled, targets.existence, targets.withheld
-    if np.iscomplexobj(targets.snr_db):
+    if targets.snr_db is not None and np.iscomplexobj(targets.snr_db):
         return "must give snr_db as real numbers, in dB"
     if existence is not None and (
         np.iscomplexobj(existence) or (is_filled & ((existence < 0) | (existence > 1))).any()

@@ -11,7 +11,7 @@ from jcas.detection.likelihood.flaws import array_errors, most_error
 from jcas.detection.likelihood.joint_fit import Fit
 from jcas.detection.likelihood.level import FLOOR_OVER_LEVEL, least_level, misfit_level, most_left
 from jcas.detection.likelihood.misfit import is_on_ridge, ridge_floor
-from jcas.detection.likelihood.noise import CLEAR, Noise, may_be_crowded, noise_of
+from jcas.detection.likelihood.noise import CLEAR, Noise, flat_level, may_be_crowded, noise_of
 from jcas.detection.likelihood.outside import best_outside
 from jcas.detection.likelihood.residual import ici_power
 from jcas.detection.maps import array_of
@@ -141,9 +141,10 @@ def _strongest(
 
     noise = noise_of(beam, grid, least := least_level(fit), is_crowded=True)
     if len(items := np.flatnonzero(np.ptp(noise.level, axis=1))):
-        is_crowded, flat = may_be_crowded(peak[items], beam[items], grid)
-        for each in noise:
-            each[items[is_crowded]] = np.maximum(flat, least[items])[is_crowded, None]
+        items = items[may_be_crowded(peak[items], beam[items, row[items]], grid)]
+    if len(items):
+        flat = np.maximum(flat_level(beam[items], grid), least[items])
+        noise.level[items] = noise.median[items] = flat[:, None]
     level = noise.level[every, row]
     # Beside an echo its inter-carrier interference is all phase noise, and so counts twice.
     is_near = (np.abs(fit.places[..., :2] - cells[:, None]) < NEARBY_CELLS).all(axis=-1)

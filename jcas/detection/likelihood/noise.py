@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jcas.detection.false_alarms import FEW_VALUES, level_values, mean_level
+from jcas.detection.false_alarms import FEW_VALUES, level_values, mean_level, squared
 from jcas.detection.likelihood.residual import median_noise, native
 from jcas.radio.kernel import times
 from jcas.receiver.rdm.grid import SAMPLES_PER_CELL, Axis, Grid
@@ -20,9 +20,10 @@ from jcas.receiver.rdm.response import response
 MEAN_OVER_MEDIAN = 3
 FEWEST_COLUMNS = 12  # with fewer, an echo fills its row and would be taken for its noise
 SPREADS = 0.15, 0.4, 1.2  # the priors: the deviation of the level's logarithm along range,
-LOG_ODDS = 4  # and how much likelier a flat noise is than each of them
+LOG_ODDS = 2.5  # and how much likelier a flat noise is than each of them
 USUAL_THRESHOLD = 14  # times the level
 CLEAR = 3 * USUAL_THRESHOLD  # such a peak is an echo, and none need stand out more
+CROWDED = 60  # times the level of its row's quietest quarter: noise seldom has such a peak
 
 
 class Noise(NamedTuple):
@@ -48,17 +49,24 @@ def noise_of(maps: np.ndarray, grid: Grid, least: np.ndarray, is_crowded: bool =
     )
 
 
-def may_be_crowded(
-    power: np.ndarray, maps: np.ndarray, grid: Grid
-) -> tuple[np.ndarray, np.ndarray]:
-    """Whether peaks (item,) are far above the level that their maps would have if flat, and that.
+def may_be_crowded(power: np.ndarray, row: np.ndarray, grid: Grid) -> np.ndarray:
+    """(item,): whether what fills the row (item, velocity) of a peak may be other echoes.
 
-    Strong echoes that share a row fill it with their sidelobes, and look like loud noise until they
-    are fitted. So such a peak is worth a fit, even if it does not stand out from its row.
+    Their sidelobes look like loud noise until they are fitted. But unlike noise they alternate in
+    sign, so that a window leaves deep gaps between the echoes.
     """
+    cell = SAMPLES_PER_CELL
+    if not grid.velocity.taper:
+        row = (row[:, : -2 * cell] + 2 * row[:, cell:-cell] + row[:, 2 * cell :]) / np.sqrt(6)
+    quartile = row.shape[1] // 4
+    low = np.partition(squared(row), quartile, axis=1)[:, quartile]
+    return power > CROWDED * low / np.log(4 / 3)
+
+
+def flat_level(maps: np.ndarray, grid: Grid) -> np.ndarray:
+    """(item,): `Noise.level` if the noise is taken to be flat."""
     median = median_noise(np.abs(native(maps, grid)), grid)
-    level = np.minimum(mean_level(maps, grid), MEAN_OVER_MEDIAN * median)
-    return power > 2 * USUAL_THRESHOLD * level, level
+    return np.minimum(mean_level(maps, grid), MEAN_OVER_MEDIAN * median)
 
 
 def local_median(magnitude: np.ndarray, row: np.ndarray, grid: Grid) -> np.ndarray:

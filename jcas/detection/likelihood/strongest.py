@@ -142,7 +142,7 @@ def _peaks(
         flat = flattened(left[items], profile[items, grid.range.bins()]) ** 2
         rest = np.minimum(flat.mean(axis=(1, 2)) * loudness[items], MEAN_OVER_MEDIAN * noise[items])
         level[items] = rest * margin[items] + peak_power[items] / level_values(grid)
-        is_crowded[items], _ = may_be_crowded(peak_power[items], beams[items, 0], grid)
+        is_crowded[items] = may_be_crowded(peak_power[items], beams[items, 0, row[items]], grid)
     level *= peak.gain
     level *= response(grid.velocity).noise_ratio[sample[:, 1]]
     arrays = {

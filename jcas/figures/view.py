@@ -31,7 +31,7 @@ def fitted(reports: Reports, truth: np.ndarray, samples: np.ndarray | None) -> n
         return None
 
     widths = np.ptp(reports.ends[reports.detected, 0, :, 1], axis=-1)
-    least = np.median(known) if len(known := widths[np.isfinite(widths)]) else 0
+    least = (0.5 + MARGIN) * np.median(known) if len(known := widths[np.isfinite(widths)]) else 0
     if samples is not None:
         context = CONTEXT_SAMPLES * (samples[1] - samples[0]), CONTEXT_SHARE * np.ptp(samples)
         least = max(least, min(context))

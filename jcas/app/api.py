@@ -142,7 +142,7 @@ def spectrogram(
         made = of(source.frames, len(source.frames))
     else:
         with _opened("jcas.spectrogram", source, radio, keys) as (_, recording):
-            made = of(recording.frames([ANTENNA_RDMS]), len(recording.time_s))
+            made = of(recording.frames([ANTENNA_RDMS], keeps_hum=True), len(recording.time_s))
     axes = [
         ("velocity_mps", made.velocity_mps, {"long_name": "Velocity", "units": "m/s"}),
         ("time_s", made.time_s, {"long_name": "Time", "units": "s"}),

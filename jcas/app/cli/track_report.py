@@ -71,7 +71,7 @@ def _write_spectrogram(
     from jcas.figures.spectrogram import plot_spectrogram
     from jcas.figures.style import save, use_theme
 
-    frames, count = recording.frames([ANTENNA_RDMS]), len(recording.time_s)
+    frames, count = recording.frames([ANTENNA_RDMS], keeps_hum=True), len(recording.time_s)
     with tqdm(frames, total=count, unit="frame", disable=None, leave=False) as bar:
         made = spectrogram_of(bar, count, window_s, PLOT_COLUMNS, "--spectrogram-window")
     use_theme()

@@ -13,6 +13,7 @@ from jcas.files.recording.channels import Channels
 from jcas.files.recording.conventions import check_conventions, doubts_when_aligned
 from jcas.files.recording.gaps import Gaps
 from jcas.files.recording.gating import fitted_gate
+from jcas.files.recording.quiet import without_hum
 from jcas.files.recording.schedule import period_advice, schedule_of
 from jcas.files.recording.settings import Recorded
 from jcas.files.recording.source import Source
@@ -80,13 +81,15 @@ class Recording:
         if layout.conjugate is None and not layout.real:
             self.notes.append("The phase is taken to fall with delay, as in OFDM; see --conjugate.")
 
-    def frames(self, extras: Collection[str] = ()) -> Iterator[Frame]:
+    def frames(self, extras: Collection[str] = (), keeps_hum: bool = False) -> Iterator[Frame]:
         self._source.verify()
         gaps = Gaps(self.grid, self.receiver)
         is_relative = self.receiver.sync == "static" and not self._layout.range_offset_m
         bias = Bias(self.radio, is_relative, self.angles.are_known)
         stored = (self._channels[index] for index in range(len(self.time_s)))
-        for index, channels in enumerate(self._sync.aligned(stored, self.angles.are_known)):
+        aligned = self._sync.aligned(stored, self.angles.are_known)
+        quiet = aligned if keeps_hum else without_hum(aligned, self._schedule, self.grid)
+        for index, channels in enumerate(quiet):
             for warning in self._channels.antenna_warnings(index, channels):
                 logging.getLogger("jcas").warning(warning)
             channels, grid = gaps.gridded(channels, self._schedule.offsets(index))

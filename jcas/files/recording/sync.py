@@ -1,18 +1,13 @@
 """Synchronisation: what a few frames show of a recording's clocks, and the alignment of all."""
 
-import logging
-from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from jcas.files.recording.schedule import Schedule
 from jcas.receiver.clocks.alignment import Aligner
-from jcas.receiver.clocks.hum import hum_lines, without_hum
 from jcas.receiver.clocks.wander import excerpt, symptoms
 from jcas.receiver.settings import Receiver
-
-HUM_FRAMES, HUM_SHARE = 4, 0.2  # before it is worth a word: noise passes for it now and then
 
 
 class Sync:
@@ -35,18 +30,8 @@ class Sync:
             yield from frames
             return
         aligner = Aligner(self._direct_cells, is_calibrated, by_antenna=self._by_antenna)
-        hums, told = Counter[int](), set[int]()
         for index, channels in enumerate(frames):
-            channels = aligner.align(channels, self._schedule.offsets(index))
-            time_s = self._schedule.symbol_times_s(index)
-            for line_hz in (lines_hz := hum_lines(channels, time_s)):
-                hums[line_hz] += 1
-                if line_hz not in told and hums[line_hz] >= max(HUM_FRAMES, HUM_SHARE * index):
-                    told.add(line_hz)
-                    logging.getLogger("jcas").warning(
-                        f"Mains hum at ±{line_hz} Hz is removed from the frames that have it."
-                    )
-            yield without_hum(channels, time_s, lines_hz) if lines_hz else channels
+            yield aligner.align(channels, self._schedule.offsets(index))
 
     def notes(self) -> Iterator[str]:
         if self._sync == "none":

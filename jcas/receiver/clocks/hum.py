@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from jcas.receiver.clocks.offsets import TINY, phase_rates, phasors
 from jcas.receiver.rdm.grid import SAMPLES_PER_CELL, Grid
@@ -16,8 +17,7 @@ from jcas.receiver.signature import fitted_tone, hann, moving_part, signature
 LEAST_FRAMES, LEAST_SAMPLES = 6, 16
 LEAST_CELLS = 3  # nearer to zero Doppler, a line cannot be told from what moves slowly
 NEIGHBOURS = np.arange(4, 8)  # in samples: just outside the window's main lobe
-SIGNIFICANT = 6  # a line's excess over its neighbours, times the root of the looks taken
-NARROW = 1.5  # the least ratio to them, however many looks there are
+FALSE_LINES = 1e-3  # that noise may give in one stretch of frames
 SIDELOBES = 1e-3  # of the window
 ALIKE = 0.2  # the least power of a line's weaker side, over its stronger one's
 SIGMAS = 4
@@ -93,14 +93,20 @@ def _lines(
 
     `closing` (frequency, frame) is how much nearer a mover would be than on average.
     """
+    power = power / np.maximum(np.median(power, axis=(1, 2), keepdims=True), TINY)
     usual = np.median(power, axis=0)
     noise = np.maximum(np.median(usual, axis=0), TINY)
     sides = [[np.roll(usual, x, axis=0) for x in side] for side in (NEIGHBOURS, -NEIGHBOURS)]
     beside = np.maximum(np.median(sides, axis=1).max(axis=0), noise)
     excess = usual - beside
-    least = beside * max(NARROW - 1, SIGNIFICANT / np.sqrt(antennas * len(power)))
-    stands_out = (excess > least) & is_sought[:, None]
-    stands_out &= usual > SIDELOBES * np.maximum(usual.max(axis=0), usual.max(axis=1)[:, None])
+    rate = FALSE_LINES * SAMPLES_PER_CELL**2 / usual.size
+    alone, in_a_pair = (
+        usual > beside * _threshold(len(power), antennas, x) for x in (rate, rate**0.5)
+    )
+    in_a_pair &= in_a_pair[::-1]
+    stands_out = (alone | in_a_pair) & is_sought[:, None]
+    in_line = np.maximum(power.max(axis=1, keepdims=True), power.max(axis=2, keepdims=True))
+    stands_out &= usual > SIDELOBES * np.median(in_line, axis=0)
     around = np.lib.stride_tricks.sliding_window_view(np.pad(usual, 1), (3, 3)).max(axis=(2, 3))
     peaks = np.argwhere(stands_out & (usual == around))
     loudest = np.median(power.max(axis=(1, 2)))
@@ -109,13 +115,23 @@ def _lines(
         slope, error = _following(power[:, column], row, closing[column])
         own, other = excess[column, row], excess[-1 - column, row]
         # A modulated reflection lies on both sides of zero Doppler, and alike.
-        is_mirrored = max(least[-1 - column, row] / 2, ALIKE * own) < other < own / ALIKE
+        is_mirrored = in_a_pair[column, row] and ALIKE * own < other < own / ALIKE
         may_follow = abs(slope) > max(SIGMAS * error, 1 / 2)
         stays = abs(slope) < 1 / 4 and SIGMAS * error < 1 - slope and np.ptp(closing[column]) > 1
         # A clear echo that is all there is points to wrong times or clocks, of which jcas warns.
         is_minor = own < max(FAINT * noise[row], ALIKE * loudest)
         if (is_mirrored and not may_follow) or (stays and is_minor):
             yield column, row
+
+
+def _threshold(frames: int, antennas: int, rate: float) -> float:
+    """What the median of noise's power over the frames passes at a rate, over its usual value.
+
+    Each frame's is gamma-distributed, and the chance that half of them pass is binomial.
+    """
+    half = (frames + 1) / 2
+    share = special.betaincinv(half, half, rate)
+    return special.gammainccinv(antennas, share) / special.gammainccinv(antennas, 1 / 2)
 
 
 def _following(power: np.ndarray, row: int, closing: np.ndarray) -> tuple[float, float]:

@@ -75,6 +75,11 @@ def test_steady_movers_are_untouched(speed_mps, snr_db):
     assert not removed(mover(30, speed_mps, snr_db)).any()
 
 
+def test_noise_whose_level_changes_holds_no_line():
+    level = np.repeat(np.arange(32) % 3 == 0, 64)[:, None, None]
+    assert not removed(10 * level * np.roll(complex_noise(len(TIME_S), 2, 32), 777, 0)).any()
+
+
 def test_two_movers_that_cross_at_one_speed_are_no_lamp():
     assert not removed(mover(31.5, 0.6, 25) + mover(28.5, -0.6, 25)).any()
 

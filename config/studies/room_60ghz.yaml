@@ -22,9 +22,6 @@ diffuse: {rice_factor_db: 10, rays: 30, range_spread_m: 1.5, turn_spread_deg: 90
 impairments: {noise_hump_db: 14, noise_hump_range_m: 0, noise_hump_width_m: 3.3}
 receiver: {clutter: mean, window: hann}
 methods: [multi_kalman, cfar_kalman]
-# As for a recording.
-antenna_error: 0.1
-body_size_m: 1
 trajectories: 2
 batch_size: 1
 frames: 30

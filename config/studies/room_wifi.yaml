@@ -25,9 +25,6 @@ impairments:
   {random_phase: true, delay_jitter_s: 25 ns, gain_jitter_db: 0.5, ripple_db: 1, ripple_deg: 5, noise_hump_db: 3, noise_hump_range_m: 36}
 receiver: {clutter: mean, window: hann, sync: static}
 methods: [multi_kalman, cfar_kalman]
-# As for a recording.
-antenna_error: 0.1
-body_size_m: 1
 trajectories: 2
 batch_size: 1
 frames: 30

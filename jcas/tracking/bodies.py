@@ -1,125 +1,91 @@
-"""The echoes of one body, such as a walker's limbs, make one measurement.
-
-Positions are (..., 3): range, velocity and sin φ. New bodies are found by leader clustering.
-"""
-
-from typing import NamedTuple
+"""The echoes of one body, such as a walker's torso or a car's panels, make one echo."""
 
 import numpy as np
 
-from jcas.detection.likelihood.residual import TARGET_EXTENT
-from jcas.radio.array import Array
-from jcas.radio.link import Link
 from jcas.tracking.assignment import Pairs, nearest
-from jcas.tracking.filters.track_filter import Measurement
+from jcas.tracking.echoes import Echoes
+from jcas.tracking.space import ANGLE_SIGMAS, Space
 
-LIMB_SPEED_MPS = TARGET_EXTENT[1]
-ANGLE_SIGMAS = 2
-
-
-class DetectionList(NamedTuple):
-    """The filled slots of all trajectories, in the order of the trajectories."""
-
-    position: np.ndarray  # (detection, 3)
-    variance: np.ndarray  # (detection, 3)
-    owner: np.ndarray  # (detection,): the trajectory
+# What moves faster than a person is larger: it reaches as far as it goes in this time.
+REACH_S, REACH_M = 0.5, (0.6, 4.0)
+CORE_MPS, CORE_SHARE = 0.6, 0.05  # the most that a body's strong parts differ in velocity
+LIMB_MPS = 3.0
+BLUR_CELLS = 0.6  # parts that are not resolved are placed anywhere within this
+GLINT = np.array([0.15, 0.15, 0.15])  # of the extent: how far a body's echo wanders, at the least
 
 
-class Space(NamedTuple):
-    """What gives positions their distances."""
-
-    array: Array
-    link: Link
-    cells: np.ndarray  # (3,): the resolution
-
-    def difference(self, position: np.ndarray, other: np.ndarray) -> np.ndarray:
-        offset = position - other
-        offset[..., 2] = self.array.wrapped(offset[..., 2])
-        return offset
-
-    def cells_apart(self, position: np.ndarray, other: np.ndarray) -> np.ndarray:
-        return np.sqrt(np.sum((self.difference(position, other) / self.cells) ** 2, axis=1))
+def extent(position: np.ndarray, speed_mps: np.ndarray, space: Space) -> np.ndarray:
+    """(body, 3): how far from these positions the strong echoes of a body so fast may lie."""
+    reach_m = np.clip(REACH_S * speed_mps, *REACH_M)
+    sine = reach_m / np.maximum(position[:, 0], reach_m)
+    across_mps = np.sqrt(np.maximum(speed_mps**2 - position[:, 1] ** 2, 0))
+    velocity_mps = CORE_MPS + CORE_SHARE * speed_mps + across_mps * sine
+    return np.hypot(np.column_stack([reach_m, velocity_mps, sine]), BLUR_CELLS * space.cells)
 
 
-def body_distance(
-    centre: np.ndarray, position: np.ndarray, variance: np.ndarray, space: Space, limbs: int = 1
+def offset_in_extents(
+    offset: np.ndarray, extents: np.ndarray, sine_variance: np.ndarray
 ) -> np.ndarray:
-    """In the plane, less what the angle's noise explains. Infinite if no limb is so fast.
+    """(pair,): below 1 on the body. An uncertain angle is given the benefit of the doubt."""
+    offset = np.abs(offset)
+    offset[:, 2] -= ANGLE_SIGMAS * np.sqrt(sine_variance)
+    return (offset / extents).max(axis=1)
 
-    If the centre may be a limb too, 2 `limbs` swing against each other.
+
+def as_bodies(echoes: Echoes, is_rough: np.ndarray, size_m: float, space: Space) -> Echoes:
+    """Gather echoes round the strongest, by leader clustering.
+
+    Args:
+        is_rough: (trajectory,), whether its targets are known to be bodies.
+        size_m: Whatever that says, clear echoes so close are one body.
     """
-    offset = np.abs(space.difference(position, centre))
-    margin = ANGLE_SIGMAS * np.sqrt(variance[:, 2])
-    if space.link.is_bistatic:
-        # Two places are never closer than their ranges, even where one has no position.
-        distance_m = np.fmax(_bistatic_distance(centre, position, margin, space), offset[:, 0])
-    else:
-        cosine = np.sqrt(np.maximum(1 - space.array.wrapped(centre[:, 2]) ** 2, 0.05))
-        angle_rad = np.maximum(offset[:, 2] - margin, 0) / cosine
-        distance_m = np.hypot(offset[:, 0], centre[:, 0] * angle_rad)
-    return np.where(offset[:, 1] < limbs * LIMB_SPEED_MPS, distance_m, np.inf)
+    chosen = np.flatnonzero(is_rough[echoes.owner] | (echoes.is_clear & (size_m > 0)))
+    if not len(chosen):
+        return echoes
+    leader, part = (chosen[x] for x in Pairs.within(echoes.owner[chosen], echoes.owner[chosen]))
+    rank = np.argsort(np.argsort(-echoes.power_db, kind="stable"))
+    is_ranked = (rank[leader] < rank[part]) & echoes.is_clear[leader]
+    leader, part = leader[is_ranked], part[is_ranked]
+
+    extents = extent(echoes.position, np.abs(echoes.position[:, 1]), space)
+    offset = space.difference(echoes.position[part], echoes.position[leader])
+    distance = offset_in_extents(offset, extents[leader], echoes.variance[part, 2])
+    distance[~is_rough[echoes.owner[leader]]] = np.inf
+    if size_m:
+        margin = ANGLE_SIGMAS * np.sqrt(echoes.variance[part, 2])
+        apart_m = space.metres_apart(echoes.position[leader], echoes.position[part], margin)
+        distance = np.minimum(distance, np.maximum(apart_m / size_m, abs(offset[:, 1]) / LIMB_MPS))
+    pairs, distance = Pairs(leader, part).take(distance < 1), distance[distance < 1]
+
+    leads = np.ones(len(rank), bool)
+    for first, second in np.transpose(pairs)[np.argsort(rank[pairs.track])].tolist():
+        leads[second] &= not leads[first]
+    parts = nearest(pairs.take(leads[pairs.track]), distance[leads[pairs.track]])
+    head = np.arange(len(rank))
+    head[parts.detection] = parts.track
+    least = (GLINT * extents) ** 2 * is_rough[echoes.owner, None]
+    bodies = _centroids(echoes, head, space)
+    return bodies._replace(scatter=np.maximum(bodies.scatter, least)).take(leads)
 
 
-def _bistatic_distance(
-    centre: np.ndarray, position: np.ndarray, margin: np.ndarray, space: Space
-) -> np.ndarray:
-    """To the chord of a detection's ellipse that spans ± `margin` of its sin φ."""
-
-    def place(range_m: np.ndarray, sine: np.ndarray) -> np.ndarray:
-        state = np.column_stack([range_m, 0 * range_m, np.arcsin(sine.clip(-1, 1))])
-        return space.link.position(state)
-
-    origin = place(centre[:, 0], own := space.array.wrapped(centre[:, 2]))
-    sine = own + space.difference(position, centre)[:, 2]
-    start, end = (place(position[:, 0], sine + x) - origin for x in (-margin, margin))
-    chord = end - start
-    along = -np.sum(start * chord, axis=1) / np.maximum(np.sum(chord**2, axis=1), 1e-30)
-    return np.linalg.norm(start + along.clip(0, 1)[:, None] * chord, axis=1)
-
-
-def new_bodies(
-    detections: DetectionList, free: np.ndarray, space: Space, size_m: float
-) -> tuple[np.ndarray, Pairs]:
-    """Group the free detections around the most precise of them.
-
-    Returns the detection that leads each body, and the pairs of a body and a detection.
-    """
-    position, variance, owner = (part[free] for part in detections)
-    pairs = Pairs.within(owner, owner)
-    seen = position[pairs.detection], variance[pairs.detection]
-    distance_m = body_distance(position[pairs.track], *seen, space, limbs=2)
-    is_part = (distance_m < size_m) | (pairs.track == pairs.detection)
-    pairs, distance_m = pairs.take(is_part), distance_m[is_part]
-
-    leads, rank = np.ones(len(free), bool), np.argsort(np.argsort(variance[:, 0], kind="stable"))
-    ranked = pairs.take(rank[pairs.track] < rank[pairs.detection])
-    for leader, follower in np.transpose(ranked)[np.argsort(rank[ranked.track])]:
-        leads[follower] &= not leads[leader]
-    is_led = leads[pairs.track]
-    distance_m[pairs.track == pairs.detection] = -1
-    members = nearest(pairs.take(is_led), distance_m[is_led])
-    return free[leads], Pairs(np.cumsum(leads)[members.track] - 1, free[members.detection])
-
-
-def centroids(
-    members: Pairs, detections: DetectionList, origins: np.ndarray, space: Space
-) -> Measurement:
-    """For each of some bodies near `origins`: its echoes' mean and their spread about it.
-
-    Echoes are weighted by their amplitude, for which their precision stands.
-    """
-    body, bodies = members.track, len(origins)
-    offset = space.difference(detections.position[members.detection], origins[body])
-    variance = detections.variance[members.detection]
-    weight = 1 / np.sqrt(variance[:, :1])
+def _centroids(echoes: Echoes, head: np.ndarray, space: Space) -> Echoes:
+    """Each with the mean, the spread and the summed power of the echoes whose head it is."""
 
     def summed(values: np.ndarray) -> np.ndarray:
-        sums = np.zeros((bodies, values.shape[1]))
-        np.add.at(sums, body, values)
+        sums = np.zeros(values.shape)
+        np.add.at(sums, head, values)
         return sums
 
-    total = summed(weight)
-    weight = weight / total[body]
+    power = 10 ** ((echoes.power_db - echoes.power_db[head]) / 10)
+    gain = np.maximum(summed(power), 1)
+    weight = (power / gain[head])[:, None]
+    offset = space.difference(echoes.position, echoes.position[head])
     mean = summed(weight * offset)
-    scatter = summed(weight * (offset - mean[body]) ** 2)
-    return Measurement(origins + mean, summed(weight**2 * variance), scatter, total[:, 0] > 0)
+    return echoes._replace(
+        position=echoes.position + mean,
+        variance=summed(weight**2 * echoes.variance),
+        scatter=summed(weight * (offset - mean[head]) ** 2),
+        parts=summed(echoes.parts),
+        snr_db=echoes.snr_db + 10 * np.log10(gain),
+        power_db=echoes.power_db + 10 * np.log10(gain),
+    )

@@ -1,16 +1,14 @@
 """A tracker of any number of targets, for any detector's output.
 
-A global nearest neighbour (GNN) tracker with history-based track logic, over interacting multiple
-model filters. See MathWorks, "Introduction to Using the Global Nearest Neighbor Tracker",
-https://uk.mathworks.com/help/fusion/ug/introduction-to-using-the-global-nearest-neighbor-tracker.html.
+Every echo that no track takes begins one, however faint. Evidence then decides whether that echo
+exists, and whether it is a target or only a stronger one's reflection.
 """
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from jcas.detection.bearing import Bearing, in_angles, sine_at
+from jcas.detection.bearing import sine_at
 from jcas.detection.detections import Detections
 from jcas.detection.false_alarms import blind_variance
 from jcas.detection.margin import is_inside
@@ -18,247 +16,232 @@ from jcas.errors import InputError
 from jcas.receiver.frame import Header
 from jcas.receiver.rdm.grid import Grid
 from jcas.tracking.answers import Targets
-from jcas.tracking.assignment import Pairs
-from jcas.tracking.bodies import DetectionList, Space, centroids, new_bodies
-from jcas.tracking.conversion import as_targets
-from jcas.tracking.filters.batch import mapped, where
+from jcas.tracking.assignment import UNASSIGNED
+from jcas.tracking.bodies import as_bodies
+from jcas.tracking.echoes import CLEAR_DB, Echoes, echoes_of
+from jcas.tracking.evidence import (
+    THRESHOLD_DB,
+    Existence,
+    Strength,
+    confirming_probability,
+    untracked,
+)
+from jcas.tracking.filters.batch import where
 from jcas.tracking.filters.smoothing import Step
-from jcas.tracking.filters.track_filter import MAX_STEP_S, TrackFilter, confined, has_left
-from jcas.tracking.matching import CLUSTER_CELLS, Prediction, match
+from jcas.tracking.filters.track_filter import MAX_STEP_S, Measurement, TrackFilter, has_left
+from jcas.tracking.hypotheses import Hypotheses
+from jcas.tracking.matching import Match, Prediction, gated, match
+from jcas.tracking.reflections import SURE_DB
+from jcas.tracking.report import Labels, Tracked, in_slots
+from jcas.tracking.space import Space
+from jcas.tracking.standing import note_first_signs, with_standing
+from jcas.tracking.tracks import NO_IDENTITY
+from jcas.tracking.world import World
 
-NEW_TARGETS = 0.01  # expected in a frame, anywhere in the gate
-LEAVING = 0.01  # the chance that a target leaves in a frame
-STAYS_HIDDEN = 0.7  # the chance that one which is missed is missed again
-PRIOR_HITS = 10  # a scene is first taken to hide a target once in so many
-# A second hit confirms a track. So does one alone whose deviation is this small, in cells: that
-# takes a peak 22 dB above the noise, which noise never has.
-SURE_CELLS = 0.03
-HITS_IN_A_CLUSTER, DISTINCT_SIGMAS = 4, 30
-CLUSTER_SCALE = 9  # on the variance of three or more close detections, whose errors have long tails
-OUTLIERS_TO_RESTART = 3
-TENTATIVE_MISSES = 1
-ACTIVE_MISSES = 3
-KEPT_MISSES, KEPT_S = 5, 0.5  # until it has been missed for both of these
-MAX_MERGED_S = 1.5  # two tracks that share their echo for longer are one target
-
-
-class _Tracks(NamedTuple):
-    """The tracks of all trajectories, the oldest first."""
-
-    filters: TrackFilter
-    owner: np.ndarray  # the trajectory
-    serial: np.ndarray  # among all that were ever started
-    identity: np.ndarray  # among its trajectory's confirmed tracks; -1 while it is tentative
-    hits_wanted: np.ndarray  # before it is confirmed
-    outliers: np.ndarray  # detections in a row that were near, but outside its gate
-    is_fresh: np.ndarray  # its filters were started in this frame
-    misses: np.ndarray  # in a row
-    missed_s: np.ndarray
-    merged_s: np.ndarray
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Tracked(Targets):
-    """An answer, with what the smoother needs to know of all tracks, reported or not."""
-
-    step: Step
-    labels: np.ndarray  # (4, track): owner, serial, identity and misses
-    grid: Grid
-    bearing: Bearing
+# The probabilities of existence at which a track ends, before it is confirmed and after.
+FORGOTTEN, GONE = 2e-6, 1e-2
 
 
 class Tracker:
-    """Association, confirmation, coasting and deletion, over the filters of `gridless_kalman`.
+    """It weighs the evidence for each echo, and reports those that are targets.
 
     Args:
         start: A known first state (trajectory, 3), as a method receives it.
-        body_size_m: Detections this close to a track are parts of its target.
+        body_size_m: Echoes this close are always one target. Bodies are recognised without it.
         resolution_cells: Two targets closer than this give the detector one detection. At 0 it
             follows from the detections' variances, as suits a maximum-likelihood detector.
+        false_track_rate: How many false tracks noise may start in a frame, at the most.
+        show_reflections: Report the tracks that are taken for reflections too.
     """
 
     def __init__(
-        self, start: np.ndarray | None = None, body_size_m: float = 0, resolution_cells: float = 0
+        self,
+        start: np.ndarray | None = None,
+        body_size_m: float = 0,
+        resolution_cells: float = 0,
+        *,
+        false_track_rate: float = 1e-3,
+        show_reflections: bool = False,
     ) -> None:
+        if not 0 < false_track_rate <= 1:
+            raise InputError("jcas.Tracker: false_track_rate must be above 0 and at most 1.")
         self._start, self._body_size_m = start, body_size_m
-        self._resolution_cells = resolution_cells
-        self._tracks: _Tracks | None = None
-        self._time_s, self._started = 0.0, 0
-        # By trajectory: its identities so far, its tracks' hits, and those that followed a miss.
-        self._confirmed, self._hits, self._returns = np.zeros((3, 0), int)
+        self._resolution_cells, self._shows_reflections = resolution_cells, show_reflections
+        self._confirming = confirming_probability(false_track_rate)
+        self._tracks: Hypotheses | None = None
+        self._time_s, self._begun = 0.0, 0
 
     def update(self, frame: Header, detections: Detections | Targets) -> Tracked:
-        """The confirmed tracks, once they have taken in this frame's detections."""
-        if isinstance(detections, Detections):
-            detections = as_targets(detections)
-        array, grid = frame.radio.array, frame.grid
-        space = Space(array, frame.radio.link, np.array([*(x.cell for x in grid.axes), array.cell]))
-        found, step_s = _flat(detections, space), 0.0
+        """The targets, once their tracks have taken in this frame's detections."""
+        space, grid = Space.of(frame), frame.grid
+        points = echoes_of(detections, space, grid)
         if self._tracks is None:
-            self._confirmed, self._hits, self._returns = np.zeros((3, len(detections.state)), int)
-            if self._start is not None:
-                start = self._start[:, None]
-                found = _flat(Targets(start, 0 * start, detected=is_inside(start, grid)), space)
-            tracks = self._born(found, np.arange(len(found.owner)), space)
-        else:
-            step_s = min(frame.time_s - self._time_s, MAX_STEP_S)
-            tracks, free = self._followed(self._tracks, found, step_s, space, grid)
-            if len(free):
-                born = self._born(found, free, space)
-                tracks = mapped(lambda *both: np.concatenate(both, axis=-1), tracks, born)
+            self._world, self._time_s = World(len(detections.state)), frame.time_s
+        step_s, self._time_s = min(frame.time_s - self._time_s, MAX_STEP_S), frame.time_s
+        self._world.note_echoes(points)
+        note_first_signs(points, self._world, space)
+        echoes = as_bodies(points, self._world.is_rough, self._body_size_m, space)
 
-        position, variance = tracks.filters.merged()
-        self._confirm(tracks)
-        self._tracks, self._time_s = tracks, frame.time_s
-
-        is_shown = (tracks.identity >= 0) & self._is_likely_there(tracks)
-        labels = np.array([tracks.owner, tracks.serial, tracks.identity, tracks.misses])
-        bearing = sine_at(array)
-        shown = in_slots(position, variance, labels, is_shown, len(self._confirmed), grid, bearing)
-        step = Step.of(step_s, tracks.filters, tracks.is_fresh, np.ones(len(tracks.owner), bool))
-        fields = vars(replace(shown, overflow=detections.overflow))
-        return Tracked(**fields, step=step, labels=labels, grid=grid, bearing=bearing)
-
-    def _followed(
-        self, tracks: _Tracks, found: DetectionList, step_s: float, space: Space, grid: Grid
-    ) -> tuple[_Tracks, np.ndarray]:
-        """The tracks that go on, and the detections that they leave."""
-        filters = tracks.filters.predicted(step_s)
-        expected, variance = filters.merged()
-        pairs = Pairs.within(tracks.owner, found.owner)
-        volume = 2 * np.prod([np.ptp(axis.values) for axis in grid.axes])
-        position, noise, _ = (part[pairs.detection] for part in found)
-        scores = filters.log_likelihood(pairs.track, position, noise, space.array.period)
-        scores += tracks.misses[pairs.track] * np.log(STAYS_HIDDEN) - np.log(NEW_TARGETS / volume)
-
-        is_confirmed = tracks.identity >= 0
-        is_active = is_confirmed & (tracks.misses <= ACTIVE_MISSES)
-        measurement, has_outlier, merged_with, free = match(
-            Prediction(expected, tracks.owner, is_active),
-            *(found, pairs, scores, space, self._resolution_cells, self._body_size_m),
-        )
-        is_missed, outliers = ~measurement.detected, (tracks.outliers + 1) * has_outlier
-        np.add.at(self._hits, tracks.owner, is_confirmed & ~is_missed)
-        np.add.at(self._returns, tracks.owner, is_confirmed & ~is_missed & (tracks.misses > 0))
-        filters = filters.corrected(measurement, space.array.period)
-        if (restarts := outliers >= OUTLIERS_TO_RESTART).any():  # it is the track that is wrong
-            filters = where(restarts, TrackFilter.starting(measurement), filters)
-        tracks = tracks._replace(
-            filters=filters,
-            hits_wanted=tracks.hits_wanted - measurement.detected,
-            outliers=outliers * ~restarts,
-            is_fresh=restarts,
-            misses=(tracks.misses + 1) * is_missed,
-            missed_s=(tracks.missed_s + step_s) * is_missed,
-            merged_s=(tracks.merged_s + step_s) * (merged_with >= 0),
-        )
-
-        has_faded = (tracks.misses > KEPT_MISSES) & (tracks.missed_s > KEPT_S)
-        has_faded |= (variance[:, 0] > blind_variance(grid)[0]) | has_left(expected, variance, grid)
-        ends = np.where(is_confirmed, is_missed & has_faded, tracks.misses > TENTATIVE_MISSES)
-        ends |= (tracks.merged_s > MAX_MERGED_S) & (merged_with < np.arange(len(merged_with)))
-        return mapped(lambda values: values[..., ~ends], tracks) if ends.any() else tracks, free
-
-    def _born(self, found: DetectionList, free: np.ndarray, space: Space) -> _Tracks:
-        leaders, members = new_bodies(found, free, space, self._body_size_m)
-        first = centroids(members, found, found.position[leaders], space)
-        owner = found.owner[leaders]
-        is_sure = (first.variance + first.scatter)[:, 0] < (SURE_CELLS * space.cells[0]) ** 2
-        hits_wanted = np.where(is_sure, 0, 1)
-        if self._tracks is not None:  # beside an echo that has a track, it may be a piece of that
-            pairs = Pairs.within(owner, found.owner)
-            pairs = pairs.take(~np.isin(pairs.detection, free))
-            distance = space.cells_apart(
-                first.position[pairs.track], found.position[pairs.detection]
+        if self._tracks is not None:
+            tracks, expected = self._predict(self._tracks, step_s)
+            found, ratio = self._associate(tracks, expected, echoes, space)
+            tracks = self._update(tracks, echoes, found, ratio, space)
+            tracks = self._end(tracks, expected, grid)
+            tracks = tracks.followed_by(
+                self._begin(echoes, tracks.echo[tracks.existence.total > 0.5])
             )
-            is_near = distance < CLUSTER_CELLS
-            std_cells = np.sqrt(first.variance[pairs.track, 0]) / space.cells[0]
-            is_suspect = np.bincount(pairs.track[is_near], minlength=len(owner)) > 1
-            is_suspect[pairs.track[is_near & (distance < DISTINCT_SIGMAS * std_cells)]] = True
-            hits_wanted[is_suspect] = HITS_IN_A_CLUSTER - 1
+            tracks = with_standing(tracks, echoes, self._world, step_s, space)
+        elif self._start is None:
+            tracks = with_standing(self._begin(echoes), echoes, self._world, step_s, space)
+        else:
+            tracks = self._known(self._start[:, None], space, grid)
+        self._tracks = tracks
+        return replace(self._report(tracks, step_s, space, grid), overflow=detections.overflow)
 
-        none = np.zeros(len(owner), int)
-        self._started += len(owner)
-        return _Tracks(
-            filters=TrackFilter.starting(first),
-            owner=owner,
-            serial=np.arange(self._started - len(owner), self._started),
-            identity=none - 1,
-            hits_wanted=hits_wanted,
-            outliers=none,
-            is_fresh=none == 0,
-            misses=none,
-            missed_s=0.0 * none,
-            merged_s=0.0 * none,
+    def _predict(self, tracks: Hypotheses, step_s: float) -> tuple[Hypotheses, Prediction]:
+        tracks = tracks._replace(
+            filters=tracks.filters.predicted(step_s),
+            existence=tracks.existence.predicted(self._world.hiding[tracks.owner]),
+        )
+        is_active = tracks.is_target & (tracks.existence.total > 0.5)
+        return tracks, Prediction(tracks.owner, *tracks.filters.merged(), is_active)
+
+    def _associate(
+        self, tracks: Hypotheses, expected: Prediction, echoes: Echoes, space: Space
+    ) -> tuple[Match, np.ndarray]:
+        """Each track's echo, and how much likelier that echo is with the track than without."""
+        pairs = track, echo = gated(expected, echoes, space)
+        variance = (echoes.variance + echoes.scatter)[echo]
+        log_ratio = (
+            tracks.filters.log_likelihood(
+                track, echoes.position[echo], variance, space.array.period
+            )
+            + tracks.strength.log_density(track, echoes.power_db[echo])
+            - np.log(untracked(echoes, self._world.strays)[0][echo])
+        )
+        detection = self._detection(tracks)
+        # A pair must be likelier than a miss if the track exists. Surer tracks then go first.
+        visible = tracks.existence.visible / tracks.existence.total
+        is_likely = (
+            log_ratio > -np.log(Existence(visible, 1 - visible).odds_of_hit(detection))[track]
+        )
+        scores = np.logaddexp(0, log_ratio + np.log(tracks.existence.odds_of_hit(detection))[track])
+        found = match(expected, echoes, pairs, scores * is_likely, space, self._resolution_cells)
+
+        ratio, is_own = np.zeros(len(tracks.owner)), is_likely & (found.echo[track] == echo)
+        ratio[track[is_own]] = np.exp(log_ratio[is_own].clip(max=100))
+        return found, ratio
+
+    def _update(
+        self, tracks: Hypotheses, echoes: Echoes, found: Match, ratio: np.ndarray, space: Space
+    ) -> Hypotheses:
+        has_echo = found.echo != UNASSIGNED
+        own = Echoes(*(np.append(x, np.ones((1, *x.shape[1:]), x.dtype), 0) for x in echoes)).take(
+            found.echo
+        )
+        measured = Measurement(
+            own.position, own.variance, np.maximum(own.scatter, found.scatter), has_echo
+        )
+        filters = tracks.filters.corrected(measured, space.array.period)
+        restarts = found.is_outlier & tracks.is_astray  # then it is the track that is wrong
+        if restarts.any():
+            first = TrackFilter.starting(measured._replace(scatter=own.scatter))
+            filters = where(restarts, first, filters)
+
+        # A blend or an outlier says nothing for the track, but nothing against it either.
+        existence = tracks.existence.updated(
+            self._detection(tracks) * (~has_echo | (ratio > 0)), ratio
+        )
+        is_hit = has_echo & filters.is_hit
+        was_stray = ~has_echo & tracks.is_hit & (tracks.strength.hits == 1)
+        was_stray &= (tracks.standing_db > 0) & (tracks.strength.snr_db > THRESHOLD_DB)
+        hits = is_hit & tracks.is_target
+        self._world.note_hits(*(tracks.owner[x] for x in (hits, hits & ~tracks.is_hit, was_stray)))
+        return tracks._replace(
+            filters=filters,
+            existence=existence,
+            is_confirmed=tracks.is_confirmed | (existence.total >= self._confirming),
+            strength=tracks.strength.updated(own.snr_db, own.power_db, is_hit & ~found.shares),
+            echo=np.where(is_hit, found.echo, UNASSIGNED),
+            is_fresh=restarts,
+            shares=found.shares,
+            is_astray=found.is_outlier & ~restarts,
         )
 
-    def _is_likely_there(self, tracks: _Tracks) -> np.ndarray:
-        """Whether each track's target is likelier hidden than gone."""
-        hiding = ((1 + self._returns) / (PRIOR_HITS + self._hits))[tracks.owner]
-        is_hidden = hiding * STAYS_HIDDEN ** (tracks.misses - 1.0) > LEAVING
-        return (tracks.misses == 0) | is_hidden
+    def _end(self, tracks: Hypotheses, expected: Prediction, grid: Grid) -> Hypotheses:
+        is_lost = (expected.variance[:, :2] > blind_variance(grid)).any(axis=1)
+        is_lost |= has_left(expected.position, expected.variance, grid)
+        least = np.where(tracks.is_confirmed, GONE * min(2 * self._confirming, 1), FORGOTTEN)
+        return tracks.take((tracks.existence.total > least) & (tracks.is_hit | ~is_lost))
 
-    def _confirm(self, tracks: _Tracks) -> None:
-        for index in np.flatnonzero((tracks.hits_wanted <= 0) & (tracks.identity < 0)):
-            tracks.identity[index] = self._confirmed[tracks.owner[index]]
-            self._confirmed[tracks.owner[index]] += 1
-
-
-def in_slots(
-    position: np.ndarray,
-    variance: np.ndarray,
-    labels: np.ndarray,
-    is_shown: np.ndarray,
-    trajectories: int,
-    grid: Grid,
-    bearing: Bearing,
-) -> Targets:
-    """Some of all trajectories' tracks, each in its trajectory's next slot."""
-    owner, _, identity, misses = labels
-    shown = np.flatnonzero(is_shown)
-    shown = shown[np.argsort(owner[shown], kind="stable")]
-    owner, is_coasting = owner[shown], misses[shown] > 0
-    slot = np.arange(len(shown)) - np.searchsorted(owner, owner)
-
-    def slotted(values: np.ndarray, empty: float) -> np.ndarray:
-        slots = np.full(
-            (trajectories, slot.max(initial=-1) + 1, *values.shape[1:]), empty, values.dtype
+    def _begin(self, echoes: Echoes, taken: np.ndarray | None = None) -> Hypotheses:
+        """One for each echo that is not taken by a track which probably exists."""
+        probability = untracked(echoes, self._world.strays)[1]
+        # Where there are bodies, faint peaks are mostly their outskirts, and not noise's.
+        begins = (probability > FORGOTTEN) & (echoes.is_clear | ~self._world.is_rough[echoes.owner])
+        if taken is not None:
+            begins[taken[taken != UNASSIGNED]] = False
+        echoes, count = echoes.take(begins), np.count_nonzero(begins)
+        self._begun += count
+        never, always = np.zeros(count, bool), np.ones(count, bool)
+        return Hypotheses(
+            owner=echoes.owner,
+            serial=np.arange(self._begun - count, self._begun),
+            identity=np.full(count, NO_IDENTITY),
+            filters=TrackFilter.starting(Measurement(*echoes[1:4], always)),
+            existence=Existence(probability[begins], np.zeros(count)),
+            strength=Strength.of(echoes),
+            standing_db=np.full(count, float(SURE_DB)),
+            is_confirmed=probability[begins] >= self._confirming,
+            is_target=never,
+            echo=np.flatnonzero(begins),
+            is_fresh=always,
+            is_astray=never,
+            shares=never,
         )
-        slots[owner, slot] = values
-        return slots
 
-    state, variance = in_angles(
-        *confined(position[shown], variance[shown], is_coasting, grid), bearing
-    )
-    return Targets(
-        slotted(state, np.nan),
-        slotted(variance, np.nan),
-        slotted(identity[shown], -1),
-        slotted(~is_coasting, False),
-    )
-
-
-def _flat(detections: Targets, space: Space) -> DetectionList:
-    """Without variances, a detection is taken to lie anywhere in its half cell."""
-    if not isinstance(detections, Targets) or np.ndim(detections.state) != 3:
-        raise InputError("jcas.Tracker: update() takes jcas.Targets of (trajectory, slot, 3).")
-    is_filled = detections.is_filled
-    if detections.detected is not None:
-        is_filled = is_filled & np.asarray(detections.detected, bool)
-    range_m, velocity_mps, angle_rad = detections.state[is_filled].T
-    if not (np.isfinite(range_m + velocity_mps) & (np.abs(angle_rad) <= np.pi)).all():
-        raise InputError(
-            "jcas.Tracker: a detection needs a finite range and velocity, and an angle in rad. "
-            "Convert degrees with np.radians, and give an unknown angle as 0 with a variance of 1."
+    def _known(self, start: np.ndarray, space: Space, grid: Grid) -> Hypotheses:
+        """A known start takes the first frame's place. It says nothing of the echo's strength."""
+        known = Targets(start, 0 * start, detected=is_inside(start, grid))
+        tracks = self._begin(echoes_of(known, space, grid))
+        none, always = np.zeros(len(tracks.owner)), tracks.is_fresh
+        return tracks._replace(
+            existence=Existence(none + 1, none),
+            strength=tracks.strength._replace(hits=none, snr_db=none + CLEAR_DB),
+            is_confirmed=always,
+            is_target=always,
         )
-    position = np.column_stack([range_m, velocity_mps, np.sin(angle_rad)])
-    variance = np.tile(space.cells**2 / 48, (len(position), 1))
-    if detections.variance is not None:
-        variance = detections.variance[is_filled].astype(float)
-        # The second term is what is left at endfire.
-        variance[:, 2] *= np.cos(angle_rad) ** 2 + 4 * variance[:, 2]
-    owner = np.nonzero(is_filled)[0]
-    pairs = Pairs.within(owner, owner)
-    is_near = space.cells_apart(position[pairs.track], position[pairs.detection]) < CLUSTER_CELLS
-    variance[np.bincount(pairs.track[is_near], minlength=len(owner)) > 2] *= CLUSTER_SCALE
-    return DetectionList(position, np.maximum(variance, (1e-9 * space.cells) ** 2), owner)
+
+    def _report(self, tracks: Hypotheses, step_s: float, space: Space, grid: Grid) -> Tracked:
+        is_there = tracks.is_confirmed & (tracks.existence.total > min(self._confirming, 0.5))
+        is_shown = is_there & (tracks.is_target | self._shows_reflections)
+        for index in np.flatnonzero(is_shown & (tracks.identity == NO_IDENTITY)):
+            tracks.identity[index] = self._world.targets[tracks.owner[index]]
+            self._world.targets[tracks.owner[index]] += 1
+
+        labels = Labels(
+            tracks.owner,
+            tracks.serial,
+            tracks.identity,
+            is_shown,
+            tracks.is_hit,
+            tracks.strength.snr_db,
+            tracks.existence.total,
+            ~tracks.is_target,
+        )
+        trajectories, bearing = len(self._world.targets), sine_at(space.array)
+        shown = in_slots(*tracks.filters.merged(), labels, trajectories, grid, bearing)
+        return Tracked(
+            **vars(shown)
+            | {
+                "reflection": shown.reflection if self._shows_reflections else None,
+                "withheld": np.bincount(tracks.owner[is_there & ~is_shown], minlength=trajectories),
+            },
+            step=Step.of(step_s, tracks.filters, tracks.is_fresh, np.ones(len(is_shown), bool)),
+            labels=labels,
+            grid=grid,
+            bearing=bearing,
+        )
+
+    def _detection(self, tracks: Hypotheses) -> np.ndarray:
+        return tracks.strength.detection(self._world.floor_db[tracks.owner])

@@ -12,7 +12,7 @@ from jcas.errors import InputError
 from jcas.metrics.scoreboard import Scoreboard
 from jcas.radio.link import Link
 from jcas.radio.numerology import Radio
-from jcas.tracking.bodies import Space, body_distance
+from jcas.tracking.space import Space
 
 TRANSMITTER = (-12, 5)  # 13 m away
 RADIO = {
@@ -69,7 +69,7 @@ def test_a_body_is_measured_in_the_plane():
     one[2], other[2] = np.sin([one[2], other[2]])
     radio = Radio(**RADIO)
     space = Space(radio.array, radio.link, np.ones(3))
-    distance_m = body_distance(one[None], other[None], np.zeros((1, 3)), space)
+    distance_m = space.metres_apart(one[None], other[None], np.zeros(1))
     assert distance_m == pytest.approx(0.8)
 
 

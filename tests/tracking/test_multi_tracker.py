@@ -31,7 +31,7 @@ from jcas.tracking.smoother import smooth_tracks
 STEP_S = 0.02
 STD = np.array([0.05, 0.02, 0.005])
 EMPTY = next(simulate("fast", still([np.nan] * 3, 1)))
-KEYS = {"false_alarm_rate": 1e-3, "max_echoes": 32, "antenna_error": 0.1, "body_size_m": 1.0}
+KEYS = vars(Study())
 
 
 def answers_of(name, frames, start=None):

@@ -22,7 +22,7 @@ FILE_KEYS = (
     "sensing_mask",
 )
 # Where a recording's defaults differ: every real radio sees clutter, and no real target is a point.
-DEFAULTS: dict[str, Any] = {"receiver.clutter": "mean", "body_size_m": 1.0, "antenna_error": 0.1}
+DEFAULTS: dict[str, Any] = {"receiver.clutter": "mean", "antenna_error": 0.1}
 LOG_DEFAULTS: dict[str, Any] = {"receiver.sync": "static", "receiver.window": "hann"}
 Decibels = Annotated[float, Field(ge=-100, le=100)]
 

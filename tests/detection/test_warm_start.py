@@ -65,7 +65,7 @@ def test_moving_echoes_need_no_search_but_the_one_for_births(monkeypatch):
     )
     scans = find_method("multi_kalman").fed(frames_of(scenes, 0.25), vars(Study()))
     assert [scan.detections.detected.sum() for scan in scans] == [2] * 4
-    assert len(searches) == 3 + 1 + 1 + 1
+    assert len(searches) == 2 + 1 + 1 + 1
 
 
 def test_a_ghost_of_an_echos_motion_does_not_stay():
@@ -100,3 +100,16 @@ def test_a_trajectory_does_not_depend_on_its_batch():
 
     for together, alone in zip(run(slice(0, 4)), run(slice(2, 3)), strict=True):
         np.testing.assert_array_equal(together.values[2, together.is_filled[2]], alone.values[0])
+
+
+def test_a_crowd_is_grown_in_few_rounds_and_not_taken_for_flaws(monkeypatch):
+    """Twenty echoes of like power, of which most have another within a cell."""
+    states = np.random.default_rng(0).uniform([50, 21, -0.9], [70, 28, 0.9], (6, 20, 3))
+    states[:, ::2] -= [38, 50, 0]
+    (frame,) = simulate("fast", Truth(np.zeros(1), states[None]), Setup(), extras=ARRAY)
+    searched, search = [], several._Search._candidate
+    monkeypatch.setattr(
+        several._Search, "_candidate", lambda *given: searched.extend(given[2]) or search(*given)
+    )
+    assert np.sum(joint_echoes(frame, RATE, 32, 0).detected.sum(axis=1) == 20) >= 5
+    assert len(searched) < 6 * 14

@@ -7,6 +7,7 @@ import numpy as np
 from jcas.detection.false_alarms import squared
 from jcas.detection.likelihood.atoms import Atoms, cell_sizes
 from jcas.detection.likelihood.coarse import incoherent_power, strongest_sample
+from jcas.detection.likelihood.crowds import most_flawed
 from jcas.detection.likelihood.flaws import array_errors, most_error
 from jcas.detection.likelihood.joint_fit import Fit
 from jcas.detection.likelihood.level import FLOOR_OVER_LEVEL, least_level, misfit_level, most_left
@@ -14,6 +15,7 @@ from jcas.detection.likelihood.misfit import is_on_ridge, ridge_floor
 from jcas.detection.likelihood.noise import CLEAR, Noise, flat_level, may_be_crowded, noise_of
 from jcas.detection.likelihood.outside import best_outside
 from jcas.detection.likelihood.residual import ici_power
+from jcas.detection.likelihood.trials import is_hopeless, with_companions
 from jcas.detection.maps import array_of
 from jcas.radio.array import beamformed
 from jcas.receiver.frame import Frame
@@ -62,26 +64,38 @@ def plain_candidate(fit: Fit, rdms: np.ndarray, frame: Frame) -> Candidate:
     return _clearest(peak, fit, residual, frame, np.zeros((len(rdms), 1, 1)))
 
 
-def next_candidate(fit: Fit, rdms: np.ndarray, frame: Frame, antenna_error: float) -> Candidate:
+def next_candidate(
+    fit: Fit, rdms: np.ndarray, frame: Frame, antenna_error: float, threshold: float
+) -> tuple[Candidate, np.ndarray]:
+    """Also the places to try, as `with_companions` gives them. A quiet residual has none."""
     grid, residual = frame.grid, residual_of(fit, rdms, frame.grid)
     peak = _strongest(fit, residual, frame)
-    power = peak.candidate.power
+    place, power, level = peak.candidate
+    needed = threshold * np.minimum(level, peak.noise.level.min(axis=1))
+    is_quiet = is_hopeless(place, power, needed, fit, residual, grid)
     most = np.maximum(most_left(fit, frame), most_error(fit, rdms, antenna_error))
     is_doubtful = (power < most) & (power > NOISE_PEAK * peak.noise.level.min(axis=1))
     misfit = np.zeros((len(rdms), 1, 1))
-    if len(items := np.flatnonzero(is_doubtful | peak.is_ridge)):
+    if len(items := np.flatnonzero((is_doubtful | peak.is_ridge) & ~is_quiet)):
         misfit, part = np.zeros((len(rdms), *grid.shape), np.float32), fit.take(items)
         if fit.places.shape[1]:
-            if rdms.shape[1] > 1:
-                residual[items] = residual_of(part, rdms[items], grid, antenna_error)
-                _put(peak, items, _strongest(part, residual[items], frame))
+            most[items] = most_flawed(part, residual[items], grid)
+            may_be_flaw = power[items] < most[items]
+            most[items[may_be_flaw]] = 0  # since all of it is now measured
+            if rdms.shape[1] > 1 and len(flawed := items[may_be_flaw]):
+                residual[flawed] = residual_of(fit.take(flawed), rdms[flawed], grid, antenna_error)
+                _put(peak, flawed, _strongest(fit.take(flawed), residual[flawed], frame))
             noise = peak.noise.median[items]
-            misfit[items] = misfit_level(part, residual[items], frame, noise, spare_points=1)
+            misfit[items] = misfit_level(part, residual[items], frame, noise, 1, may_be_flaw)
         if len(items := np.flatnonzero(peak.is_ridge)):
             usual = peak.noise.median[items].min(axis=1) * rdms.shape[1]  # that of an antenna
             floor = ridge_floor(incoherent_power(residual[items], grid), usual)
             misfit[items] += floor / FLOOR_OVER_LEVEL
-    return _clearest(peak, fit, residual, frame, misfit)
+    place, power, level = candidate = _clearest(peak, fit, residual, frame, misfit)
+    needed = np.maximum(threshold * (peak.noise.level[..., None] + misfit), most[:, None, None])
+    places = with_companions(place, power > threshold * level, needed, fit, residual, grid)
+    places[is_quiet] = np.nan
+    return candidate, places
 
 
 def _clearest(

@@ -46,16 +46,17 @@ class Faint:
         self.is_searched = np.zeros(len(frame.rdm), bool)
         self.parts: list[tuple[np.ndarray, dict[str, np.ndarray]]] = []
 
-    def search(self, owners: np.ndarray, fit: Fit | None = None) -> None:
-        """What the fit leaves of these trajectories' maps."""
+    def search(self, owners: np.ndarray, fit: Fit | None = None, is_quiet: bool = False) -> None:
+        """What the fit leaves of these trajectories' maps. If that is quiet, it has no misfit."""
         self.is_searched[owners], rdms = True, maps_of(self.frame)
         step = max(1, BYTES_AT_ONCE // rdms[0].nbytes)
         for first in range(0, len(owners), step):
             part = np.arange(len(owners))[first : first + step]
             residual, own = rdms[owners[part]], fit and fit.take(part)
             if own:
-                residual = residual_of(own, residual, self.frame.grid, self.antenna_error)
-            item, arrays = _peaks(residual, own, self.frame)
+                antenna_error = None if is_quiet else self.antenna_error
+                residual = residual_of(own, residual, self.frame.grid, antenna_error)
+            item, arrays = _peaks(residual, own, self.frame, is_quiet)
             self.parts.append((owners[part][item], arrays))
 
     def after(self, found: Detections) -> Detections:
@@ -79,7 +80,7 @@ class Faint:
 
 
 def _peaks(
-    residual: np.ndarray, fit: Fit | None, frame: Frame
+    residual: np.ndarray, fit: Fit | None, frame: Frame, is_quiet: bool
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The item (peak,) of each, in rising order, and arrays (peak, ...) of `Detections`.
 
@@ -89,7 +90,7 @@ def _peaks(
     """
     grid, antennas = frame.grid, residual.shape[1]
     beams, floor = beams_of(residual), faint_floor(grid, antennas)
-    level = local_level(fit, residual, beams, frame)
+    level = local_level(fit, residual, beams, frame, is_quiet)
     velocities, heights = response(grid.velocity), squared(beams)
     heights *= (velocities.boost / velocities.noise_ratio / level).astype("f4")
 
@@ -99,7 +100,7 @@ def _peaks(
         np.broadcast_to(level, beams.shape)[item, beam, row, column]
         * velocities.noise_ratio[column]
     )
-    places, power = climbed(peaks, residual, grid, NEARLY * floor * noise)
+    places, power = climbed(item, peaks.places, residual, grid, NEARLY * floor * noise)
     cells, height = cell_sizes(grid, array_of(frame)), power / noise
     values = folded(places * cells, grid)
     kept = np.flatnonzero((height >= floor) & is_inside(values, grid))

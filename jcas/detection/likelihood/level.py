@@ -51,23 +51,29 @@ def ripple_levels(fit: Fit, energy: np.ndarray, grid: Grid) -> np.ndarray:
 
 
 def misfit_level(
-    fit: Fit, residual: np.ndarray, frame: Frame, noise: np.ndarray, spare_points: int = 0
+    fit: Fit,
+    residual: np.ndarray,
+    frame: Frame,
+    noise: np.ndarray,
+    spare_points: int = 0,
+    may_ripple: np.ndarray | bool = True,
 ) -> np.ndarray:
     """(item, range, velocity): what the fit's echoes add to the level of its residual.
 
     Args:
         noise: (item, range), in a beam.
         spare_points: As for `ripple_of`.
+        may_ripple: (item,), whether that is to be measured.
     """
     grid = frame.grid
     noise = np.take_along_axis(noise, nearest_samples(fit.places, grid)[0], axis=1)
-    ripple = ripple_of(fit, residual, grid, noise, spare_points)
+    ripple = ripple_of(fit, residual, grid, np.where(may_ripple, noise.T, np.inf).T, spare_points)
     level = motion_floor(fit, residual, grid, frame.radio, noise) / FLOOR_OVER_LEVEL
     return level + ripple_levels(fit, ripple.energy, grid).sum(axis=1, keepdims=True)
 
 
 def local_level(
-    fit: Fit | None, residual: np.ndarray, beams: np.ndarray, frame: Frame
+    fit: Fit | None, residual: np.ndarray, beams: np.ndarray, frame: Frame, is_quiet: bool = False
 ) -> np.ndarray:
     """(item, beam, range, velocity or 1): the level for faint peaks in `beams` of a residual.
 
@@ -83,5 +89,6 @@ def local_level(
     median = median.max(axis=1)
     unseen = np.take_along_axis(median, nearest_samples(fit.places, grid)[0], axis=1)
     unseen = ripple_levels(fit, most_noise(residual.shape[1]) * unseen, grid).sum(axis=1)
-    misfit = np.maximum(misfit_level(fit, residual, frame, median), unseen[:, None])
+    seen = 0 if is_quiet else misfit_level(fit, residual, frame, median)
+    misfit = np.maximum(seen, unseen[:, None])
     return level[..., None] + misfit[:, None]

@@ -21,7 +21,8 @@ SHIFTS = np.indices((3, 3, 3)).reshape(3, -1) - 1  # (axis, neighbour), with the
 
 class Peaks(NamedTuple):
     samples: tuple[np.ndarray, ...]  # the item, beam, row and column of each, (peak,)
-    offsets: np.ndarray  # (peak, 3): of a parabola's vertex, in rows, columns and beams
+    places: np.ndarray  # (peak, axis), in cells: the vertex of a parabola along each axis
+    heights: np.ndarray  # (peak,): at that vertex
 
 
 def beams_of(rdms: np.ndarray) -> np.ndarray:
@@ -44,21 +45,22 @@ def local_maxima(heights: np.ndarray, floor: float, grid: Grid) -> Peaks:
     around = flat[index[:, None] + across + (SHIFTS[0] * columns + SHIFTS[1])]
     before, top, after = (np.sqrt(around[:, x]) for x in ([4, 10, 12], [13], [22, 16, 14]))
     offsets = (after - before) / np.maximum(2 * (2 * top - before - after), 1e-3 * top)
-    vertex = (top * np.prod(1 + (after - before) * offsets / (4 * top), axis=1)[:, None]) ** 2
-    is_top = (flat[index] >= around.max(axis=1)) & (vertex[:, 0] > floor)
-    return Peaks(np.unravel_index(index[is_top], heights.shape), offsets[is_top].astype(float))
+    vertex = (top[:, 0] * np.prod(1 + (after - before) * offsets / (4 * top), axis=1)) ** 2
+    is_top = (flat[index] >= around.max(axis=1)) & (vertex > floor)
+    _, beam, row, column = samples = np.unravel_index(index[is_top], heights.shape)
+    places = np.column_stack([row + grid.range.first, column + grid.velocity.first, beam])
+    places = ((places + offsets[is_top]) / SAMPLES_PER_CELL)[:, : 2 + (beams > 1)]
+    return Peaks(samples, places, vertex[is_top])
 
 
 def climbed(
-    peaks: Peaks, rdms: np.ndarray, grid: Grid, least: np.ndarray
+    item: np.ndarray, places: np.ndarray, rdms: np.ndarray, grid: Grid, least: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Places (peak, axis) in cells, and the power (peak,) that an echo there would explain.
+    """The tops (peak, axis) near places in some items' maps, and an echo's power (peak,) there.
 
     As a rule one step is enough. A peak that stays below `least` (peak,) is not followed further.
     """
-    (item, beam, row, column), offsets = peaks
-    samples = np.column_stack([row + grid.range.first, column + grid.velocity.first, beam])
-    places = ((samples + offsets) / SAMPLES_PER_CELL)[:, : 2 + (rdms.shape[1] > 1)]
+    places = places.copy()
     low, high = np.transpose([searched_span(axis) for axis in grid.axes])
     power, loose = np.zeros(len(item)), np.arange(len(item))
     for _ in range(MAX_STEPS):

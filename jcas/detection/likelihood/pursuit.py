@@ -24,7 +24,8 @@ from jcas.detection.likelihood.candidates import Candidate, plain_candidate, res
 from jcas.detection.likelihood.estimates import estimates, fill_inside
 from jcas.detection.likelihood.faint import Faint
 from jcas.detection.likelihood.joint_fit import Fit, fit_at, refined
-from jcas.detection.likelihood.several import BYTES_AT_ONCE, TIGHT, WORTH_TRYING
+from jcas.detection.likelihood.several import BYTES_AT_ONCE, TIGHT
+from jcas.detection.likelihood.trials import WORTH_TRYING
 from jcas.detection.maps import array_of, maps_of
 from jcas.receiver.frame import Frame, once_per_frame
 from jcas.receiver.rdm.grid import Grid

@@ -15,7 +15,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from jcas.detection.detections import Detections, empty_slots, packed
-from jcas.detection.false_alarms import stands_out_inside
+from jcas.detection.false_alarms import threshold_inside
 from jcas.detection.likelihood.atoms import by_range, cell_sizes
 from jcas.detection.likelihood.candidates import (
     Candidate,
@@ -24,16 +24,17 @@ from jcas.detection.likelihood.candidates import (
 from jcas.detection.likelihood.estimates import estimates, fill_inside
 from jcas.detection.likelihood.faint import Faint
 from jcas.detection.likelihood.joint_fit import Fit, fit_at, refined, within_reach
+from jcas.detection.likelihood.trials import WORTH_TRYING
 from jcas.detection.likelihood.warm_start import LastEchoes, Start, next_starts, sure_power
 from jcas.detection.maps import array_of, maps_of
 from jcas.receiver.frame import Frame, once_per_frame
 
 BYTES_AT_ONCE = 2**22
-WORTH_TRYING = 0.55  # of the threshold: between samples, or beside an echo, a peak looks lower
 # While echoes are still being added, a fit may leave this share of the last one's power to gain,
 # as long as the next one is so many times stronger than that.
 LOOSE, ABOVE_DECREMENT = 0.02, 20
 TIGHTENINGS = 4
+NEAR_CELLS = 1.5
 CLUSTER_CELLS, CLUSTER_MARGIN = 0.7, 30
 WARM_STEPS, WARM_CELLS = 5, 0.5  # an echo of the last frame that needs more is lost
 TIGHT = 0.005  # of the noise: a tenth of a standard deviation
@@ -79,7 +80,9 @@ def fit_echoes(
             own = owners[part][items]
             has_outside[own] = fill_inside(found, own, fit, arrays, frame.grid)
             if faint:
-                faint.search(own, fit)
+                for is_quiet in (True, False):
+                    are_so = search.is_quiet[items] == is_quiet
+                    faint.search(own[are_so], fit.take(are_so), is_quiet)
             if last and (is_whole := ~found.overflow[own]).any():  # else the strongest may change
                 own, levels = own[is_whole].tolist(), search.levels[items[is_whole]]
                 before = [starts.get(owner) for owner in own]
@@ -118,9 +121,11 @@ class _Search:
         self, rdms: np.ndarray, frame: Frame, false_alarm_rate: float, antenna_error: float
     ) -> None:
         self.rdms, self.maps = rdms, by_range(rdms)
-        self.frame, self.grid, self.rate = frame, frame.grid, false_alarm_rate
+        self.frame, self.grid = frame, frame.grid
+        self.threshold = threshold_inside(false_alarm_rate, self.grid, rdms.shape[1])
         self.antenna_error, self.cells = antenna_error, cell_sizes(self.grid, array_of(frame))
         self.levels, self.is_warm = np.zeros(len(rdms)), np.zeros(len(rdms), bool)
+        self.is_quiet = np.zeros(len(rdms), bool)  # whether the residual is as noise would be
         self.growing, self.found = _Fits(), _Fits()
 
     def begin(self, starts: list[Start | None]) -> None:
@@ -150,19 +155,28 @@ class _Search:
         while self.growing:
             items, fit = self.growing.taken(count := min(self.growing))
             rdms, maps = self._of(items)
-            place, power, level = self._candidate(fit, rdms, maps)
-            self.levels[items] = level
+            (_, power, level), trials = self._candidate(fit, rdms, maps)
+            added = np.isfinite(trials[..., 0]).sum(axis=1)
+            self.levels[items], self.is_quiet[items] = level, added == 0
+            # The last slots are filled one by one, so that they go to the strongest.
+            added = np.minimum(added, max((limit - count) // 2, 1))
+            added *= self.stands_out(power / level / WORTH_TRYING)
 
-            grows = self.stands_out(power / level / WORTH_TRYING)
-            if len(tried := np.flatnonzero(grows)):
-                maps = maps if grows.all() else maps[tried]
-                places = np.concatenate([fit.places, place[:, None]], axis=1)[tried]
-                tolerance = np.maximum(10 * TIGHT * level, LOOSE * power)[tried]
-                larger = refined(fit_at(places, maps, self.grid), maps, self.grid, tolerance)
+            grows = np.zeros(len(items), bool)
+            for number in set(added.tolist()) - {0}:
+                tried = np.flatnonzero(added == number)
+                places = np.concatenate([fit.places[tried], trials[tried, :number]], axis=1)
+                own = maps if len(tried) == len(maps) else maps[tried]
+                larger = fit_at(places, own, self.grid)
+                weakest = np.minimum(
+                    power[tried], larger.own_power[:, count + 1 :].min(axis=1, initial=np.inf)
+                )
+                tolerance = np.maximum(10 * TIGHT * level[tried], LOOSE * weakest)
+                larger = refined(larger, own, self.grid, tolerance)
                 fall = larger.explained - (fit.explained + fit.decrement)[tried]
-                grows[tried] = self.stands_out(fall / level[tried])
+                grows[tried] = has_grown = self.stands_out(fall / level[tried])
                 if count < limit:
-                    self.growing.add(items[grows], larger.take(grows[tried]))
+                    self.growing.add(items[tried[has_grown]], larger.take(has_grown))
 
             stays = ~grows
             if count == limit:  # only a cold start is sure to have taken the strongest
@@ -179,29 +193,42 @@ class _Search:
             rdms, maps = self._of(items)
             fit = refined(fit, maps, self.grid, TIGHT * self.levels[items])
             arrays = estimates(fit, rdms, self.frame, self.antenna_error)
-            peak_to_mean = arrays["peak_to_mean"]
-            is_needed = self.stands_out(peak_to_mean.min(axis=1))
-            # In a cluster, the others may take an echo's place if they are let move.
-            is_sure = self.stands_out(sure_power(fit) / self.levels[items, None] / CLUSTER_MARGIN)
-            is_doubtful = (_neighbours(fit.places, rdms.shape[1]) > 1) & ~is_sure
-            in_cluster = np.where(is_doubtful, peak_to_mean, np.inf)
-            if len(tried := np.flatnonzero(~is_needed | np.isfinite(in_cluster).any(axis=1))):
-                weakest = np.where(
-                    is_needed, in_cluster.argmin(axis=1), peak_to_mean.argmin(axis=1)
-                )
-                is_kept = np.arange(count) != weakest[tried, None]
-                places = fit.places[tried][is_kept].reshape(
-                    len(tried), count - 1, fit.places.shape[2]
-                )
-                maps, levels = maps[tried], self.levels[items[tried]]
-                smaller = refined(fit_at(places, maps, self.grid), maps, self.grid, LOOSE * levels)
-                is_needed[tried] &= self.stands_out(
-                    (fit.explained[tried] - smaller.explained) / levels
-                )
-                goes = ~is_needed[tried]
-                self.found.add(items[tried][goes], smaller.take(goes))
+            is_needed = ~self._shrunk(items, fit, arrays["peak_to_mean"], maps)
             arrays = {name: array[is_needed] for name, array in arrays.items()}
             yield items[is_needed], fit.take(is_needed), arrays
+
+    def _shrunk(
+        self, items: np.ndarray, fit: Fit, peak_to_mean: np.ndarray, maps: np.ndarray
+    ) -> np.ndarray:
+        """(item,): whether it had needless echoes. Its fit without them is then found again."""
+        levels, is_weak = self.levels[items], ~self.stands_out(peak_to_mean)
+        shrinks = is_weak.any(axis=1)
+        # An echo may stand out once a weaker neighbour has gone.
+        rank = peak_to_mean.argsort(axis=1).argsort(axis=1)
+        is_near = (np.abs(fit.places[:, :, None] - fit.places[:, None])[..., :2] < NEAR_CELLS).all(
+            axis=-1
+        )
+        goes = is_weak & ~(is_near & (rank[:, None] < rank[..., None])).any(axis=-1)
+        # In a cluster, the others may take an echo's place if they are let move.
+        is_sure = self.stands_out(sure_power(fit) / levels[:, None] / CLUSTER_MARGIN)
+        is_doubtful = (_neighbours(fit.places, maps.shape[2]) > 1) & ~is_sure & ~shrinks[:, None]
+        weakest = np.where(is_doubtful, rank, np.inf).min(axis=1, keepdims=True)
+        goes |= rank == weakest
+
+        for number in set(goes.sum(axis=1).tolist()) - {0}:
+            tried = np.flatnonzero(goes.sum(axis=1) == number)
+            places = fit.places[tried][~goes[tried]].reshape(len(tried), -1, len(self.cells))
+            smaller = refined(
+                fit_at(places, maps[tried], self.grid),
+                maps[tried],
+                self.grid,
+                LOOSE * levels[tried],
+            )
+            loss = fit.explained[tried] - smaller.explained
+            shrinks[tried] |= ~self.stands_out(loss / levels[tried])
+            self.found.add(items[tried][shrinks[tried]], smaller.take(shrinks[tried]))
+        self.is_quiet[items] &= ~shrinks
+        return shrinks
 
     def _begin_cold(self, items: np.ndarray) -> None:
         self.is_warm[items] = False
@@ -209,22 +236,25 @@ class _Search:
             items, fit_at(np.zeros((len(items), 0, len(self.cells))), self.maps, self.grid)
         )
 
-    def _candidate(self, fit: Fit, rdms: np.ndarray, maps: np.ndarray) -> Candidate:
-        """The residual's peak, once the fit is refined so far that it cannot be the cause."""
-        candidate = next_candidate(fit, rdms, self.frame, self.antenna_error)
+    def _candidate(
+        self, fit: Fit, rdms: np.ndarray, maps: np.ndarray
+    ) -> tuple[Candidate, np.ndarray]:
+        """`next_candidate`, once the fit is refined so far that it cannot be the cause."""
+        given = self.frame, self.antenna_error, self.threshold
+        candidate, trials = next_candidate(fit, rdms, *given)
         for _ in range(TIGHTENINGS):
             tolerance = np.maximum(candidate.power / ABOVE_DECREMENT, TIGHT * candidate.level)
             if not len(loose := np.flatnonzero(fit.decrement > tolerance)):
                 break
             aim = np.maximum(LOOSE**2 * candidate.power, TIGHT * candidate.level)[loose]
             fit.put(loose, tighter := refined(fit.take(loose), maps[loose], self.grid, aim))
-            better = next_candidate(tighter, rdms[loose], self.frame, self.antenna_error)
+            better, trials[loose] = next_candidate(tighter, rdms[loose], *given)
             for whole, part in zip(candidate, better, strict=True):
                 whole[loose] = part
-        return candidate
+        return candidate, trials
 
     def stands_out(self, peak_to_mean: np.ndarray) -> np.ndarray:
-        return stands_out_inside(peak_to_mean, self.rate, self.grid, self.rdms.shape[1])
+        return peak_to_mean >= self.threshold
 
     def _of(self, items: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         is_all = len(items) == len(self.rdms)

@@ -72,7 +72,7 @@ def _heights(
 
 
 def _speeds(tracks: Hypotheses, echoes: Echoes) -> np.ndarray:
-    """(echo,): the least that each can have. Only a track shows the part across the line of sight."""
+    """(echo,): the least that each can have. Only a track shows its sideways part."""
     speed_mps = np.abs(echoes.position[:, 1])
     known = tracks.take(tracks.is_hit & tracks.is_confirmed)
     mean, covariance = known.filters.angular.bank.merged()

@@ -39,7 +39,7 @@ from jcas.tracking.tracks import NO_IDENTITY
 from jcas.tracking.world import World
 
 # The probabilities of existence at which a track ends, before it is confirmed and after.
-FORGOTTEN, GONE = 2e-6, 1e-2
+FORGOTTEN, GONE = 1e-5, 1e-2
 
 
 class Tracker:

@@ -128,20 +128,25 @@ def ripple_of(
     antennas, (whitening, points) = residual.shape[1], _stretch(grid.range)
     length, (row, column) = whitening.shape[1], nearest_samples(fit.places, grid)
     first = np.clip(row - length // 2, 0, grid.range.count - length)
-    item = np.arange(len(residual))[:, None, None]
-    lines = residual[item, :, first[..., None] + np.arange(length), column[..., None]]
+    every = np.arange(len(residual))[:, None, None]
+    lines = residual[every, :, first[..., None] + np.arange(length), column[..., None]]
     velocities = response(grid.velocity)
     boost, noise = velocities.boost[column], noise * velocities.noise_ratio[column]
 
     found = Ripple(*np.zeros((2, *noise.shape)))
     highest = squared(lines).mean(axis=-1).max(axis=-1) * boost
-    for echo in zip(*np.nonzero(highest > most_noise(antennas) * noise), strict=True):
-        cells = fit.places[echo][0] - grid.range.cells[first[echo]]
-        at = int(np.clip(STEPS_PER_CELL * cells, 0, len(points) - 2))
-        towards = _steering(fit.places[echo][-1], antennas) / np.sqrt(antennas)
-        line = whitening @ lines[echo] * np.sqrt(boost[echo] / antennas / noise[echo])
-        excess = _unexplained(line, points, at, towards, spare_points)
-        found.energy[echo], found.along_range[echo] = noise[echo] * excess
+    for item, echo in np.argwhere(highest > most_noise(antennas) * noise):
+        at, places = (item, echo), fit.places[item]
+        steps = np.floor(STEPS_PER_CELL * (places[:, 0] - grid.range.cells[first[at]])).astype(int)
+        steps[echo] = np.clip(steps[echo], 0, len(points) - 2)
+        is_near = (
+            (np.abs(places[:, 1] - places[echo, 1]) < 1) & (steps >= 0) & (steps < len(points) - 1)
+        )
+        towards = _steering(places[:, -1], antennas) / np.sqrt(antennas)
+        fitted = _span(points[steps[is_near]], points[steps[is_near] + 1], towards[is_near])
+        line = whitening @ lines[at] * np.sqrt(boost[at] / antennas / noise[at])
+        excess = _unexplained(line, points, fitted, towards[echo], spare_points)
+        found.energy[at], found.along_range[at] = noise[at] * excess
     return found
 
 
@@ -150,27 +155,38 @@ def most_noise(antennas: int) -> float:
     return antennas + 3 * antennas**0.5 + 4
 
 
+def _span(shapes: np.ndarray, shifted: np.ndarray, towards: np.ndarray) -> np.ndarray:
+    """(vector, mode, antenna), orthonormal: what echoes explain, if they may move and antennas err.
+
+    Args:
+        shapes, shifted: (echo, mode), at each one's range and a little beyond.
+        towards: (echo, antenna), their steering vectors.
+    """
+    size = shapes.shape[1], towards.shape[1]
+    errors, moves = np.kron(shapes, np.eye(size[1])), shifted[..., None] * towards[:, None]
+    _, values, vectors = np.linalg.svd(np.vstack([errors, moves.reshape(len(moves), -1)]), False)
+    return vectors[values > 1e-4].reshape(-1, *size)
+
+
 def _unexplained(
-    line: np.ndarray, points: np.ndarray, at: int, towards: np.ndarray, spare_points: int
+    line: np.ndarray, points: np.ndarray, basis: np.ndarray, towards: np.ndarray, spare_points: int
 ) -> np.ndarray:
     """The two values of a `Ripple` over the noise, by orthogonal least squares.
 
     Args:
         line: (mode, antenna), whose noise is white and of power 1.
-        points: (place, mode), of which the echo lies between `at` and the next.
+        points: (place, mode), the shapes of further echoes.
+        basis: The `_span` of those that are fitted.
         towards: (antenna,), the echo's steering vector, of norm 1.
     """
     modes, antennas = line.shape
-    # What a shift of the echo or a second one within it would explain is no ripple.
-    own, slope = np.linalg.qr(points[at : at + 2].T)[0].T
-    line = line - np.outer(own, own.conj() @ line)
-    points = points - np.outer(points @ own.conj(), own)
-    line -= np.outer(slope, towards) * (slope.conj() @ line @ towards.conj())
+    line = line - np.tensordot(np.tensordot(basis.conj(), line), basis, 1)
     beams = towards * _steering(np.arange(4 * antennas if antennas > 1 else 1) / 4, antennas)
-    taken = np.outer(points @ slope.conj(), beams @ towards.conj())[None]  # (vector, place, beam)
-    basis, norms = np.outer(slope, towards)[None], squared(points).sum(axis=1)[:, None]
+    taken = points @ basis.conj() @ beams.T  # (vector, place, beam)
+    norms = squared(points).sum(axis=1)[:, None]
 
-    freedom = np.array([(modes - 1) * antennas - 1, modes - 2], float)  # in all beams, and its own
+    # Of the noise in all beams, and in the echo's own.
+    freedom = np.array([line.size - len(basis), modes - squared(basis @ towards.conj()).sum()])
     energy, along_range = np.inf, 0.0
     for count in range(spare_points + FURTHER_POINTS + 1):
         left = np.array([squared(line).sum(), squared(line @ towards.conj()).sum()])

@@ -35,6 +35,7 @@ from jcas.detection.likelihood.noise import (
 )
 from jcas.detection.likelihood.residual import (
     axis_noises,
+    median_noise,
     native,
     spread,
     without_echo,
@@ -120,7 +121,11 @@ def _peaks(
     amplitude = peak.value / peak.gain
     peak_power = np.maximum(np.abs(peak.value) ** 2, np.finfo(np.float32).tiny)
     left = np.abs(without_echo(beams[:, 0], grid, peak.position, amplitude))
-    (profile, margin), row = range_profile(left, grid), sample[:, 0]
+    # A peak of noise is part of its row, which would seem too quiet without it.
+    is_clear, row = (peak_power > CLEAR * median_noise(left, grid))[:, None, None], sample[:, 0]
+    profile, margin = range_profile(
+        np.where(is_clear, left, np.abs(native(beams[:, 0], grid))), grid
+    )
     loudness = profile[np.arange(len(row)), row]
     noise = flat_median(left, profile, grid) * loudness
     nulled = [local_median(np.abs(native(beams[:, 1], grid)), row, grid)] if antennas > 1 else []

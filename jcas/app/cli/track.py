@@ -38,7 +38,7 @@ FLAGS = {
     "--sync": ("receiver.sync", "static|phase|none", "align the symbols to the static channel"),
     "--clutter": ("receiver.clutter", "mean|none", "remove what is static (default: mean)"),
     "--window": ("receiver.window", "NAME", "none (default), hann, hamming or blackman"),
-    "--false-alarm-rate": ("false_alarm_rate", "P", "in a frame of noise (default: 0.001)"),
+    "--false-alarm-rate": ("false_alarm_rate", "N", "mean number in a frame (default: 0.001)"),
     "--false-track-rate": ("false_track_rate", "R", "in a frame of noise (default: 0.001)"),
 }
 SWITCHES = {

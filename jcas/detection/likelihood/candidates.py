@@ -8,11 +8,11 @@ from jcas.detection.false_alarms import squared
 from jcas.detection.likelihood.atoms import Atoms, cell_sizes
 from jcas.detection.likelihood.coarse import incoherent_power, strongest_sample
 from jcas.detection.likelihood.crowds import most_flawed
-from jcas.detection.likelihood.flaws import array_errors, most_error
+from jcas.detection.likelihood.flaws import array_errors, most_flaw
 from jcas.detection.likelihood.joint_fit import Fit
-from jcas.detection.likelihood.level import FLOOR_OVER_LEVEL, least_level, misfit_level, most_left
-from jcas.detection.likelihood.misfit import is_on_ridge, ridge_floor
-from jcas.detection.likelihood.noise import CLEAR, Noise, flat_level, may_be_crowded, noise_of
+from jcas.detection.likelihood.level import FLOOR_OVER_LEVEL, least_level, misfit_level
+from jcas.detection.likelihood.misfit import is_on_ridge, most_misfit, ridge_floor
+from jcas.detection.likelihood.noise import CLEAR, Noise, noise_beside
 from jcas.detection.likelihood.outside import best_outside
 from jcas.detection.likelihood.residual import ici_power
 from jcas.detection.likelihood.trials import is_hopeless, with_companions
@@ -73,8 +73,13 @@ def next_candidate(
     place, power, level = peak.candidate
     needed = threshold * np.minimum(level, peak.noise.level.min(axis=1))
     is_quiet = is_hopeless(place, power, needed, fit, residual, grid)
-    most = np.maximum(most_left(fit, frame), most_error(fit, rdms, antenna_error))
-    is_doubtful = (power < most) & (power > NOISE_PEAK * peak.noise.level.min(axis=1))
+    flaws, motion = most_flaw(fit, rdms, antenna_error), most_misfit(fit, frame.radio)
+    most = (flaws + motion).sum(axis=1)
+    # A flaw is highest in its echo's own column, so elsewhere it cannot be the strongest peak.
+    apart, period = place[:, None, 1] - fit.places[..., 1], grid.velocity.length
+    in_column = np.abs(apart - period * np.rint(apart / period)) < NEARBY_CELLS
+    is_doubtful = power < (flaws * (in_column | grid.has_gaps) + motion).sum(axis=1)
+    is_doubtful &= power > NOISE_PEAK * peak.noise.level.min(axis=1)
     misfit = np.zeros((len(rdms), 1, 1))
     if len(items := np.flatnonzero((is_doubtful | peak.is_ridge) & ~is_quiet)):
         misfit, part = np.zeros((len(rdms), *grid.shape), np.float32), fit.take(items)
@@ -146,19 +151,16 @@ def _strongest(
     beam_cells = sine * array.columns / array.period
     place = np.column_stack([cells, beam_cells])[:, : len(cell_sizes(grid, array))]
     is_inside = np.ones(len(every), bool)
-    for index, line in enumerate((beam[every, :, column], beam[every, row].conj())):
+    # An echo outside the gate would have been the strongest, and loud noise must not pass for one.
+    lines = (beam[every, :, column], beam[every, row].conj()) if weights is None else ()
+    for index, line in enumerate(lines):
         outside, explained = best_outside(grid.axes[index], line)
         explained *= (velocities.boost[column] if index == 0 else 1) * is_searched
         is_better = explained > SCALLOPING * peak
         place[is_better, index], is_inside[is_better] = outside[is_better], False
         peak = np.where(is_better, explained / SCALLOPING, peak)
 
-    noise = noise_of(beam, grid, least := least_level(fit), is_crowded=True)
-    if len(items := np.flatnonzero(np.ptp(noise.level, axis=1))):
-        items = items[may_be_crowded(peak[items], beam[items, row[items]], grid)]
-    if len(items):
-        flat = np.maximum(flat_level(beam[items], grid), least[items])
-        noise.level[items] = noise.median[items] = flat[:, None]
+    noise = noise_beside(peak, row, beam, grid, least_level(fit))
     level = noise.level[every, row]
     # Beside an echo its inter-carrier interference is all phase noise, and so counts twice.
     is_near = (np.abs(fit.places[..., :2] - cells[:, None]) < NEARBY_CELLS).all(axis=-1)

@@ -28,8 +28,9 @@ CLEAN_ODDS = 300  # against antennas' errors that look like a further plane wave
 SAME_CELLS = 0.3  # echoes so close in range and velocity share their antennas' errors
 SHARED_SHAPE = 1e-5
 
+MOST_RIPPLE = 0.04  # of an echo's power: a stronger peak in its column is a target, however rough
 REACH_CELLS = 4.5  # ripple is measured so far to either side of an echo
-STEPS_PER_CELL = 8
+STEPS_PER_CELL = 12
 SIGMAS = 2  # of the noise, which is taken off what is measured
 FURTHER_POINTS = 2
 POINT_GAIN = 6  # a further point must lower what is left so many times
@@ -40,10 +41,10 @@ class ArrayErrors(NamedTuple):
     own_power: np.ndarray  # (item, echo): the fit's, less what errors could explain as well
 
 
-def most_error(fit: Fit, rdms: np.ndarray, antenna_error: float) -> np.ndarray:
-    """(item,): no peak above this is due to the antennas' errors."""
+def most_flaw(fit: Fit, rdms: np.ndarray, antenna_error: float) -> np.ndarray:
+    """(item, echo): no peak above this in its column is due to the radio's flaws."""
     share = np.maximum(_stated(rdms, antenna_error), MOST_ERROR) * (rdms.shape[1] > 1)
-    return (share * squared(fit.amplitudes)).max(axis=1, initial=0)
+    return np.maximum(share, MOST_RIPPLE) * squared(fit.amplitudes)
 
 
 def _stated(rdms: np.ndarray, antenna_error: float) -> np.ndarray:
@@ -133,20 +134,28 @@ def ripple_of(
     velocities = response(grid.velocity)
     boost, noise = velocities.boost[column], noise * velocities.noise_ratio[column]
 
+    highest, powers = squared(lines).mean(axis=-1).max(axis=-1) * boost, squared(fit.amplitudes)
+    is_amiss = np.minimum(highest, MOST_RIPPLE * powers * antennas) > most_noise(antennas) * noise
     found = Ripple(*np.zeros((2, *noise.shape)))
-    highest = squared(lines).mean(axis=-1).max(axis=-1) * boost
-    for item, echo in np.argwhere(highest > most_noise(antennas) * noise):
-        at, places = (item, echo), fit.places[item]
+    for item, echo in np.argwhere(is_amiss)[np.argsort(-powers[is_amiss], kind="stable")]:
+        if not is_amiss[at := (item, echo)]:
+            continue
+        places = fit.places[item]
         steps = np.floor(STEPS_PER_CELL * (places[:, 0] - grid.range.cells[first[at]])).astype(int)
-        steps[echo] = np.clip(steps[echo], 0, len(points) - 2)
-        is_near = (
-            (np.abs(places[:, 1] - places[echo, 1]) < 1) & (steps >= 0) & (steps < len(points) - 1)
-        )
+        steps[echo] = min(max(steps[echo], 0), len(points) - 2)
+        apart = np.abs(places[:, :2] - places[echo, :2])
+        is_fitted = (apart[:, 1] < 1) & (steps >= 0) & (steps < len(points) - 1)
+        is_fitted &= powers[item] >= MOST_RIPPLE * powers[at]  # a weaker one may be ripple itself
         towards = _steering(places[:, -1], antennas) / np.sqrt(antennas)
-        fitted = _span(points[steps[is_near]], points[steps[is_near] + 1], towards[is_near])
+        fitted = _span(points[steps[is_fitted]], points[steps[is_fitted] + 1], towards[is_fitted])
         line = whitening @ lines[at] * np.sqrt(boost[at] / antennas / noise[at])
-        excess = _unexplained(line, points, fitted, towards[echo], spare_points)
-        found.energy[at], found.along_range[at] = noise[at] * excess
+        energy, along_range = noise[at] * _unexplained(
+            line, points, fitted, towards[echo], spare_points
+        )
+        # The weaker echoes of the same stretch need no measurement of their own.
+        shares = is_amiss[item] & (apart < [REACH_CELLS / 2, 0.5]).all(axis=1)
+        found.energy[at], found.along_range[item, shares] = energy, along_range
+        is_amiss[item, shares] = False
     return found
 
 
@@ -163,8 +172,9 @@ def _span(shapes: np.ndarray, shifted: np.ndarray, towards: np.ndarray) -> np.nd
         towards: (echo, antenna), their steering vectors.
     """
     size = shapes.shape[1], towards.shape[1]
-    errors, moves = np.kron(shapes, np.eye(size[1])), shifted[..., None] * towards[:, None]
-    _, values, vectors = np.linalg.svd(np.vstack([errors, moves.reshape(len(moves), -1)]), False)
+    errors = (shapes[:, None, :, None] * np.eye(size[1])[:, None]).reshape(-1, *size)
+    span = np.concatenate([errors, shifted[..., None] * towards[:, None]])
+    _, values, vectors = np.linalg.svd(span.reshape(len(span), -1), full_matrices=False)
     return vectors[values > 1e-4].reshape(-1, *size)
 
 
@@ -180,7 +190,8 @@ def _unexplained(
         towards: (antenna,), the echo's steering vector, of norm 1.
     """
     modes, antennas = line.shape
-    line = line - np.tensordot(np.tensordot(basis.conj(), line), basis, 1)
+    vectors = basis.reshape(len(basis), -1)
+    line = line - (vectors.conj() @ line.ravel() @ vectors).reshape(line.shape)
     beams = towards * _steering(np.arange(4 * antennas if antennas > 1 else 1) / 4, antennas)
     taken = points @ basis.conj() @ beams.T  # (vector, place, beam)
     norms = squared(points).sum(axis=1)[:, None]
@@ -196,15 +207,21 @@ def _unexplained(
             further = count - spare_points
             excess = left - freedom + (-SIGMAS, 1)[further > 0] * np.sqrt(freedom.clip(0))
             energy = min(energy, max(excess.max(), 0) * POINT_GAIN**further)
-        if not energy or (freedom := freedom - 1.5)[0] < 2:
+        if (
+            not energy
+            or count == spare_points + FURTHER_POINTS
+            or (freedom := freedom - 1.5)[0] < 2
+        ):
             break
         gains = squared(points.conj() @ line @ beams.conj().T)
         gains /= np.maximum(norms - squared(taken).sum(axis=0), 1e-4)
         place, beam = np.unravel_index(gains.argmax(), gains.shape)
-        new = np.outer(points[place], beams[beam]) - np.tensordot(taken[:, place, beam], basis, 1)
+        new = np.outer(points[place], beams[beam]) - (taken[:, place, beam] @ vectors).reshape(
+            line.shape
+        )
         new /= np.linalg.norm(new) + 1e-12
         line = line - new * np.vdot(new, line)
-        basis = np.concatenate([basis, new[None]])
+        vectors = np.vstack([vectors, new.ravel()])
         taken = np.concatenate([taken, (points @ new.conj() @ beams.T)[None]])
     return np.array([energy if energy < np.inf else 0, along_range])
 

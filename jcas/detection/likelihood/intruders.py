@@ -20,7 +20,7 @@ from jcas.receiver.frame import Frame
 
 MAX_ECHOES = 32
 SAME_CELLS = 0.5
-STRICT_RATE = 1e-4
+STRICT_RATE, FEW_ECHOES = 1e-4, 8
 
 
 def without_intruders(found: Detections, frame: Frame, rate: float) -> Detections:
@@ -57,8 +57,8 @@ def intruders(found: Detections, frame: Frame, rate: float) -> tuple[np.ndarray,
 
 
 def heights_among_echoes(values: np.ndarray, frame: Frame, items: np.ndarray) -> np.ndarray:
-    """(item,): the `peak_to_mean` of peaks (item, axis) once all echoes are fitted, or else 0."""
-    echoes, _ = fit_echoes(frame, items, STRICT_RATE, MAX_ECHOES, antenna_error=0)
+    """(item,): the `peak_to_mean` of peaks (item, axis) once the strongest echoes are fitted, or else 0."""
+    echoes, _ = fit_echoes(frame, items, STRICT_RATE, FEW_ECHOES, antenna_error=0)
     is_same = _is_same(values[:, None], echoes.values[items], frame)
     return np.where(is_same, echoes.peak_to_mean[items], 0).max(axis=1)
 

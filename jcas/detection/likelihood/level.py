@@ -9,16 +9,15 @@ import numpy as np
 
 from jcas.detection.false_alarms import squared
 from jcas.detection.likelihood.atoms import Atoms
-from jcas.detection.likelihood.flaws import most_noise, nearest_samples, ripple_of
+from jcas.detection.likelihood.flaws import MOST_RIPPLE, most_noise, nearest_samples, ripple_of
 from jcas.detection.likelihood.joint_fit import Fit
-from jcas.detection.likelihood.misfit import most_misfit, motion_floor
+from jcas.detection.likelihood.misfit import motion_floor
 from jcas.detection.likelihood.noise import USUAL_THRESHOLD, noise_of
 from jcas.receiver.frame import Frame
 from jcas.receiver.rdm.grid import Grid
 from jcas.receiver.rdm.response import response
 
 DYNAMIC_RANGE = 1e-9  # below the strongest echo, single precision and interpolation end
-MOST_RIPPLE = 0.04  # of an echo's power: a stronger peak in its column is a target, however rough
 CLEAN = 4  # a point must explain so many times more than it leaves in the column
 FLOOR_OVER_LEVEL = 8  # a floor is the most that a misfit reaches, and a level its mean
 
@@ -30,11 +29,6 @@ def least_level(fit: Fit) -> np.ndarray:
 def echo_powers(fit: Fit) -> np.ndarray:
     """(item, echo). Echoes that all but coincide may have huge amplitudes, which cancel."""
     return np.minimum(squared(fit.amplitudes), fit.seen_power)
-
-
-def most_left(fit: Fit, frame: Frame) -> np.ndarray:
-    """(item,): no peak above this is due to a misfit, and so there is no need to measure one."""
-    return (MOST_RIPPLE * echo_powers(fit) + most_misfit(fit, frame.radio)).sum(axis=1)
 
 
 def ripple_levels(fit: Fit, energy: np.ndarray, grid: Grid) -> np.ndarray:

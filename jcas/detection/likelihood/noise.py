@@ -33,40 +33,51 @@ class Noise(NamedTuple):
     median: np.ndarray  # from the median, which ignores other echoes
 
 
-def noise_of(maps: np.ndarray, grid: Grid, least: np.ndarray, is_crowded: bool = False) -> Noise:
-    """Of maps (item, range, velocity) without their known echoes, and at `least` (item,).
-
-    With `is_crowded`, further echoes may be left in them, which even a crude median must keep out.
-    """
+def noise_of(maps: np.ndarray, grid: Grid, least: np.ndarray) -> Noise:
+    """Of maps (item, range, velocity) without their echoes, and at `least` (item,)."""
     magnitude = np.abs(native(maps, grid))
     profile, margin = range_profile(magnitude, grid)
-    median = flat_median(magnitude, profile, grid)
-    mean = mean_level(flattened(maps, profile), grid)
-    if is_crowded or level_values(grid) >= FEW_VALUES:
+    mean, median = mean_level(flattened(maps, profile), grid), flat_median(magnitude, profile, grid)
+    if level_values(grid) >= FEW_VALUES:
         mean = np.minimum(mean, MEAN_OVER_MEDIAN * median)
-    return Noise(
-        *(np.maximum(x[:, None] * profile, least[:, None]) for x in (mean * margin, median))
-    )
+    return _along(profile, mean * margin, median, least)
 
 
-def may_be_crowded(power: np.ndarray, row: np.ndarray, grid: Grid) -> np.ndarray:
+def noise_beside(
+    power: np.ndarray, row: np.ndarray, maps: np.ndarray, grid: Grid, least: np.ndarray
+) -> Noise:
+    """The same with echoes left in the maps, whose highest peaks (item,) lie in these rows."""
+    magnitude, every = np.abs(native(maps, grid)), np.arange(len(maps))
+    median = median_noise(magnitude, grid)
+    profile, margin = np.ones(maps.shape[:2], np.float32), np.ones(len(maps))
+    if len(items := np.flatnonzero(~may_be_crowded(power, maps[every, row], median, grid))):
+        profile[items], margin[items] = range_profile(magnitude[items], grid)
+    if (profile != 1).any():
+        median = flat_median(magnitude, profile, grid)
+    mean = np.minimum(mean_level(flattened(maps, profile), grid), MEAN_OVER_MEDIAN * median)
+    return _along(profile, mean * margin, median, least)
+
+
+def _along(profile: np.ndarray, level: np.ndarray, median: np.ndarray, least: np.ndarray) -> Noise:
+    return Noise(*(np.maximum(x[:, None] * profile, least[:, None]) for x in (level, median)))
+
+
+def may_be_crowded(
+    power: np.ndarray, row: np.ndarray, median: np.ndarray, grid: Grid
+) -> np.ndarray:
     """(item,): whether what fills the row (item, velocity) of a peak may be other echoes.
 
     Their sidelobes look like loud noise until they are fitted. But unlike noise they alternate in
-    sign, so that a window leaves deep gaps between the echoes.
+    sign, so that a window leaves deep gaps between the echoes. A short row has no room for gaps,
+    so there it is enough that the peak is far above the whole map's `median_noise`.
     """
     cell = SAMPLES_PER_CELL
-    if not grid.velocity.taper:
+    is_high = power > median * (row.shape[1] / cell) ** 2
+    if not grid.velocity.taper and row.shape[1] > 2 * cell:
         row = (row[:, : -2 * cell] + 2 * row[:, cell:-cell] + row[:, 2 * cell :]) / np.sqrt(6)
     quartile = row.shape[1] // 4
     low = np.partition(squared(row), quartile, axis=1)[:, quartile]
-    return power > CROWDED * low / np.log(4 / 3)
-
-
-def flat_level(maps: np.ndarray, grid: Grid) -> np.ndarray:
-    """(item,): `Noise.level` if the noise is taken to be flat."""
-    median = median_noise(np.abs(native(maps, grid)), grid)
-    return np.minimum(mean_level(maps, grid), MEAN_OVER_MEDIAN * median)
+    return is_high | (power > CROWDED * low / np.log(4 / 3))
 
 
 def local_median(magnitude: np.ndarray, row: np.ndarray, grid: Grid) -> np.ndarray:

@@ -122,7 +122,8 @@ def _peaks(
     peak_power = np.maximum(np.abs(peak.value) ** 2, np.finfo(np.float32).tiny)
     left = np.abs(without_echo(beams[:, 0], grid, peak.position, amplitude))
     # A peak of noise is part of its row, which would seem too quiet without it.
-    is_clear, row = (peak_power > CLEAR * median_noise(left, grid))[:, None, None], sample[:, 0]
+    median = median_noise(left, grid)
+    is_clear, row = (peak_power > CLEAR * median)[:, None, None], sample[:, 0]
     profile, margin = range_profile(
         np.where(is_clear, left, np.abs(native(beams[:, 0], grid))), grid
     )
@@ -147,7 +148,9 @@ def _peaks(
         flat = flattened(left[items], profile[items, grid.range.bins()]) ** 2
         rest = np.minimum(flat.mean(axis=(1, 2)) * loudness[items], MEAN_OVER_MEDIAN * noise[items])
         level[items] = rest * margin[items] + peak_power[items] / level_values(grid)
-        is_crowded[items] = may_be_crowded(peak_power[items], beams[items, 0, row[items]], grid)
+        is_crowded[items] = may_be_crowded(
+            peak_power[items], beams[items, 0, row[items]], median[items], grid
+        )
     level *= peak.gain
     level *= response(grid.velocity).noise_ratio[sample[:, 1]]
     arrays = {

@@ -25,6 +25,7 @@ from jcas.receiver.rdm.response import response
 NEARBY_CELLS = 2
 SCALLOPING = 1.3  # an echo between samples explains up to 1.23 times its sample's power
 NOISE_PEAK = 10  # times the noise: a residual with no higher peak has no misfit to speak of
+LOOSE_FIT = 5  # times what refining would gain: a lower peak is looked for again after that
 
 
 class Candidate(NamedTuple):
@@ -80,6 +81,7 @@ def next_candidate(
     in_column = np.abs(apart - period * np.rint(apart / period)) < NEARBY_CELLS
     is_doubtful = power < (flaws * (in_column | grid.has_gaps) + motion).sum(axis=1)
     is_doubtful &= power > NOISE_PEAK * peak.noise.level.min(axis=1)
+    is_doubtful &= power > LOOSE_FIT * fit.decrement
     misfit = np.zeros((len(rdms), 1, 1))
     if len(items := np.flatnonzero((is_doubtful | peak.is_ridge) & ~is_quiet)):
         misfit, part = np.zeros((len(rdms), *grid.shape), np.float32), fit.take(items)

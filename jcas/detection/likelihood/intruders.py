@@ -57,7 +57,7 @@ def intruders(found: Detections, frame: Frame, rate: float) -> tuple[np.ndarray,
 
 
 def heights_among_echoes(values: np.ndarray, frame: Frame, items: np.ndarray) -> np.ndarray:
-    """(item,): the `peak_to_mean` of peaks (item, axis) once the strongest echoes are fitted, or else 0."""
+    """(item,): the `peak_to_mean` of peaks (item, axis) in a joint fit, or 0 if it has none."""
     echoes, _ = fit_echoes(frame, items, STRICT_RATE, FEW_ECHOES, antenna_error=0)
     is_same = _is_same(values[:, None], echoes.values[items], frame)
     return np.where(is_same, echoes.peak_to_mean[items], 0).max(axis=1)

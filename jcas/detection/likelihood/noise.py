@@ -23,7 +23,7 @@ SPREADS = 0.15, 0.4, 1.2  # the priors: the deviation of the level's logarithm a
 LOG_ODDS = 2.5  # and how much likelier a flat noise is than each of them
 USUAL_THRESHOLD = 14  # times the level
 CLEAR = 3 * USUAL_THRESHOLD  # such a peak is an echo, and none need stand out more
-CROWDED = 60  # times the level of its row's quietest quarter: noise seldom has such a peak
+CROWDED = 60  # times the noise of the map, and of its row's quietest quarter
 
 
 class Noise(NamedTuple):
@@ -77,7 +77,7 @@ def may_be_crowded(
         row = (row[:, : -2 * cell] + 2 * row[:, cell:-cell] + row[:, 2 * cell :]) / np.sqrt(6)
     quartile = row.shape[1] // 4
     low = np.partition(squared(row), quartile, axis=1)[:, quartile]
-    return is_high | (power > CROWDED * low / np.log(4 / 3))
+    return is_high | (power > CROWDED * np.maximum(low / np.log(4 / 3), median))
 
 
 def local_median(magnitude: np.ndarray, row: np.ndarray, grid: Grid) -> np.ndarray:

@@ -79,7 +79,10 @@ class Atoms:
 
     def at_antennas(self, rdms: np.ndarray) -> np.ndarray:
         """(item, echo, antenna): maps (item, antenna, range, velocity) at the echoes' places."""
-        rows = times(self.range[:, None, :, 0].conj(), rdms.astype(complex))
+        weights = self.range[:, None, :, 0].conj()
+        rows = times(
+            weights.astype(rdms.dtype if np.iscomplexobj(weights) else rdms.real.dtype), rdms
+        )
         return (rows * self.velocity[:, None, :, 0]).sum(axis=-1).mT
 
     def maps(self, arrivals: np.ndarray) -> np.ndarray:

@@ -22,7 +22,7 @@ from jcas.receiver.frame import Frame
 from jcas.receiver.rdm.grid import Grid
 from jcas.receiver.rdm.response import response
 
-BYTES_AT_ONCE = 2**20
+BYTES_AT_ONCE = 2**21
 FLOOR = 6.5  # times the noise, or 8.1 dB
 USUAL_PEAKS = 60  # a frame; in a gate where noise has more, the floor is higher
 MAX_PEAKS = 2 * USUAL_PEAKS
@@ -92,7 +92,9 @@ def _peaks(
     beams, floor = beams_of(residual), faint_floor(grid, antennas)
     level = local_level(fit, residual, beams, frame, is_quiet)
     velocities, heights = response(grid.velocity), squared(beams)
-    heights *= (velocities.boost / velocities.noise_ratio / level).astype("f4")
+    heights /= level
+    if grid.velocity.removes_mean:
+        heights *= (velocities.boost / velocities.noise_ratio).astype(heights.dtype)
 
     peaks = local_maxima(heights, NEARLY * floor, grid)
     item, beam, row, column = peaks.samples

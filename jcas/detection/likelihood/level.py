@@ -85,4 +85,4 @@ def local_level(
     unseen = ripple_levels(fit, most_noise(residual.shape[1]) * unseen, grid).sum(axis=1)
     seen = 0 if is_quiet else misfit_level(fit, residual, frame, median)
     misfit = np.maximum(seen, unseen[:, None])
-    return level[..., None] + misfit[:, None]
+    return np.add(level[..., None], misfit[:, None], dtype=np.float32)

@@ -1,19 +1,19 @@
 """All peaks of maps over direction, range and velocity, each on its own and all at once."""
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from jcas.detection.likelihood.outside import searched_span
 from jcas.radio.array import beamformed
 from jcas.radio.kernel import centred
 from jcas.receiver.rdm.grid import GUARD_SAMPLES, SAMPLES_PER_CELL, Axis, Grid
-from jcas.receiver.rdm.interpolation import interpolator, nearest_sample, powers
+from jcas.receiver.rdm.interpolation import Interpolator, interpolator, nearest_sample, powers
 from jcas.receiver.rdm.response import response
 
 TAPS = 7  # which interpolate to a few parts in a thousand
+STEPS_PER_CELL = 32  # Newton starts from such places, whose weights are tabulated
 MAX_STEPS, MAX_STEP_CELLS, SETTLED_CELLS = 4, 0.2, 0.08
 SAMPLED_SHARE = 0.78  # of a peak's height; few have less at their nearest sample
 SHIFTS = np.indices((3, 3, 3)).reshape(3, -1) - 1  # (axis, neighbour), with the sample itself
@@ -62,8 +62,9 @@ def climbed(
     """
     places = places.copy()
     low, high = np.transpose([searched_span(axis) for axis in grid.axes])
-    power, loose = np.zeros(len(item)), np.arange(len(item))
+    rdms, power, loose = np.ascontiguousarray(rdms), np.zeros(len(item)), np.arange(len(item))
     for _ in range(MAX_STEPS):
+        places[loose] = np.rint(places[loose] * STEPS_PER_CELL) / STEPS_PER_CELL
         step, power[loose] = _newton(item[loose], places[loose], rdms, grid)
         places[loose] += step
         is_loose = (np.abs(step).max(axis=1) > SETTLED_CELLS) & (power > least)[loose]
@@ -78,16 +79,20 @@ def _newton(
 ) -> tuple[np.ndarray, np.ndarray]:
     """A step of Newton's method on the logarithm of the power, and the power that it leads to."""
     antennas, axes = rdms.shape[1], places.shape[1]
-    rows, along_range = _taps(grid.range, places[:, 0])
-    columns, along_velocity = _taps(grid.velocity, places[:, 1])
-    height, width = rows.shape[1], columns.shape[1]
-    patches = sliding_window_view(rdms, (height, width), (2, 3))[item, :, rows[:, 0], columns[:, 0]]
-    rates = -2j * np.pi * centred(antennas) / antennas
-    across = np.exp(rates * places[:, -1, None, None]) * rates ** np.arange(3)[:, None] / antennas
-    patches = across.astype(rdms.dtype) @ patches.reshape(len(item), antennas, height * width)
-    patches = patches.reshape(len(item), 3 * height, width) @ along_velocity.mT
+    row, along_range = _taps(grid.range, places[:, 0])
+    column, along_velocity = _taps(grid.velocity, places[:, 1])
+    height, width = along_range.shape[2], along_velocity.shape[2]
+    patch = np.ravel_multi_index(np.ogrid[:antennas, :height, :width], rdms.shape[1:])
+    corner = np.ravel_multi_index((item, 0, row, column), rdms.shape)
+    patches = rdms.take(corner[:, None, None] + patch.reshape(antennas, -1))
+    if antennas > 1:
+        steps = np.rint(STEPS_PER_CELL * places[:, 2]).astype(int)
+        patches = _across(antennas).take(steps, axis=0, mode="wrap") @ patches
+    patches = patches.reshape(len(item), patches.shape[1] * height, width) @ along_velocity.mT
     # By their order in direction, range and velocity.
-    derivatives = along_range[:, None] @ patches.reshape(len(item), 3, height, 3)
+    derivatives = along_range[:, None] @ patches.reshape(
+        len(item), patches.shape[1] // height, height, 3
+    )
 
     first = np.eye(3, dtype=int)[[2, 0, 1], :axes]
     value = derivatives[:, 0, 0, 0].astype(complex)
@@ -96,7 +101,7 @@ def _newton(
     gradient, hessian = 2 * slope.real, 2 * (bend - slope[:, None] * slope[..., None]).real
     power = np.abs(value) ** 2
     if grid.velocity.removes_mean:
-        gain, gain_slope, gain_bend = _notch_gain(grid.velocity, columns, along_velocity)
+        gain, gain_slope, gain_bend = _notch_gain(grid.velocity, column, along_velocity)
         power /= gain
         gradient[:, 1] -= gain_slope / gain
         hessian[:, 1, 1] -= gain_bend / gain - (gain_slope / gain) ** 2
@@ -124,15 +129,33 @@ def _is_searched(sample: np.ndarray, axis: Axis) -> np.ndarray:
 
 
 def _taps(axis: Axis, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Samples (peak, tap), and their weights (peak, order, tap) in the map's derivatives."""
-    farrow, (sample, offset) = interpolator(axis, TAPS), nearest_sample(axis, cells * axis.cell)
-    weights = powers(offset) @ farrow.weights[sample] * SAMPLES_PER_CELL ** np.arange(3)[:, None]
-    return farrow.taps[sample], weights.astype(np.complex64)
+    """The first tap (peak,), and the weights (peak, order, tap) of the map's derivatives."""
+    sample, offset = nearest_sample(axis, cells * axis.cell)
+    farrow, half = interpolator(axis, TAPS), STEPS_PER_CELL // SAMPLES_PER_CELL
+    step = np.rint(half * np.minimum(np.maximum(offset, -1), 1)).astype(int)
+    return farrow.taps[sample, 0], _tabulated(farrow)[sample, half + step]
 
 
-def _notch_gain(axis: Axis, taps: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, ...]:
+@lru_cache(maxsize=16)
+def _tabulated(farrow: Interpolator) -> np.ndarray:
+    """(sample, step, order, tap): its weights, up to one sample either side."""
+    offsets = np.linspace(-1, 1, 2 * STEPS_PER_CELL // SAMPLES_PER_CELL + 1)
+    weights = powers(offsets) @ farrow.weights[:, None]
+    return (weights * SAMPLES_PER_CELL ** np.arange(3)[:, None]).astype(np.complex64)
+
+
+@cache
+def _across(antennas: int) -> np.ndarray:
+    """(step, order, antenna): the weights of a beam and of its derivatives, over a period."""
+    rates = -2j * np.pi * centred(antennas) / antennas
+    cells = np.arange(STEPS_PER_CELL * antennas)[:, None, None] / STEPS_PER_CELL
+    return (np.exp(rates * cells) * rates ** np.arange(3)[:, None] / antennas).astype(np.complex64)
+
+
+def _notch_gain(axis: Axis, first: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, ...]:
     """(peak,): the share of an echo's power that the clutter filter leaves, and its derivatives."""
-    value, slope, bend = (weights * response(axis).static[taps][:, None]).sum(axis=2).T
+    static = response(axis).static[first[:, None, None] + np.arange(weights.shape[2])]
+    value, slope, bend = (weights * static).sum(axis=2).T
     return (
         np.maximum(1 - np.abs(value) ** 2, 0.05),
         -2 * (value.conj() * slope).real,

@@ -16,7 +16,9 @@ from jcas.detection.likelihood.misfit import most_misfit
 from jcas.receiver.frame import Frame
 
 PAIR_GAIN = 1 / 20  # of two equal echoes that merge: what one of them is missed by, over own²/power
-IN_LINE_CELLS = 2  # in range or in velocity
+MISFIT_CELLS = np.array(
+    [2, 2, 0.1]
+)  # its motion leaves a misfit so near to an echo, along each axis
 FIRST_CHECK, CHECK_EVERY = 4, 32  # frames
 
 
@@ -74,8 +76,10 @@ def sure_power(fit: Fit) -> np.ndarray:
 
 
 def _most_left(fit: Fit, frame: Frame) -> np.ndarray:
-    """(item, echo): the most that a stronger echo in line with each may leave there."""
-    size = np.abs(fit.amplitudes)
-    apart = np.abs(fit.places[:, :, None, :2] - fit.places[:, None, :, :2]).min(axis=-1)
-    may_leave = (apart < IN_LINE_CELLS) & (size[:, None] > size[..., None])
+    """(item, echo): the most that the motion of a stronger echo nearby may leave there."""
+    size, antennas = np.abs(fit.amplitudes), frame.radio.antennas
+    apart = np.abs(fit.places[:, :, None] - fit.places[:, None])
+    apart[..., 2:] = np.abs(apart[..., 2:] - antennas * np.rint(apart[..., 2:] / antennas))
+    is_near = (apart < MISFIT_CELLS[: apart.shape[-1]]).all(axis=-1)
+    may_leave = is_near & (size[:, None] > size[..., None])
     return (may_leave * most_misfit(fit, frame.radio)[:, None]).max(axis=-1)

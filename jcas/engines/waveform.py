@@ -129,9 +129,9 @@ class WaveformEngine(Engine):
                 channel, *rest = receive_channels(channels, radio, receiver, grid)
             else:
                 channel, *rest = receive(samples, sent, radio, receiver, grid, channels)
-            gated.append((gated_rdm(channel, grid), *rest))
+            gated.append((rdm := gated_rdm(channel, grid), *rest))
             if aligner and channels is not None:
-                biases.append(bias.variance(channels, grid, gated[-1][0]))
+                biases.append(bias.variance(channels, grid, rdm))
             if channels is not None:
                 further.append(extras_of(channels, grid, extras))
         rdm, covariance, snapshots, angle_rad = map(np.array, zip(*gated, strict=True))

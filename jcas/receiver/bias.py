@@ -63,7 +63,7 @@ class Bias:
 
     def _measure(self, channels: np.ndarray, grid: Grid, rdm: np.ndarray, direct_too: bool) -> None:
         filled = np.asarray(channels.any(axis=0))
-        subcarriers, symbols = filled.any(axis=0), filled.any(axis=1)
+        subcarriers, symbols = (np.asarray(filled.any(axis=x)) for x in (0, 1))
         if min(subcarriers.sum(), symbols.sum()) < LEAST_SAMPLES:
             return
         static = static_part(channels, filled)

@@ -1,10 +1,15 @@
 """Deviations include what lasts: multipath within a cell, and the antennas' errors."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support import complex_noise
 
 import jcas
+from jcas.files.results.detections import Detected, read_detections, write_detections
+from jcas.files.results.frames import read_frames, write_frames
+from jcas.methods.runner.registry import find_method
 from jcas.radio.numerology import Gate
 from jcas.receiver.bias import Bias
 from jcas.receiver.chain import gated_rdm
@@ -85,3 +90,22 @@ def test_a_tracker_gets_no_bearing_from_uncalibrated_antennas(tmp_path):
     )
     known, unknown = (track(walker(), file, calibrated=x)["range_m"] for x in (True, False))
     assert (known < 1e-3).all() and (unknown >= 1).all()
+
+
+def test_a_study_keeps_the_biases_in_its_files(tmp_path):
+    flaws = {"engine": "waveform", "clutter": {"leakage_db": 30}}
+    keys = {"radio": RADIO.model_dump(exclude_unset=True), "receiver": {"sync": "static"}}
+    gate = {"range_m": (0, 40), "velocity_mps": (-4, 4)}
+    walk = {"range_m": (10, 30), "speed_mps": (1, 2)}
+    frame = jcas.simulate(frames=2, gate=gate, trajectory=walk, **keys, **flaws).frames[0]
+    frame = replace(frame, bias_variance=frame.bias_variance + (2, 0, np.inf))
+    parameters, times_s = {"radio": RADIO.model_dump(), "gate": gate}, np.array([frame.time_s])
+    write_frames(tmp_path / "rdms.nc", [frame], times_s, range(1), parameters)
+    (scan,) = find_method("gridless").fed(
+        read_frames(tmp_path / "rdms.nc"), {"false_alarm_rate": 1}
+    )
+    stored = Detected(scan.detections, scan.grid, scan.beam_angle_rad)
+    write_detections(tmp_path / "found.nc", [[stored]], range(1), parameters, scan.grid, 0)
+    ((found, _, _),) = read_detections(tmp_path / "found.nc")
+    np.testing.assert_array_equal(found.bias_variance, frame.bias_variance)
+    assert found.scatter[0, 0, 2] >= 1

@@ -32,7 +32,11 @@ class BlockTransform(NamedTuple):
         *others, _, symbols = channels.shape
         blocks = len(self.within)
         whole, rest = np.split(channels, [blocks * BLOCK], axis=-2)
-        sums = self.within @ whole.reshape(*others, blocks, BLOCK, symbols)
+        whole = whole.reshape(*others, blocks, BLOCK, symbols)
+        if whole.strides[-2] < whole.strides[-1]:  # BLAS is quicker if it need not transpose them
+            sums = (whole.mT @ np.ascontiguousarray(self.within.mT)).mT
+        else:
+            sums = self.within @ whole
         return self.across @ sums.reshape(*others, -1, symbols) + self.rest @ rest
 
 

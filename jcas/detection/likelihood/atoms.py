@@ -7,7 +7,7 @@ y is just the map at the echo's place. A least-squares fit needs nothing more.
 Places are in cells, (item, echo, axis).
 """
 
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import starmap
 
 import numpy as np
@@ -15,7 +15,7 @@ import numpy as np
 from jcas.detection.likelihood.outside import echo_weights
 from jcas.radio.array import Array
 from jcas.radio.kernel import centred, times
-from jcas.receiver.rdm.grid import Grid
+from jcas.receiver.rdm.grid import Axis, Grid
 from jcas.receiver.rdm.response import response
 
 
@@ -29,15 +29,33 @@ def by_range(rdms: np.ndarray) -> np.ndarray:
     return rdms.swapaxes(1, 2).astype(complex, order="C")
 
 
+class _Along:
+    """Echoes along one axis. The steps that follow a fit all ask for the same ones."""
+
+    def __init__(self, axis: Axis, cells: bytes, shape: tuple[int, int], orders: int) -> None:
+        weights = echo_weights(axis, np.frombuffer(cells), orders)
+        self.weights = weights.reshape(*shape, orders, axis.count)
+        self._responses: dict[Axis, np.ndarray] = {}
+
+    def response(self, axis: Axis) -> np.ndarray:
+        if axis not in self._responses:
+            self._responses[axis] = response(axis).of(self.weights)
+        return self._responses[axis]
+
+
+_along = lru_cache(maxsize=6)(_Along)
+
+
 class Atoms:
     """Along each axis, (item, echo, order, sample): the echoes and their first derivatives."""
 
     def __init__(self, places: np.ndarray, grid: Grid, antennas: int, orders: int) -> None:
         self.grid, self.shape = grid, (*places.shape[:2], orders)
-        self.range, self.velocity = (
-            echo_weights(axis, places[..., i].ravel(), orders).reshape(*self.shape, axis.count)
+        self._along = [
+            _along(axis, places[..., i].astype(float).tobytes(), places.shape[:2], max(orders, 2))
             for i, axis in enumerate(grid.axes)
-        )
+        ]
+        self.range, self.velocity = (each.weights[:, :, :orders] for each in self._along)
         rates = 2j * np.pi * centred(antennas) / antennas
         steering = np.exp(rates * (places[..., 2:] if antennas > 1 else 0 * places[..., :1]))
         self.array = steering[:, :, None] * rates ** np.arange(orders)[:, None]
@@ -52,8 +70,11 @@ class Atoms:
 
     def responses(self, term: Grid) -> tuple[np.ndarray, np.ndarray]:
         """Their maps along range and along velocity in one of the grid's terms."""
-        along_velocity = response(term.velocity).of(self.velocity)
-        return response(term.range).of(self.range), along_velocity.conj()
+        along_range, along_velocity = (
+            each.response(axis)[:, :, : self.shape[2]]
+            for each, axis in zip(self._along, term.axes, strict=True)
+        )
+        return along_range, along_velocity.conj()
 
     def gram(self, orders: np.ndarray) -> np.ndarray:
         """The inner products (item, echo, signal, echo, signal) of some of the derivatives.

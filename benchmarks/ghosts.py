@@ -29,7 +29,7 @@ def frame_of(states: np.ndarray, engine: str = "fast", **keys: object) -> Frame:
 def ghosts(engine: str, scenes: int, snr_db: float) -> float:
     """Reports a frame beyond the five echoes."""
     found = jcas.multi_estimate(frame_of(scattered(scenes, 5), engine, snr_db=snr_db), RATE)
-    return float(np.maximum(found.detected.sum(axis=1) - 5, 0).mean())
+    return float(np.maximum(found.is_filled.sum(axis=1) - 5, 0).mean())
 
 
 def weak_share(scenes: int) -> float:

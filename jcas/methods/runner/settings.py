@@ -40,8 +40,9 @@ class MethodSettings(Parameters):
         0.0,
         ge=0,
         le=1,
-        description="RMS error of the antennas' complex gains that a detector allows for; `cfar` "
-        "takes at least 0.15. For a recording the default is 0.1, or 6° of phase.",
+        description="RMS error of the antennas' complex gains that a detector allows for at least. "
+        "`multi` also measures it, and `cfar` takes 0.15 or more. "
+        "For a recording the default is 0.1, or 6° of phase.",
     )
     body_size_m: float = Field(
         0.0,

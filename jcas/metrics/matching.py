@@ -70,8 +70,10 @@ def match(
     for frame, (targets, gate) in enumerate(zip(*np.broadcast_arrays(truth, gates), strict=True)):
         identity = tracks.identity[:, frame]
         offset = offset_cells(tracks.state[:, frame, :, None], targets[:, :, None], radio)
-        offset /= gate[:, :, None]
-        is_allowed = (np.abs(offset[..., gated]) <= 1).all(axis=-1)
+        # A report anywhere on a body is a good match, if a little better near its centre.
+        offset, gate = np.abs(offset), gate[:, :, None]
+        offset = np.maximum(offset - (gate - 1), offset / gate**2)
+        is_allowed = (offset[..., gated] <= 1).all(axis=-1)
         was_paired = (last[..., None] == identity[..., None, :]) & (last[..., None] != NO_IDENTITY)
         # A coasting track has seen nothing new, so it cannot have moved on to another target.
         is_bound = ~tracks.detected[:, frame] & was_paired.any(axis=-2)

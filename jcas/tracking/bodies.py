@@ -7,9 +7,10 @@ from jcas.tracking.echoes import Echoes
 from jcas.tracking.space import ANGLE_SIGMAS, Space
 
 # What moves faster than a person is larger: it reaches as far as it goes in this time.
-REACH_S, REACH_M = 0.5, (0.6, 4.0)
+REACH_S, REACH_M, WIDTH_M = 0.5, (0.6, 4.0), 1.5
 CORE_MPS, CORE_SHARE = 0.6, 0.05  # the most that a body's strong parts differ in velocity
 LIMB_MPS = 3.0
+LESSER = 0.25  # of the strongest part's power
 BLUR_CELLS = 0.6  # parts that are not resolved are placed anywhere within this
 GLINT = np.array([0.15, 0.15, 0.15])  # of the extent: how far a body's echo wanders, at the least
 
@@ -17,8 +18,9 @@ GLINT = np.array([0.15, 0.15, 0.15])  # of the extent: how far a body's echo wan
 def extent(position: np.ndarray, speed_mps: np.ndarray, space: Space) -> np.ndarray:
     """(body, 3): how far from these positions the strong echoes of a body so fast may lie."""
     reach_m = np.clip(REACH_S * speed_mps, *REACH_M)
-    sine = reach_m / np.maximum(position[:, 0], reach_m)
     across_mps = np.sqrt(np.maximum(speed_mps**2 - position[:, 1] ** 2, 0))
+    across_m = np.maximum(np.minimum(reach_m, WIDTH_M), np.minimum(reach_m, REACH_S * across_mps))
+    sine = across_m / np.maximum(position[:, 0], across_m)
     velocity_mps = CORE_MPS + CORE_SHARE * speed_mps + across_mps * sine
     return np.hypot(np.column_stack([reach_m, velocity_mps, sine]), BLUR_CELLS * space.cells)
 
@@ -85,7 +87,8 @@ def _centroids(echoes: Echoes, head: np.ndarray, space: Space) -> Echoes:
         position=echoes.position + mean,
         variance=summed(weight**2 * echoes.variance),
         scatter=summed(weight * (offset - mean[head]) ** 2),
-        parts=summed(echoes.parts),
+        lesser_parts=summed(1.0 * (echoes.is_clear & (power < LESSER))),
+        is_crowded=echoes.is_crowded & (gain == 1),
         snr_db=echoes.snr_db + 10 * np.log10(gain),
         power_db=echoes.power_db + 10 * np.log10(gain),
     )

@@ -29,7 +29,8 @@ class Echoes(NamedTuple):
     snr_db: np.ndarray
     power_db: np.ndarray
     is_clear: np.ndarray  # it passed its detector's threshold
-    parts: np.ndarray  # how many clear detections it stands for
+    is_crowded: np.ndarray  # two more such lie close by
+    lesser_parts: np.ndarray  # how many clear but far weaker detections it has gathered
     noise_peaks: np.ndarray  # how many as high noise has in a frame, for each dB
     volume: np.ndarray  # over which those are spread
 
@@ -58,7 +59,8 @@ def echoes_of(found: Detections | Targets, space: Space, grid: Grid) -> Echoes:
     # Where none is stated, the SNR is the one that would give such a range its variance.
     implied = space.cells[0] ** 2 / (2 * curvature(grid.range.length) * variance[:, 0])
     snr_db = np.where(np.isnan(snr_db), np.maximum(10 * np.log10(implied), CLEAR_DB), snr_db)
-    variance[_is_in_cluster(position, owner, is_clear, space)] *= CLUSTER_SCALE
+    neighbours = _neighbours(position, owner, is_clear, space)
+    variance[neighbours > 1] *= CLUSTER_SCALE
     # An angle that is not measured, or is the same for all echoes, must weigh for nothing.
     sines = np.maximum(space.array.period * (antennas > 1), np.sqrt(3 * np.pi * variance[:, 2]))
     return Echoes(
@@ -69,7 +71,8 @@ def echoes_of(found: Detections | Targets, space: Space, grid: Grid) -> Echoes:
         snr_db=snr_db,
         power_db=np.where(np.isnan(power_db), snr_db, power_db),
         is_clear=is_clear,
-        parts=is_clear.astype(float),
+        is_crowded=neighbours > 1,
+        lesser_parts=np.zeros(len(owner)),
         noise_peaks=np.nan_to_num(_peaks_a_decibel(heights, grid, antennas)),
         volume=np.prod(np.ptp(reported_span(grid), axis=0)) * sines,
     )
@@ -81,13 +84,14 @@ def _peaks_a_decibel(heights: np.ndarray, grid: Grid, antennas: int) -> np.ndarr
     return np.maximum(lower - higher, 0) / 0.1
 
 
-def _is_in_cluster(
+def _neighbours(
     position: np.ndarray, owner: np.ndarray, is_clear: np.ndarray, space: Space
 ) -> np.ndarray:
+    """(echo,): how many other clear ones a clear one has close by."""
     clear = np.flatnonzero(is_clear)
     first, second = (clear[each] for each in Pairs.within(owner[clear], owner[clear]))
     is_near = space.cells_apart(position[first], position[second]) < CLUSTER_CELLS
-    return np.bincount(first[is_near], minlength=len(owner)) > 2
+    return np.bincount(first[is_near], minlength=len(owner)) - is_clear
 
 
 def _in_sines(

@@ -18,6 +18,7 @@ STAYS_HIDDEN = 0.7
 THRESHOLD_DB = 14  # about where detectors end that give no faint peaks
 # No noise is quite Gaussian: so many a frame stand out once, and ever fewer the higher they are.
 OUTLIERS, OUTLIER_DB = 0.05, 2
+SPLITS = 0.1  # in a frame, by which close echoes come out as one too many
 STRAY_SPAN_DB = 10
 FIRST_SPREAD_DB, LEAST_SPREAD_DB = 3, 2
 MEMORY = 0.2  # the least weight of a new amplitude
@@ -101,7 +102,7 @@ def untracked(echoes: Echoes, strays: np.ndarray) -> tuple[np.ndarray, np.ndarra
     new = NEW_TARGETS / NEW_SPAN_DB
     above_db = np.maximum(echoes.snr_db - THRESHOLD_DB, 0)
     false = echoes.noise_peaks + OUTLIERS / OUTLIER_DB * np.exp(-above_db / OUTLIER_DB)
-    false += strays[echoes.owner] / STRAY_SPAN_DB
+    false += (strays[echoes.owner] + SPLITS * echoes.is_crowded) / STRAY_SPAN_DB
     return (new + false) / echoes.volume, new / (new + false)
 
 

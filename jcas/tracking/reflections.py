@@ -12,11 +12,11 @@ import numpy as np
 from jcas.tracking.assignment import Pairs
 from jcas.tracking.bodies import LIMB_MPS, extent, offset_in_extents
 from jcas.tracking.echoes import Echoes
-from jcas.tracking.space import Space
+from jcas.tracking.space import ANGLE_SIGMAS, Space
 
 # A shadow's top lies so far below its source. It falls with range, as a room's reverberation does,
 # and at velocities that no limb has, down to the level of a car's wheels.
-BELOW_DB, FALL_DB_PER_M, FALL_DB_PER_CELL = 6, 1.5, 6
+BELOW_DB, FALL_DB_PER_M, FALL_DB_PER_CELL = 6, 1.5, 3
 FALL_DB_PER_MPS, WHEELS_DB = 3, 14
 SURE_DB = 6  # the most that one frame says either way
 TELLING_DB = 25  # a fainter echo's limbs and reflections would be lost in the noise
@@ -31,6 +31,7 @@ class Verdict(NamedTuple):
     above_db: np.ndarray  # how far it stands above all others' shadows
     is_part: np.ndarray  # it would be on another's body, if that has one
     is_near: np.ndarray  # it is in a strong echo's shadow, and as close as a limb
+    is_alone: np.ndarray  # it is in no shadow, and no other is in its own
     is_mirrored: np.ndarray
 
 
@@ -41,16 +42,18 @@ def judge(echoes: Echoes, speed_mps: np.ndarray, is_target: np.ndarray, space: S
     offset = space.difference(echoes.position[other], echoes.position[source])
     sine_variance = echoes.variance[source, 2] + echoes.variance[other, 2]
 
-    behind_m, faster_mps = np.maximum(np.abs(offset) - extents, 0).T[:2]
+    behind_m, faster_mps, aside = np.maximum(np.abs(offset) - extents, 0).T
     velocity_mps, own_mps = echoes.position[other, 1], echoes.position[source, 1]
     faster_mps[(velocity_mps * own_mps > 0) & (np.abs(offset[:, 1]) < LIMB_MPS)] = 0
     above_db = echoes.power_db[other] - echoes.power_db[source] + BELOW_DB
     above_db += behind_m * min(FALL_DB_PER_M, FALL_DB_PER_CELL / space.cells[0])
-    above_db += np.minimum(faster_mps * FALL_DB_PER_MPS, WHEELS_DB)
+    is_aside = aside > ANGLE_SIGMAS * np.sqrt(sine_variance)  # there, a wheel is a reflection too
+    above_db += np.minimum(faster_mps * FALL_DB_PER_MPS, WHEELS_DB + 3 * BELOW_DB * is_aside)
     is_too_fast = np.abs(velocity_mps) > 2 * speed_mps[source] + LIMB_MPS
     above_db[is_too_fast | (offset[:, 0] < -extents[:, 0])] = SURE_DB
     least_db = np.full(len(speed_mps), float(SURE_DB))
-    np.minimum.at(least_db, other, above_db)
+    casts = ~np.isin(source, other[above_db < 0])  # or shadows would reach ever further
+    np.minimum.at(least_db, other[casts], above_db[casts])
 
     rank = echoes.power_db + 1e3 * is_target
     is_part = (offset_in_extents(offset, extents, sine_variance) < 1) & (rank[source] > rank[other])
@@ -60,6 +63,7 @@ def judge(echoes: Echoes, speed_mps: np.ndarray, is_target: np.ndarray, space: S
     return Verdict(
         least_db.clip(-SURE_DB),
         *(np.isin(np.arange(len(rank)), other[x]) for x in (is_part, is_near & is_telling)),
+        ~np.isin(np.arange(len(rank)), pairs.take(above_db < 0)),
         _are_mirrored(echoes, pairs.take(is_telling), space),
     )
 

@@ -22,7 +22,7 @@ def note_first_signs(points: Echoes, world: World, space: Space) -> None:
     first = points.take(points.is_clear & world.is_unseen[points.owner])
     if len(first.owner):
         verdict = judge(first, np.abs(first.position[:, 1]), ~first.is_clear, space)
-        _note(world, first, verdict.is_mirrored | verdict.is_near)
+        _note(world, first, verdict.is_mirrored | verdict.is_near, verdict.is_alone)
 
 
 def with_standing(
@@ -58,9 +58,9 @@ def _heights(
         taken_by(x)[counts] for x in (tracks.is_target, is_old, is_old & (tracks.standing_db > 0))
     )
     own, speed_mps = echoes.take(counts), _speeds(tracks, echoes)[counts]
-    above_db, is_part, _, is_ruled_out = judge(own, speed_mps, is_target, space)
-    is_sign = (is_ruled_out & ~has_stood) | ((above_db < 0) & ~is_tracked) | (own.parts > 2)
-    _note(world, own, is_sign)
+    above_db, is_part, _, is_alone, is_ruled_out = judge(own, speed_mps, is_target, space)
+    is_sign = (is_ruled_out & ~has_stood) | ((above_db < 0) & ~is_tracked) | (own.lesser_parts > 1)
+    _note(world, own, is_sign, is_alone & (own.lesser_parts == 0))
 
     if space.removes_clutter:
         spread_mps = np.sqrt(speed_mps**2 + own.scatter[:, 1])
@@ -81,5 +81,6 @@ def _speeds(tracks: Hypotheses, echoes: Echoes) -> np.ndarray:
     return speed_mps
 
 
-def _note(world: World, echoes: Echoes, is_sign: np.ndarray) -> None:
-    world.note_signs(echoes.owner[is_sign], echoes.owner[is_sign | (echoes.snr_db > TELLING_DB)])
+def _note(world: World, echoes: Echoes, is_sign: np.ndarray, is_alone: np.ndarray) -> None:
+    is_telling = echoes.snr_db > TELLING_DB
+    world.note_signs(*(echoes.owner[x] for x in (is_sign, is_telling, is_telling & is_alone)))

@@ -86,10 +86,8 @@ class Tracker:
             tracks, expected = self._predict(self._tracks, step_s)
             found, ratio = self._associate(tracks, expected, echoes, space)
             tracks = self._update(tracks, echoes, found, ratio, space)
-            tracks = self._end(tracks, expected, grid)
-            tracks = tracks.followed_by(
-                self._begin(echoes, tracks.echo[tracks.existence.total > 0.5])
-            )
+            born = self._begin(echoes, taken=found.echo[tracks.existence.total > 0.5])
+            tracks = self._end(tracks, expected, grid).followed_by(born)
             tracks = with_standing(tracks, echoes, self._world, step_s, space)
         elif self._start is None:
             tracks = with_standing(self._begin(echoes), echoes, self._world, step_s, space)
@@ -103,7 +101,7 @@ class Tracker:
             filters=tracks.filters.predicted(step_s),
             existence=tracks.existence.predicted(self._world.hiding[tracks.owner]),
         )
-        is_active = tracks.is_target & (tracks.existence.total > 0.5)
+        is_active = tracks.is_target & (tracks.existence.total > 0.5) & (tracks.strength.hits != 1)
         return tracks, Prediction(tracks.owner, *tracks.filters.merged(), is_active)
 
     def _associate(

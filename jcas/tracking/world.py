@@ -8,7 +8,7 @@ from jcas.tracking.evidence import THRESHOLD_DB
 PRIOR_HITS = 10  # a scene is first taken to hide a target once in so many
 PRIOR_FRAMES = 10
 # The chance that a frame shows a new echo in a track's shadow, among bodies and among points.
-SIGN_IF_ROUGH, SIGN_IF_POINTS = 0.6, 0.03
+SIGN_IF_ROUGH, SIGN_IF_POINTS = 0.3, 0.03
 SURE_LOG_ODDS = 6
 FIRST_LOG_ODDS = -4  # all echoes are new at first, so one in a shadow may well be a target
 
@@ -31,8 +31,8 @@ class World:
 
     @property
     def strays(self) -> np.ndarray:
-        """Clear echoes in a frame that come once, and that no track explains."""
-        return self._strays / (PRIOR_FRAMES + self._frames)
+        """Clear echoes in a frame that come only once. In a rough scene, shadows explain those."""
+        return self._strays / (PRIOR_FRAMES + self._frames) * ~self.is_rough
 
     @property
     def is_rough(self) -> np.ndarray:
@@ -53,12 +53,16 @@ class World:
         for counts, owners in (self._hits, hits), (self._returns, returns), (self._strays, strays):
             np.add.at(counts, owners, 1)
 
-    def note_signs(self, signs: np.ndarray, telling: np.ndarray) -> None:
-        """The same of the signs of roughness, and of the echoes that could have shown some."""
-        scenes = len(self.targets)
-        count, counts = np.bincount(signs, minlength=scenes), np.isin(np.arange(scenes), telling)
-        for_rough = np.log(SIGN_IF_ROUGH / SIGN_IF_POINTS) * count.clip(max=2)
-        step = np.where(count, for_rough, np.log((1 - SIGN_IF_ROUGH) / (1 - SIGN_IF_POINTS)))
-        is_news = counts & (self._noted < self._frames)
-        self._roughness = (self._roughness + step * is_news).clip(-SURE_LOG_ODDS, SURE_LOG_ODDS)
-        self._noted[counts] = self._frames
+    def note_signs(self, signs: np.ndarray, strong: np.ndarray, alone: np.ndarray) -> None:
+        """The same of the signs of roughness, the strong echoes, and those of these that are alone.
+
+        A frame tells only once, and without a sign only if it has a strong echo.
+        """
+        signs, strong, alone = (
+            np.bincount(each, minlength=len(self.targets)) for each in (signs, strong, alone)
+        )
+        step = np.log(SIGN_IF_ROUGH / SIGN_IF_POINTS) * signs
+        step += np.log((1 - SIGN_IF_ROUGH) / (1 - SIGN_IF_POINTS)) * np.maximum(alone, signs == 0)
+        tells = (signs + strong > 0) & (self._noted < self._frames)
+        self._roughness = (self._roughness + step * tells).clip(-SURE_LOG_ODDS, SURE_LOG_ODDS)
+        self._noted[tells] = self._frames

@@ -100,7 +100,9 @@ def next_candidate(
             misfit[items] += floor / FLOOR_OVER_LEVEL
     place, power, level = candidate = _clearest(peak, fit, residual, frame, misfit)
     needed = np.maximum(threshold * (peak.noise.level[..., None] + misfit), most[:, None, None])
-    places = with_companions(place, power > threshold * level, needed, fit, residual, grid)
+    places = with_companions(
+        place, power * (power > threshold * level), needed, fit, residual, grid
+    )
     places[is_quiet] = np.nan
     return candidate, places
 

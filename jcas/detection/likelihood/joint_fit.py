@@ -92,5 +92,5 @@ def refined(
         fit.put(items[gain > 0], trial.take(gain > 0))
         length[items] = np.where(gain > 0, np.minimum(1, 3 * length[items]), length[items] / 2)
         # Against a limit, or where two echoes merge, steps promise more than they gain.
-        fit.decrement[items[np.abs(gain) < tolerance[items] / 4]] = 0
+        fit.decrement[items[np.abs(gain) < tolerance[items] / 2]] = 0
     return fit

@@ -171,7 +171,7 @@ class _Search:
                 weakest = np.minimum(
                     power[tried], larger.own_power[:, count + 1 :].min(axis=1, initial=np.inf)
                 )
-                tolerance = np.maximum(10 * TIGHT * level[tried], LOOSE * weakest)
+                tolerance = LOOSE * np.maximum(self.threshold * level[tried] / 2, weakest)
                 larger = refined(larger, own, self.grid, tolerance)
                 fall = larger.explained - (fit.explained + fit.decrement)[tried]
                 grows[tried] = has_grown = self.stands_out(fall / level[tried])
@@ -222,7 +222,7 @@ class _Search:
                 fit_at(places, maps[tried], self.grid),
                 maps[tried],
                 self.grid,
-                LOOSE * levels[tried],
+                np.where(shrinks, 1, 10 * LOOSE)[tried] * levels[tried],
             )
             loss = fit.explained[tried] - smaller.explained
             shrinks[tried] |= ~self.stands_out(loss / levels[tried])

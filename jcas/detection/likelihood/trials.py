@@ -41,7 +41,7 @@ def is_hopeless(
 
 def with_companions(
     place: np.ndarray,
-    is_clear: np.ndarray,
+    power: np.ndarray,
     needed: np.ndarray,
     fit: Fit,
     residual: np.ndarray,
@@ -52,13 +52,13 @@ def with_companions(
     The strongest come first, and NaN fills the rest.
 
     Args:
-        is_clear: (item,), whether the peak at the place stands out as it is.
+        power: (item,), at the place; 0 if it does not stand out as it is.
         needed: (item, range, velocity or 1), the power at which a peak does.
     """
     places = np.full((len(place), MAX_AT_ONCE, place.shape[1]), np.nan)
     places[:, 0] = place
-    for item in np.flatnonzero(is_clear & _is_inside(place, grid)):
-        least = ABOVE_DECREMENT * fit.decrement[item]
+    for item in np.flatnonzero((power > 0) & _is_inside(place, grid)):
+        least = max(ABOVE_DECREMENT * fit.decrement[item], LEAST_SHARE * power[item])
         others = _companions(place[item], beams_of(residual[item, None]), needed[item], least, grid)
         places[item, 1 : 1 + len(others)] = others[: MAX_AT_ONCE - 1]
     return places
@@ -70,20 +70,19 @@ def _companions(
     """(peak, axis), from one item's beams."""
     velocities, power = response(grid.velocity), squared(beams)
     power *= velocities.boost.astype(power.dtype)
-    floor = max(LEAST_SHARE * float(power.max()), least, needed.min())
-    peaks = local_maxima(power, floor, grid)
-    order = np.argsort(-peaks.heights)[: 4 * MAX_AT_ONCE]
-    (_, beam, row, column), places = (x[order] for x in peaks.samples), peaks.places[order]
-    heights, lines = peaks.heights[order], (beams[0, beam, :, column], beams[0, beam, row].conj())
+    peaks = local_maxima(power, max(least, needed.min()), grid)
+    _, beam, row, column = peaks.samples
+    needed = np.broadcast_to(needed, grid.shape)[row, column] * velocities.noise_ratio[column]
+    order = np.argsort(-peaks.heights)
+    order = order[(peaks.heights > needed)[order]][: 4 * MAX_AT_ONCE]
+    beam, row, column, places, heights = (x[order] for x in (beam, row, column, *peaks[1:]))
 
     apart = np.abs(places[:, None, :2] - places[:, :2])
     share = np.where(apart.min(axis=-1) < APART_CELLS / 2, IN_LINE_SHARE, 0)
     share[apart.max(axis=-1) < APART_CELLS] = 2
     is_own = ~np.tril(heights[:, None] < share * heights, -1).any(axis=1)
     is_own &= np.abs(places - place)[:, :2].max(axis=1) >= APART_CELLS
-    is_own &= (
-        heights > np.broadcast_to(needed, grid.shape)[row, column] * velocities.noise_ratio[column]
-    )
+    lines = beams[0, beam, :, column], beams[0, beam, row].conj()
     for axis, line in zip(grid.axes, lines, strict=True):
         is_own &= heights > best_outside(axis, line)[1]
     return places[is_own]

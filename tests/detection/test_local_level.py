@@ -120,7 +120,7 @@ def test_the_rate_is_the_mean_number_of_false_alarms(name):
 
 
 def test_one_echo_at_most_is_always_reported_from_a_rate_of_1_on():
-    assert strongest_inside(noise(20), 3).detected.mean() >= 0.85  # some lie beyond the gate
+    assert strongest_inside(noise(10), 3).detected.all()
 
 
 def test_the_threshold_and_the_theory_go_on_above_a_rate_of_1():

@@ -41,11 +41,11 @@ def estimates(
     least, (row, column) = least_level(fit)[:, None], nearest_samples(fit.places, grid)
     along_range = noise_of(beams, grid, 1e-3 * least.repeat(echoes))
     level, noise = (x[np.arange(len(x)), row.ravel()].reshape(row.shape) for x in along_range)
-    level, noises = np.maximum(level, least), [noise.ravel()]
+    level, by_beam = np.maximum(level, least), [noise.ravel()]
     if antennas > 1:
         nulled = np.abs(beamformed(weights[:, :, 1], native(residual, grid)))
         nulled = local_median(nulled.reshape(-1, *nulled.shape[2:]), row.ravel(), grid)
-        noises.append(np.maximum(nulled, 1e-3 * least.repeat(echoes)))
+        by_beam.append(np.maximum(nulled, 1e-3 * least.repeat(echoes)))
 
     if antenna_error is not None:
         ripple = ripple_of(fit, residual, grid, np.maximum(noise, least), spare_points=0)
@@ -57,7 +57,7 @@ def estimates(
             moving[..., 2] *= is_seen * FEW_MARGIN / (antennas - 1.5)
 
     velocity_mps = fit.places[..., 1].ravel() * grid.velocity.cell
-    noises = axis_noises(np.column_stack(noises), fit.amplitudes.ravel(), velocity_mps, frame)
+    noises = axis_noises(np.column_stack(by_beam), fit.amplitudes.ravel(), velocity_mps, frame)
     inverse, cells = np.linalg.inv(fit.information), cell_sizes(grid, array)
     unit = np.abs(np.diagonal(inverse, 0, 1, 2)).reshape(fit.places.shape) / 2
     # Where two echoes all but coincide, the information vanishes. They are still in their cell.

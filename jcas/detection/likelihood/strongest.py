@@ -61,10 +61,9 @@ def strongest_echo(frame: Frame, false_alarm_rate: float) -> Detections:
 def strongest_inside(frame: Frame, false_alarm_rate: float) -> Detections:
     """The same, unless that peak is due to an echo outside the gate."""
     found, antennas = _strongest(frame), maps_of(frame).shape[1]
-    detected = stands_out_inside(
-        found.peak_to_mean, as_rate(false_alarm_rate), frame.grid, antennas
-    )
-    return with_intruder_replaced(replace(found, detected=detected), frame, false_alarm_rate)
+    rate = as_rate(false_alarm_rate)
+    detected = stands_out_inside(found.peak_to_mean, rate, frame.grid, antennas)
+    return with_intruder_replaced(replace(found, detected=detected), frame, rate)
 
 
 @once_per_frame

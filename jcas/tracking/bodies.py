@@ -12,7 +12,7 @@ CORE_MPS, CORE_SHARE = 0.6, 0.05  # the most that a body's strong parts differ i
 LIMB_MPS = 3.0
 LESSER = 0.25  # of the strongest part's power
 BLUR_CELLS = 0.6  # parts that are not resolved are placed anywhere within this
-GLINT = np.array([0.15, 0.15, 0.15])  # of the extent: how far a body's echo wanders, at the least
+GLINT = 0.3  # of the extent: how far a body's echo wanders, at the least
 
 
 def extent(position: np.ndarray, speed_mps: np.ndarray, space: Space) -> np.ndarray:

@@ -59,11 +59,12 @@ def judge(echoes: Echoes, speed_mps: np.ndarray, is_target: np.ndarray, space: S
     is_part = (offset_in_extents(offset, extents, sine_variance) < 1) & (rank[source] > rank[other])
     is_near = offset_in_extents(offset * (1, 0, 1), extents, sine_variance) < NEAR_EXTENTS
     is_near &= (above_db < 0) & (np.abs(offset[:, 1]) < LIMB_MPS)
-    is_telling = echoes.snr_db[source] > TELLING_DB
+    each, is_telling = np.arange(len(rank)), echoes.snr_db[source] > TELLING_DB
     return Verdict(
         least_db.clip(-SURE_DB),
-        *(np.isin(np.arange(len(rank)), other[x]) for x in (is_part, is_near & is_telling)),
-        ~np.isin(np.arange(len(rank)), pairs.take(above_db < 0)),
+        np.isin(each, other[is_part]),
+        np.isin(each, other[is_near & is_telling]),
+        ~np.isin(each, pairs.take(above_db < 0)),
         _are_mirrored(echoes, pairs.take(is_telling), space),
     )
 

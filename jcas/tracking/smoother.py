@@ -49,9 +49,8 @@ def smooth_tracks(answers: list[Tracked]) -> list[Targets]:
 
 
 def _only(answer: Tracked, is_kept: np.ndarray) -> Tracked:
-    step, labels = (
-        mapped(lambda x: x[..., is_kept], each) for each in (answer.step, answer.labels)
-    )
+    step = mapped(lambda values: values[..., is_kept], answer.step)
+    labels = Labels(*(values[is_kept] for values in answer.labels))
     return replace(answer, step=step, labels=labels)
 
 

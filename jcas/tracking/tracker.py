@@ -179,7 +179,7 @@ class Tracker:
         begins = (probability > FORGOTTEN) & (echoes.is_clear | ~self._world.is_rough[echoes.owner])
         if taken is not None:
             begins[taken[taken != UNASSIGNED]] = False
-        echoes, count = echoes.take(begins), np.count_nonzero(begins)
+        echoes, count = echoes.take(begins), int(begins.sum())
         self._begun += count
         never, always = np.zeros(count, bool), np.ones(count, bool)
         return Hypotheses(
@@ -229,12 +229,10 @@ class Tracker:
         )
         trajectories, bearing = len(self._world.targets), sine_at(space.array)
         shown = in_slots(*tracks.filters.merged(), labels, trajectories, grid, bearing)
+        withheld = np.bincount(tracks.owner[is_there & ~is_shown], minlength=trajectories)
+        reflection = shown.reflection if self._shows_reflections else None
         return Tracked(
-            **vars(shown)
-            | {
-                "reflection": shown.reflection if self._shows_reflections else None,
-                "withheld": np.bincount(tracks.owner[is_there & ~is_shown], minlength=trajectories),
-            },
+            **vars(replace(shown, reflection=reflection, withheld=withheld)),
             step=Step.of(step_s, tracks.filters, tracks.is_fresh, np.ones(len(is_shown), bool)),
             labels=labels,
             grid=grid,

@@ -148,9 +148,9 @@ def test_a_gate_passes_the_prefix_only_if_allowed():
 
 @pytest.fixture(scope="module")
 def sources():
-    """Two echoes at a flawed array, as a simulation and as a recording."""
+    """Two echoes at an array worse than `multi` allows for unasked, simulated and recorded."""
     keys = PAIR | {"engine": "waveform", "frames": 1, "snr_db": 10, "seed": 3}
-    keys |= {"scene.range_separation_m": 20, "impairments.antenna_phase_error_deg": 15}
+    keys |= {"scene.range_separation_m": 20, "impairments.antenna_phase_error_deg": 50}
     channels = jcas.simulate_many(trajectories=1, arrays="channels", **sections(keys))["channels"]
     return {"simulation": jcas.simulate(**sections(keys)), "recording": channels.values[0]}
 

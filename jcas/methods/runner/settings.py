@@ -48,8 +48,7 @@ class MethodSettings(Parameters):
         0.0,
         ge=0,
         le=100,
-        description="Echoes this close to a track are parts of its target. For a recording the "
-        "default is 1.",
+        description="Echoes this close are always one target. Bodies are recognised without it.",
     )
     kalman: KalmanNoise = KalmanNoise()
     cfar: Cfar = Cfar()

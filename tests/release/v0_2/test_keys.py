@@ -94,7 +94,7 @@ METHOD = {
     "cfar.blanks_sidelobes": ([False], "cfar", {"cfar.window": "none"}),
     "subspace.subarray_elements": ([40], "esprit", {}),
 }
-OF_A_RECORDING = {"antenna_error": 0.1, "body_size_m": 1}
+OF_A_RECORDING = {"antenna_error": 0.1}
 
 
 def test_the_template_lists_every_key_with_its_default():

@@ -23,6 +23,7 @@ from jcas.detection.likelihood.candidates import (
 )
 from jcas.detection.likelihood.estimates import estimates, fill_inside
 from jcas.detection.likelihood.faint import Faint
+from jcas.detection.likelihood.flaws import SAME_CELLS
 from jcas.detection.likelihood.joint_fit import Fit, fit_at, refined, within_reach
 from jcas.detection.likelihood.trials import WORTH_TRYING
 from jcas.detection.likelihood.warm_start import LastEchoes, Start, next_starts, sure_power
@@ -143,7 +144,7 @@ class _Search:
             )
             is_kept = self.stands_out(sure_power(fit) / levels[:, None])
             is_kept &= np.abs(fit.places - places).max(axis=-1) < WARM_CELLS
-            self.is_warm[items] = is_whole = is_kept.all(axis=1)
+            self.is_warm[items] = is_whole = np.asarray(is_kept.all(axis=1))
             self.growing.add(items[is_whole], fit.take(is_whole))
             for index in np.flatnonzero(~is_whole):
                 groups[is_kept[index].sum()][items[index]] = fit.places[index, is_kept[index]]
@@ -192,17 +193,31 @@ class _Search:
             items, fit = self.found.taken(count)
             rdms, maps = self._of(items)
             fit = refined(fit, maps, self.grid, TIGHT * self.levels[items])
-            arrays = estimates(fit, rdms, self.frame, self.antenna_error)
+            arrays = self._estimates(items, fit, rdms)
             is_needed = ~self._shrunk(items, fit, arrays["peak_to_mean"], maps)
             arrays = {name: array[is_needed] for name, array in arrays.items()}
             yield items[is_needed], fit.take(is_needed), arrays
+
+    def _estimates(self, items: np.ndarray, fit: Fit, rdms: np.ndarray) -> dict[str, np.ndarray]:
+        """A quiet residual has no flaws to measure, unless a split echo has taken them up."""
+        apart = np.abs(fit.places[:, :, None, :2] - fit.places[:, None, :, :2]).max(axis=-1)
+        is_plain = self.is_quiet[items] & ((apart < SAME_CELLS).sum(axis=2) == 1).all(axis=1)
+        arrays: dict[str, np.ndarray] = {}
+        for are_so, antenna_error in ((is_plain, None), (~is_plain, self.antenna_error)):
+            if are_so.all():
+                return estimates(fit, rdms, self.frame, antenna_error)
+            if are_so.any():
+                part = estimates(fit.take(are_so), rdms[are_so], self.frame, antenna_error)
+                for name, x in part.items():
+                    arrays.setdefault(name, np.empty((len(items), *x.shape[1:])))[are_so] = x
+        return arrays
 
     def _shrunk(
         self, items: np.ndarray, fit: Fit, peak_to_mean: np.ndarray, maps: np.ndarray
     ) -> np.ndarray:
         """(item,): whether it had needless echoes. Its fit without them is then found again."""
         levels, is_weak = self.levels[items], ~self.stands_out(peak_to_mean)
-        shrinks = is_weak.any(axis=1)
+        shrinks = np.asarray(is_weak.any(axis=1))
         # An echo may stand out once a weaker neighbour has gone.
         rank = peak_to_mean.argsort(axis=1).argsort(axis=1)
         is_near = (np.abs(fit.places[:, :, None] - fit.places[:, None])[..., :2] < NEAR_CELLS).all(

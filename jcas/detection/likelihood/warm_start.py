@@ -27,7 +27,7 @@ class Start(NamedTuple):
 
     places: np.ndarray  # (echo, axis), in cells
     level: float  # of the noise
-    count: int  # of all its echoes, carried or not
+    echoes: int  # how many it had, carried or not
     age: int  # for how many frames it has had so many
 
 
@@ -57,7 +57,7 @@ def next_starts(
 ) -> list[Start]:
     """From a frame's final fit, its noise levels (item,) and the starts that it had."""
     count = fit.places.shape[1]
-    ages = np.array([x.age + 1 if x and x.count == count else 0 for x in before], int)
+    ages = np.array([x.age + 1 if x and x.echoes == count else 0 for x in before], int)
     is_checked = (ages == FIRST_CHECK) | (ages % CHECK_EVERY == 0)
     power = sure_power(fit)
     if is_checked.any():

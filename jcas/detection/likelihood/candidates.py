@@ -15,7 +15,7 @@ from jcas.detection.likelihood.misfit import is_on_ridge, most_misfit, ridge_flo
 from jcas.detection.likelihood.noise import CLEAR, Noise, noise_beside
 from jcas.detection.likelihood.outside import best_outside
 from jcas.detection.likelihood.residual import ici_power
-from jcas.detection.likelihood.trials import is_hopeless, with_companions
+from jcas.detection.likelihood.trials import WORTH_TRYING, is_hopeless, with_companions
 from jcas.detection.maps import array_of
 from jcas.radio.array import beamformed
 from jcas.receiver.frame import Frame
@@ -73,7 +73,7 @@ def next_candidate(
     peak = _strongest(fit, residual, frame)
     place, power, level = peak.candidate
     needed = threshold * np.minimum(level, peak.noise.level.min(axis=1))
-    is_quiet = is_hopeless(place, power, needed, fit, residual, grid)
+    is_quiet = is_hopeless((place, power), needed, fit, residual, grid)
     flaws, motion = most_flaw(fit, rdms, antenna_error), most_misfit(fit, frame.radio)
     most = (flaws + motion).sum(axis=1)
     # A flaw is highest in its echo's own column, so elsewhere it cannot be the strongest peak.
@@ -98,12 +98,15 @@ def next_candidate(
             usual = peak.noise.median[items].min(axis=1) * rdms.shape[1]  # that of an antenna
             floor = ridge_floor(incoherent_power(residual[items], grid), usual)
             misfit[items] += floor / FLOOR_OVER_LEVEL
+    highest = peak.candidate.power.copy()
     place, power, level = candidate = _clearest(peak, fit, residual, frame, misfit)
     needed = np.maximum(threshold * (peak.noise.level[..., None] + misfit), most[:, None, None])
     places = with_companions(
         place, power * (power > threshold * level), needed, fit, residual, grid
     )
     places[is_quiet] = np.nan
+    # Beside a stronger misfit, a peak must stand out as it is. A fit would only chase roughness.
+    power[(power < highest) & misfit.any(axis=(1, 2))] *= WORTH_TRYING
     return candidate, places
 
 

@@ -22,14 +22,10 @@ ABOVE_DECREMENT = 5
 
 
 def is_hopeless(
-    place: np.ndarray,
-    power: np.ndarray,
-    needed: np.ndarray,
-    fit: Fit,
-    residual: np.ndarray,
-    grid: Grid,
+    peak: tuple[np.ndarray, ...], needed: np.ndarray, fit: Fit, residual: np.ndarray, grid: Grid
 ) -> np.ndarray:
-    """(item,): whether an echo at a sample of that power cannot explain as much as is needed."""
+    """(item,): whether an echo at a sample's place and power cannot explain as much as needed."""
+    place, power = peak
     is_low = power < WORTH_TRYING * needed
     is_near = (np.abs(fit.places - place[:, None])[..., :2] < APART_CELLS).all(axis=-1)
     is_lone = ~is_near.any(axis=1) & _is_inside(place, grid)

@@ -68,22 +68,24 @@ def test_moving_echoes_need_no_search_but_the_one_for_births(monkeypatch):
     assert len(searches) == 2 + 1 + 1 + 1
 
 
-def test_a_ghost_of_an_echos_motion_does_not_stay():
+@pytest.mark.parametrize(("acceleration_mps2", "cells", "gone"), [(10, 1, 2), (20, 0.5, 1)])
+def test_a_ghost_of_an_echos_motion_does_not_stay(acceleration_mps2, cells, gone):
     """A second target sits by an accelerating one at first, where that leaves its misfit."""
     radio = RADIO.model_copy(update={"symbol_period_s": 1e-4})
     gate = Study().gate.model_copy(update={"velocity_mps": (-6, 6)})
     time_s = (np.arange(129) - 64)[:, None] * radio.symbol_period_s
-    bend = np.exp(2j * np.pi * radio.carrier_hz / 299792458 * 20 * time_s**2)
+    bend = np.exp(2j * np.pi * radio.carrier_hz / 299792458 * acceleration_mps2 * time_s**2)
     moving = bend * array_channels(radio, 30, 1, 0.2)
-    other = array_channels(radio, 30, 1 + radio.velocity_cell_mps, 0.2)
+    other = array_channels(radio, 30, 1 + cells * radio.velocity_cell_mps, 0.2)
     frames = [
         array_frame(
             [moving + 0.5 * (k == 0) * other + complex_noise(4, 129, 64, seed=k)], radio, gate
         )
-        for k in range(7)
+        for k in range(3)
     ]
-    assert joint_echoes(frames[0], RATE, 8, 0).detected.sum() > 1
-    assert warm(frames)[-1].detected.sum() == joint_echoes(frames[-1], RATE, 8, 0).detected.sum()
+    counts = [found.detected.sum() for found in warm(frames)]
+    assert counts[0] > 1
+    assert set(counts[gone:]) == {1}
 
 
 def test_a_trajectory_does_not_depend_on_its_batch():

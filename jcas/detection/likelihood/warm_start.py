@@ -16,9 +16,8 @@ from jcas.detection.likelihood.misfit import most_misfit
 from jcas.receiver.frame import Frame
 
 PAIR_GAIN = 1 / 20  # of two equal echoes that merge: what one of them is missed by, over own²/power
-MISFIT_CELLS = np.array(
-    [2, 2, 0.1]
-)  # its motion leaves a misfit so near to an echo, along each axis
+# An echo's motion leaves a misfit in its own direction, and along its row and its column.
+SAME_DIRECTION_CELLS, IN_LINE_CELLS = 0.1, 2
 FIRST_CHECK, CHECK_EVERY = 4, 32  # frames
 
 
@@ -80,6 +79,7 @@ def _most_left(fit: Fit, frame: Frame) -> np.ndarray:
     size, antennas = np.abs(fit.amplitudes), frame.radio.antennas
     apart = np.abs(fit.places[:, :, None] - fit.places[:, None])
     apart[..., 2:] = np.abs(apart[..., 2:] - antennas * np.rint(apart[..., 2:] / antennas))
-    is_near = (apart < MISFIT_CELLS[: apart.shape[-1]]).all(axis=-1)
+    is_near = apart[..., :2].min(axis=-1) < IN_LINE_CELLS
+    is_near &= (apart[..., 2:] < SAME_DIRECTION_CELLS).all(axis=-1)
     may_leave = is_near & (size[:, None] > size[..., None])
     return (may_leave * most_misfit(fit, frame.radio)[:, None]).max(axis=-1)

@@ -64,8 +64,15 @@ def test_the_maps_are_asked_for_only_if_the_strongest_echo_is_elsewhere(frame):
     assert asked == [(50, -10)]
 
 
-def test_a_tracker_takes_only_those_that_passed_the_threshold(frame):
+def test_a_tracker_weighs_a_peak_by_its_height_and_not_by_the_threshold(frame):
     found = strongest_echo(frame, 1e-3)
-    np.testing.assert_allclose(jcas.Tracker().update(frame, found).state[0], [STATE], atol=0.2)
-    missed = replace(found, detected=~found.detected)
+    for each in (found, replace(found, detected=~found.detected)):
+        np.testing.assert_allclose(jcas.Tracker().update(frame, each).state[0], [STATE], atol=0.2)
+    faint = replace(found, detected=~found.detected, peak_to_mean=0 * found.peak_to_mean + 8)
+    assert not jcas.Tracker().update(frame, faint).is_filled.any()
+
+
+def test_a_tracker_ignores_a_users_targets_that_are_not_detected(frame):
+    found = strongest_echo(frame, 1e-3)
+    missed = jcas.Targets(found.state, found.variance, detected=~found.detected)
     assert not jcas.Tracker().update(frame, missed).is_filled.any()

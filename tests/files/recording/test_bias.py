@@ -98,7 +98,7 @@ def test_a_study_keeps_the_biases_in_its_files(tmp_path):
     gate = {"range_m": (0, 40), "velocity_mps": (-4, 4)}
     walk = {"range_m": (10, 30), "speed_mps": (1, 2)}
     frame = jcas.simulate(frames=2, gate=gate, trajectory=walk, **keys, **flaws).frames[0]
-    frame = replace(frame, bias_variance=frame.bias_variance + (2, 0, np.inf))
+    frame = replace(frame, bias_variance=frame.bias_variance + np.array([2, 0, np.inf]))
     parameters, times_s = {"radio": RADIO.model_dump(), "gate": gate}, np.array([frame.time_s])
     write_frames(tmp_path / "rdms.nc", [frame], times_s, range(1), parameters)
     (scan,) = find_method("gridless").fed(

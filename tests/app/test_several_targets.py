@@ -245,7 +245,8 @@ def test_the_default_method_says_when_there_are_further_movers(
 
 def test_a_simulated_recording_of_several_is_tracked_by_the_command_it_prints(jcas_track, capsys):
     keys = {"targets": 3, "frames": 12, "radio": RADIO.model_dump(), "gate": GATE}
-    keys["trajectory"] = {"model": "pedestrian", "range_m": [3, 20]}
+    # One who walks past lies in the notch of clutter removal, and is first taken for sway.
+    keys["trajectory"] = {"model": "pedestrian", "range_m": [3, 20], "heading_deg": [-40, 40]}
     Path("three.yaml").write_text(json.dumps(keys))
     assert main(["simulate", "demo", "--study", "three.yaml"]) == 0
     assert main(shlex.split(capsys.readouterr().out.splitlines()[-1])[1:]) == 0

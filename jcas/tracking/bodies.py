@@ -56,7 +56,8 @@ def as_bodies(echoes: Echoes, is_rough: np.ndarray, size_m: float, space: Space)
     if size_m:
         margin = ANGLE_SIGMAS * np.sqrt(echoes.variance[part, 2])
         apart_m = space.metres_apart(echoes.position[leader], echoes.position[part], margin)
-        distance = np.minimum(distance, np.maximum(apart_m / size_m, abs(offset[:, 1]) / LIMB_MPS))
+        swing = np.abs(offset[:, 1]) / (2 * LIMB_MPS)  # the leader may be the opposite limb
+        distance = np.minimum(distance, np.maximum(apart_m / size_m, swing))
     pairs, distance = Pairs(leader, part).take(distance < 1), distance[distance < 1]
 
     leads = np.ones(len(rank), bool)

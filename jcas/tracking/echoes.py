@@ -61,7 +61,8 @@ def echoes_of(found: Detections | Targets, space: Space, grid: Grid) -> Echoes:
     snr_db = np.where(np.isnan(snr_db), np.maximum(10 * np.log10(implied), CLEAR_DB), snr_db)
     neighbours = _neighbours(position, owner, is_clear, space)
     variance[neighbours > 1] *= CLUSTER_SCALE
-    # An angle that is not measured, or is the same for all echoes, must weigh for nothing.
+    # An angle that is not measured, or is the same for all echoes, must weigh for nothing. The root
+    # is about the inverse density of the difference of two such angles.
     sines = np.maximum(space.array.period * (antennas > 1), np.sqrt(3 * np.pi * variance[:, 2]))
     return Echoes(
         owner,
@@ -79,9 +80,10 @@ def echoes_of(found: Detections | Targets, space: Space, grid: Grid) -> Echoes:
 
 
 def _peaks_a_decibel(heights: np.ndarray, grid: Grid, antennas: int) -> np.ndarray:
-    half_step = 10 ** (np.array([[-0.05], [0.05]]) / 10)
+    step_db = 0.1  # of a central difference
+    half_step = 10 ** (np.array([[-step_db], [step_db]]) / 2 / 10)
     lower, higher = expected_peaks(heights * half_step, grid, antennas=antennas)
-    return np.maximum(lower - higher, 0) / 0.1
+    return np.maximum(lower - higher, 0) / step_db
 
 
 def _neighbours(
@@ -99,11 +101,9 @@ def _in_sines(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Without variances, a detection is taken to lie anywhere in its half cell."""
     position = np.column_stack([state[:, :2], np.sin(state[:, 2])])
-    if variance is None or np.isnan(variance).any():
-        return position, np.tile(space.cells**2 / 48, (len(position), 1))
-    variance = variance.astype(float)
+    variance = np.full(position.shape, np.nan) if variance is None else variance.astype(float)
     variance[:, 2] *= np.cos(state[:, 2]) ** 2 + 4 * variance[:, 2]  # the last is left at endfire
-    return position, variance
+    return position, np.where(np.isnan(variance), (space.cells / 2) ** 2 / 12, variance)
 
 
 def _checked(found: Targets) -> np.ndarray:

@@ -14,13 +14,13 @@ NEW_TARGETS = 0.01  # expected in a frame, anywhere in the gate
 NEW_SPAN_DB = 60  # over which their SNRs spread
 CONTESTED_DB = 6  # of that, the part in which noise has peaks too
 LEAVING = 0.01  # the chance that a target leaves in a frame
-STAYS_HIDDEN = 0.7
+STAYS_HIDDEN = 0.7  # and that a hidden one does not show again
 THRESHOLD_DB = 14  # about where detectors end that give no faint peaks
 # No noise is quite Gaussian: so many a frame stand out once, and ever fewer the higher they are.
 OUTLIERS, OUTLIER_DB = 0.05, 2
 SPLITS = 0.1  # in a frame, by which close echoes come out as one too many
-STRAY_SPAN_DB = 10
-FIRST_SPREAD_DB, LEAST_SPREAD_DB = 3, 2
+STRAY_SPAN_DB = 10  # over which the SNRs of those and of other strays spread
+FIRST_SPREAD_DB, LEAST_SPREAD_DB = 3, 2  # of a track's amplitudes
 MEMORY = 0.2  # the least weight of a new amplitude
 
 
@@ -67,9 +67,9 @@ class Strength(NamedTuple):
 
         The mean is of those that were, so it is too high by about half their spread.
         """
-        return 1 / (
-            1 + np.exp(1.7 * (0.5 - (self.snr_db - floor_db) / self.spread_db).clip(-20, 2))
-        )
+        spreads = (self.snr_db - floor_db) / self.spread_db - 0.5
+        # The logistic form of the normal distribution, which is kept from reaching 0 or 1.
+        return 1 / (1 + np.exp(-1.7 * spreads.clip(-2, 20)))
 
     def log_density(self, tracks: np.ndarray, power_db: np.ndarray) -> np.ndarray:
         """(pair,), for each dB: Student's t with four degrees of freedom, as echoes fade deeply."""
@@ -80,10 +80,8 @@ class Strength(NamedTuple):
         )
 
     def updated(self, snr_db: np.ndarray, power_db: np.ndarray, is_hit: np.ndarray) -> "Strength":
-        weight, change_db = (
-            is_hit * np.maximum(1 / (self.hits + 1), MEMORY),
-            power_db - self.power_db,
-        )
+        weight = is_hit * np.maximum(1 / (self.hits + 1), MEMORY)
+        change_db = power_db - self.power_db
         variance = self.spread_db**2
         variance = variance + MEMORY * (is_hit & (self.hits > 0)) * (change_db**2 - variance)
         return Strength(

@@ -37,9 +37,8 @@ def gated(tracks: Prediction, echoes: Echoes, space: Space) -> Pairs:
     """The pairs that are worth weighing."""
     pairs = Pairs.within(tracks.owner, echoes.owner)
     for axis in (1, 0):
-        own = SIGMAS * np.sqrt(tracks.variance[:, axis]) + space.cells[axis] * (
-            1 + tracks.is_active
-        )
+        cells = 1 + tracks.is_active  # an active track looks further, for a blend
+        own = SIGMAS * np.sqrt(tracks.variance[:, axis]) + cells * space.cells[axis]
         other = SIGMAS * np.sqrt(echoes.variance[:, axis] + echoes.scatter[:, axis])
         offset = tracks.position[pairs.track, axis] - echoes.position[pairs.detection, axis]
         pairs = pairs.take(np.abs(offset) < own[pairs.track] + other[pairs.detection])
@@ -74,6 +73,7 @@ def match(
     echo[outliers.track], is_outlier[outliers.track] = outliers.detection, True
 
     # Such an echo says no more than that its targets lie about it, as far off as they are expected.
+    # A blend may lie on either of them, so it is granted twice that.
     for track, own in (blends, outliers):
         offsets = np.zeros(echoes.position.shape)
         np.maximum.at(

@@ -18,11 +18,14 @@ from jcas.tracking.space import ANGLE_SIGMAS, Space
 # and at velocities that no limb has, down to the level of a car's wheels.
 BELOW_DB, FALL_DB_PER_M, FALL_DB_PER_CELL = 6, 1.5, 3
 FALL_DB_PER_MPS, WHEELS_DB = 3, 14
+ASIDE_DB = 18  # a wheel that is seen at another angle is a reflection too, and so much weaker
 SURE_DB = 6  # the most that one frame says either way
 TELLING_DB = 25  # a fainter echo's limbs and reflections would be lost in the noise
-NEAR_EXTENTS = 1.5
+NEAR_EXTENTS = 1.5  # how far limbs reach
 SAME_SIGMAS, SAME_CELLS = 3, 0.05  # within which two echoes agree
 IMAGE_DB = 3  # an image is at least so much weaker, since its way is longer
+IMAGE_SHARE = 0.3  # of a fast target's velocity, by which its image's may differ
+TWINS_DB = 6  # the most that twins differ
 
 
 class Verdict(NamedTuple):
@@ -47,9 +50,9 @@ def judge(echoes: Echoes, speed_mps: np.ndarray, is_target: np.ndarray, space: S
     faster_mps[(velocity_mps * own_mps > 0) & (np.abs(offset[:, 1]) < LIMB_MPS)] = 0
     above_db = echoes.power_db[other] - echoes.power_db[source] + BELOW_DB
     above_db += behind_m * min(FALL_DB_PER_M, FALL_DB_PER_CELL / space.cells[0])
-    is_aside = aside > ANGLE_SIGMAS * np.sqrt(sine_variance)  # there, a wheel is a reflection too
-    above_db += np.minimum(faster_mps * FALL_DB_PER_MPS, WHEELS_DB + 3 * BELOW_DB * is_aside)
-    is_too_fast = np.abs(velocity_mps) > 2 * speed_mps[source] + LIMB_MPS
+    is_aside = aside > ANGLE_SIGMAS * np.sqrt(sine_variance)
+    above_db += np.minimum(faster_mps * FALL_DB_PER_MPS, WHEELS_DB + ASIDE_DB * is_aside)
+    is_too_fast = np.abs(velocity_mps) > 2 * speed_mps[source] + LIMB_MPS  # for a wheel's top
     above_db[is_too_fast | (offset[:, 0] < -extents[:, 0])] = SURE_DB
     least_db = np.full(len(speed_mps), float(SURE_DB))
     casts = ~np.isin(source, other[above_db < 0])  # or shadows would reach ever further
@@ -91,7 +94,7 @@ def _are_mirrored(echoes: Echoes, pairs: Pairs, space: Space) -> np.ndarray:
     is_mirrored[other[is_by_ground & agree(source, other)[:, 1:].all(axis=1)]] = True
 
     may_be = (offset[:, 0] > slack[source, 0]) & (weaker_db > IMAGE_DB)
-    may_be &= np.abs(offset[:, 1]) < LIMB_MPS + 0.3 * np.abs(position[source, 1])
+    may_be &= np.abs(offset[:, 1]) < LIMB_MPS + IMAGE_SHARE * np.abs(position[source, 1])
     pair, third = Pairs.within(echoes.owner[source[may_be]], echoes.owner)
     source, other = source[may_be][pair], other[may_be][pair]
     limit = np.maximum(slack[third, :2], slack[other, :2])
@@ -103,9 +106,8 @@ def _are_mirrored(echoes: Echoes, pairs: Pairs, space: Space) -> np.ndarray:
     source, other, third = source[kept], other[kept], third[kept]
 
     is_twin = is_twin[kept] & agree(source, other)[:, 2] & ~agree(other, third)[:, 2]
-    is_twin &= np.abs(power_db[third] - power_db[other]) < SURE_DB
+    is_twin &= np.abs(power_db[third] - power_db[other]) < TWINS_DB
     at_image, at_source = (is_between[kept] & agree(third, x)[:, 2] for x in (other, source))
-    is_mirrored[other[is_twin | at_image]] = is_mirrored[third[is_twin | at_image | at_source]] = (
-        True
-    )
+    is_mirrored[other[is_twin | at_image]] = True
+    is_mirrored[third[is_twin | at_image | at_source]] = True
     return is_mirrored

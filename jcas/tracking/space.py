@@ -41,6 +41,7 @@ class Space(NamedTuple):
         if self.link.is_bistatic:
             # Two places are never closer than their ranges, even where one has no position.
             return np.fmax(self._to_chord(centre, position, margin), offset[:, 0])
+        # Near endfire, a sine says little of the angle.
         cosine = np.sqrt(np.maximum(1 - self.array.wrapped(centre[:, 2]) ** 2, 0.05))
         angle_rad = np.maximum(offset[:, 2] - margin, 0) / cosine
         return np.hypot(offset[:, 0], centre[:, 0] * angle_rad)

@@ -12,9 +12,10 @@ from jcas.tracking.world import World
 
 MEMORY_S = 1.5  # over which a track's height above the shadows is averaged
 DOUBT_DB = 5.5  # of one frame's height
-HYSTERESIS_DB = 1
+HYSTERESIS_DB = 1  # how far a target may sink into a shadow
+PLAIN_DB = THRESHOLD_DB + 2  # among points, a stronger track is a target even in a shadow
 SWAY_MPS = 0.3  # clutter that sways is slower, and than a cell
-TURNING_SIGMAS = 3
+TURNING_SIGMAS = 3  # by which a track's angular rate is discounted
 
 
 def note_first_signs(points: Echoes, world: World, space: Space) -> None:
@@ -35,7 +36,7 @@ def with_standing(
     weight = np.maximum(1 / np.maximum(tracks.strength.hits, 1), min(step_s / MEMORY_S, 1))
     standing_db = tracks.standing_db + weight * tracks.is_hit * (height_db - tracks.standing_db)
 
-    is_plain = ~is_rough & ~is_ruled_out[tracks.echo] & (tracks.strength.snr_db > THRESHOLD_DB + 2)
+    is_plain = ~is_rough & ~is_ruled_out[tracks.echo] & (tracks.strength.snr_db > PLAIN_DB)
     rises = tracks.is_hit & (is_plain | (standing_db > DOUBT_DB * np.sqrt(weight)))
     stays = tracks.is_target & (is_plain | (standing_db > -HYSTERESIS_DB))
     return tracks._replace(is_target=tracks.is_confirmed & (rises | stays), standing_db=standing_db)

@@ -40,6 +40,7 @@ from jcas.tracking.world import World
 
 # The probabilities of existence at which a track ends, before it is confirmed and after.
 FORGOTTEN, GONE = 1e-5, 1e-2
+PROBABLE = 0.5
 
 
 class Tracker:
@@ -86,7 +87,7 @@ class Tracker:
             tracks, expected = self._predict(self._tracks, step_s)
             found, ratio = self._associate(tracks, expected, echoes, space)
             tracks = self._update(tracks, echoes, found, ratio, space)
-            born = self._begin(echoes, taken=found.echo[tracks.existence.total > 0.5])
+            born = self._begin(echoes, taken=found.echo[tracks.existence.total > PROBABLE])
             tracks = self._end(tracks, expected, grid).followed_by(born)
             tracks = with_standing(tracks, echoes, self._world, step_s, space)
         elif self._start is None:
@@ -101,7 +102,10 @@ class Tracker:
             filters=tracks.filters.predicted(step_s),
             existence=tracks.existence.predicted(self._world.hiding[tracks.owner]),
         )
-        is_active = tracks.is_target & (tracks.existence.total > 0.5) & (tracks.strength.hits != 1)
+        is_active = tracks.is_target & (tracks.existence.total > PROBABLE)
+        is_active &= (
+            tracks.strength.hits != 1
+        )  # one echo may be a stray, and a known start has none
         return tracks, Prediction(tracks.owner, *tracks.filters.merged(), is_active)
 
     def _associate(
@@ -127,7 +131,7 @@ class Tracker:
         found = match(expected, echoes, pairs, scores * is_likely, space, self._resolution_cells)
 
         ratio, is_own = np.zeros(len(tracks.owner)), is_likely & (found.echo[track] == echo)
-        ratio[track[is_own]] = np.exp(log_ratio[is_own].clip(max=100))
+        ratio[track[is_own]] = np.exp(log_ratio[is_own].clip(max=100))  # lest it overflow
         return found, ratio
 
     def _update(
@@ -169,7 +173,7 @@ class Tracker:
     def _end(self, tracks: Hypotheses, expected: Prediction, grid: Grid) -> Hypotheses:
         is_lost = (expected.variance[:, :2] > blind_variance(grid)).any(axis=1)
         is_lost |= has_left(expected.position, expected.variance, grid)
-        least = np.where(tracks.is_confirmed, GONE * min(2 * self._confirming, 1), FORGOTTEN)
+        least = np.where(tracks.is_confirmed, GONE * min(self._confirming / PROBABLE, 1), FORGOTTEN)
         return tracks.take((tracks.existence.total > least) & (tracks.is_hit | ~is_lost))
 
     def _begin(self, echoes: Echoes, taken: np.ndarray | None = None) -> Hypotheses:
@@ -211,7 +215,7 @@ class Tracker:
         )
 
     def _report(self, tracks: Hypotheses, step_s: float, space: Space, grid: Grid) -> Tracked:
-        is_there = tracks.is_confirmed & (tracks.existence.total > min(self._confirming, 0.5))
+        is_there = tracks.is_confirmed & (tracks.existence.total > min(self._confirming, PROBABLE))
         is_shown = is_there & (tracks.is_target | self._shows_reflections)
         for index in np.flatnonzero(is_shown & (tracks.identity == NO_IDENTITY)):
             tracks.identity[index] = self._world.targets[tracks.owner[index]]

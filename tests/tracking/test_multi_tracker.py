@@ -120,16 +120,25 @@ def test_two_tracks_last_through_frames_in_which_their_echoes_merge():
         assert abs(track - own)[:, 2].max() < 0.02
 
 
-def test_the_parts_of_one_body_make_one_track_unless_targets_are_points():
+def test_two_simulated_targets_that_cross_alike_in_range_and_velocity_keep_their_identities():
+    pair = np.stack([line(30, 5, -0.3, 0.77, 40), line(30, 5, 0.3, -0.77, 40)], axis=1)
+    truth = Truth(STEP_S * np.arange(40), np.repeat(pair[:, None], 3, axis=1))
+    answers = list(answers_of("multi_kalman", simulate("fast", truth, extras=ARRAY)))
+    assert all(answer.identity.tolist() == [[0, 1]] * 3 for answer in answers)
+    np.testing.assert_allclose(answers[-1].state[..., 2], -answers[0].state[..., 2], atol=0.01)
+
+
+def test_equal_echoes_are_points_unless_a_body_size_joins_them():
     swing = np.sin(6 * STEP_S * np.arange(60))[:, None] * (0.3, 0, 0)
     swing[:, 1] = -np.gradient(swing[:, 0], STEP_S)
     torso = line(12, 1.3, 0.2)
-    parts = [torso, torso + swing + (0.1, 0, 0), torso - swing - (0.1, 0, 0), line(15, 1.3, 0.2)]
+    parts = [torso, torso + swing + (0.1, 0, 0), torso - swing - (0.1, 0, 0)]
+    parts += [np.add(part, (3, 0, 0)) for part in parts]
     answers = followed(parts, std=STD / 10, body_size_m=1)
     assert all(each == [0, 1] for each in identities(answers))
     nearer = min((of_track(answers, index) for index in (0, 1)), key=lambda track: track[0, 0])
     assert rms((nearer - torso)[:, 0]) < 0.02
-    assert len(identities(followed(parts, std=STD / 10))[-1]) == 4
+    assert len(identities(followed(parts, std=STD / 10))[-1]) == 6
 
 
 def test_five_targets_are_each_tracked_as_well_as_one_alone():
@@ -231,6 +240,31 @@ def test_a_target_that_leaves_beside_another_does_not_share_its_echo():
     first, second = line(40, 10, 0.1), line(40.3, 10, 0.1)
     second[20:] = np.nan
     assert all(len(each) == 1 for each in identities(followed([first, second], STD / 10))[26:])
+
+
+def test_detections_without_variances_are_tracked_from_the_second_frame():
+    tracker, seen = jcas.Tracker(), line(40, 10, 0.1, frames=6)[:, None, None]
+    frames = (replace(EMPTY, time_s=STEP_S * k) for k in range(6))
+    answers = [tracker.update(x, jcas.Targets(y)) for x, y in zip(frames, seen, strict=True)]
+    assert identities(answers) == [[]] + [[0]] * 5
+
+
+def test_a_track_that_leaves_the_gate_does_not_coast_on():
+    edge_m = EMPTY.grid.range.span[1] + EMPTY.grid.range.cell / 2
+    seen = line(edge_m - 1.9, -20, 0.1, frames=8)
+    seen[5:] = np.nan
+    assert identities(followed([seen], STD / 10))[4:6] == [[0], []]
+
+
+def test_a_target_at_endfire_keeps_its_track():
+    seen = line(40, 10, np.pi / 2 - 0.1 * (np.arange(20) % 4 == 3), frames=20)[:, None, None]
+    tracker, variance = jcas.Tracker(), np.array([[[0.05, 0.02, 0.1]]]) ** 2
+    for index, state in enumerate(seen):
+        answer = tracker.update(
+            replace(EMPTY, time_s=STEP_S * index), jcas.Targets(state, variance)
+        )
+    assert answer.identity.tolist() == [[0]]
+    assert np.sqrt(answer.variance[0, 0, 2]) > 0.02
 
 
 @pytest.mark.parametrize("state", [(10, 2, 20), (10, 2, np.nan), (10, np.inf, 0)])

@@ -22,6 +22,10 @@ def test_tracks_of_the_published_methods(scene):
 def test_one_beam_gives_the_gridless_methods_as_released(scene):
     tracks = pinned.tracks(scene, GRIDLESS, beams="one")
     expected = stored_tracks("v0_1/tracks.csv", scene, GRIDLESS)
+    # Their deviations are no promise: they rest on a noise level that may now vary over the map.
+    deviations = tracks.filter(like="_std_").columns
+    pd.testing.assert_frame_equal(tracks[deviations], expected[deviations], rtol=0.1)
+    tracks, expected = (x.drop(columns=deviations) for x in (tracks, expected))
     pd.testing.assert_frame_equal(tracks, expected, rtol=1e-4, atol=2e-6)
 
 

@@ -443,3 +443,22 @@ def test_frames_without_echoes_give_no_tracks():
     answers = [tracker.update(frame, nothing) for frame in frames]
     assert not counts(answers).any()
     assert not counts(smooth_tracks(answers)).any()
+
+
+def test_the_tracker_lets_go_of_what_has_gone():
+    """Or its time and memory would grow with every frame."""
+    rng = np.random.default_rng(2)
+    scenes = [noise_peaks("field", rng), [echo(60, 0, 0, 40, FRAME < 10)]]
+    labels = tracked("field", scenes)[-1].labels
+    assert 0 < np.sum(labels.owner == 0) < 40
+    assert not (labels.owner == 1).any()
+
+
+def test_a_target_that_comes_long_after_another_has_gone_has_an_identity_of_its_own():
+    answers = tracked("field", [[echo(60, 5, 0, 40, (FRAME < 10) | (FRAME > 35))]])
+    assert [answers[k].identity.tolist() for k in (9, 30, 39)] == [[[0]], [[]], [[1]]]
+
+
+def test_a_faint_steady_echo_in_a_shadow_is_withheld_even_among_points():
+    answers = tracked("field", [[DRONE, beside(DRONE, 4, 0, 0.4, -27)]])
+    assert (counts(answers)[-1], answers[-1].withheld) == (1, 1)

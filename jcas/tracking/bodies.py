@@ -89,7 +89,6 @@ def _centroids(echoes: Echoes, head: np.ndarray, space: Space) -> Echoes:
         variance=summed(weight**2 * echoes.variance),
         scatter=summed(weight * (offset - mean[head]) ** 2),
         lesser_parts=summed(1.0 * (echoes.is_clear & (power < LESSER))),
-        is_crowded=echoes.is_crowded & (gain == 1),
         snr_db=echoes.snr_db + 10 * np.log10(gain),
         power_db=echoes.power_db + 10 * np.log10(gain),
     )

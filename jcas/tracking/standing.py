@@ -61,7 +61,7 @@ def _heights(
     own, speed_mps = echoes.take(counts), _speeds(tracks, echoes)[counts]
     above_db, is_part, _, is_alone, is_ruled_out = judge(own, speed_mps, is_target, space)
     is_sign = (is_ruled_out & ~has_stood) | ((above_db < 0) & ~is_tracked) | (own.lesser_parts > 1)
-    _note(world, own, is_sign, is_alone & (own.lesser_parts == 0))
+    _note(world, own, is_sign, is_alone)
 
     if space.removes_clutter:
         spread_mps = np.sqrt(speed_mps**2 + own.scatter[:, 1])

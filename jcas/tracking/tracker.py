@@ -156,7 +156,7 @@ class Tracker:
         )
         is_hit = has_echo & filters.is_hit
         was_stray = ~has_echo & tracks.is_hit & (tracks.strength.hits == 1)
-        was_stray &= (tracks.standing_db > 0) & (tracks.strength.snr_db > THRESHOLD_DB)
+        was_stray &= tracks.strength.snr_db > THRESHOLD_DB
         hits = is_hit & tracks.is_target
         self._world.note_hits(*(tracks.owner[x] for x in (hits, hits & ~tracks.is_hit, was_stray)))
         return tracks._replace(

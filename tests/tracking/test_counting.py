@@ -188,6 +188,11 @@ SCENES = {
     ),
     "a person who stops": Scene("room", [echo(4, np.maximum(0.6 - TIME_S, 0), 0, 40)]),
     "swaying clutter": Scene("room", [WALKER], [echo(2, SWAY / 2, -0.5, 30)]),
+    "a person who stands and waves": Scene(
+        "room",
+        [stands := echo(4, 0.05, 0, 40)],
+        [beside(stands, 0.1, v, 0, -9) for v in (-0.5, 0.5)],
+    ),
     "a creeping target": Scene("room", [echo(4, 0.25, 0, 30)]),
     "two walkers in one range cell": walkers("wifi", INDOORS, echo(16, -1.2, 0.1, 31)),
     "a walker whose parts blur": walkers(
@@ -212,10 +217,14 @@ SCENES = {
         FAR, targets=[echo(20, 1, 0, 55), echo(27, 6, 0, 22)], is_clean=False
     ),
     "a car that crosses the beam": cars(
-        FAR, targets=[CROSSING], others=[beside(CROSSING, 0, -1.5, 0.15, -2)], is_clean=False, by=32
+        FAR,
+        targets=[CROSSING],
+        others=[beside(CROSSING, 0, -1.5, 0.15, -2), beside(CROSSING, 1.5, db=-1)],
+        is_clean=False,
+        by=32,
     ),
     "two distant people beside a road": cars(
-        FAR, targets=[echo(60, 1, 0.4, 22), echo(61.2, 1, 0.4, 21)], by=3
+        FAR, targets=[echo(60, 1, 0.4, 18), echo(61, 1, 0.4, 17)], by=2
     ),
     "a slow walker in a coarse Doppler cell": Scene("street", [echo(20, 0.6, 0, 30)]),
     "two weak points well behind a strong one": Scene(

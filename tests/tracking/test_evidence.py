@@ -114,3 +114,17 @@ def test_a_car_that_crosses_the_beam_is_long_in_angle_and_spread_in_velocity():
 def test_three_close_detections_are_trusted_less_than_they_claim():
     rows = [(20 + 0.05 * k, 1, 0, 30) for k in range(3)]
     assert (echoes(*rows).variance[0] > 4 * echoes(*rows[:2]).variance[0]).all()
+
+
+def test_the_grounds_echo_may_be_nearly_as_strong_where_no_range_tells_it_from_its_target():
+    rows = (20, 1, 0, 40), (19.99, 1, 0, 39)
+    assert verdict(*rows, std=(0.02, 0.02, 0.01)).is_mirrored.tolist() == [False, True]
+    assert not verdict(*rows).is_mirrored.any()
+
+
+def test_an_angle_that_is_not_measured_is_no_evidence_for_a_track():
+    lone = SPACE._replace(array=jcas.Radio(antennas=1).array)
+    state = np.array([[[20.0, 1, 0]]])
+    found = [echoes_of(jcas.Targets(state, 0 * state + x), lone, GRID) for x in (1e-4, 1e-2)]
+    # A track's density for an angle goes as 1/σ, and so must that of noise.
+    assert found[1].volume / found[0].volume == pytest.approx(10, rel=0.05)

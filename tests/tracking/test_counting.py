@@ -371,10 +371,11 @@ def test_reflections_are_counted_and_shown_on_request_by_the_smoother_too():
         np.testing.assert_allclose(answer.snr_db, [[40, 36, 36, 32]])
 
 
-def test_a_body_has_the_power_of_all_its_parts():
+def test_a_body_has_the_power_of_all_its_parts_from_the_first_frame():
     names, answers = answers_at("street")
     expected_db = 50 + 10 * np.log10(1 + 10**-0.3 + 2 * 10**-0.9)
-    assert answers[-1].snr_db[names.index("a car's panels"), 0] == pytest.approx(expected_db)
+    for answer in (answers[0], answers[-1]):
+        assert answer.snr_db[names.index("a car's panels"), 0] == pytest.approx(expected_db)
 
 
 def test_the_interval_of_a_walker_whose_echo_wanders_covers_its_centre():

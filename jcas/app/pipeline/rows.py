@@ -96,8 +96,7 @@ def _reports(
             state, variance = angles.converted(answer.state, answer.variance)
             answer = replace(answer, state=state, variance=variance)
         report = _report(answer, time_s, array, grid)
-        has_twins = not angles.are_known and report.kind == "detections"
-        yield _without_twins(report, grid) if has_twins else report
+        yield report if angles.are_known else _without_twins(report, grid)
 
 
 def _report(answer: Targets, time_s: float, array: Radio | None, grid: Grid) -> Report:
@@ -138,6 +137,7 @@ def _without_twins(report: Report, grid: Grid) -> Report:
             abs(row.range_m - x.range_m) < grid.range.cell
             and abs(row.velocity_mps - x.velocity_mps) < grid.velocity.cell / 2
             for x in rows
+            if row.reflection or not x.reflection  # showing reflections must hide no target
         ):
             rows.append(row)
     return report._replace(rows=rows)

@@ -190,7 +190,7 @@ def test_with_all_of_them_an_aligned_link_tracks_as_an_ideal_one():
     unaligned = {"receiver": {"clutter": "mean"}}
     ideal = rmse(**unaligned)
     assert (rmse(impairments=ALL) < 1.5 * ideal).all()
-    assert (rmse(impairments=ALL, **unaligned) > 10 * ideal).all()
+    assert not (rmse(impairments=ALL, **unaligned) < 10 * ideal).any()  # NaN if never detected
 
 
 def test_frames_depend_neither_on_their_batch_nor_on_being_stored(tmp_path):
